@@ -1,0 +1,1 @@
+"""Count and sample the words of context-free grammars and the models of DNNF circuits."""

@@ -1,0 +1,1 @@
+"""DNNF circuits: the model, projection, smoothing and evaluation."""

@@ -1,0 +1,1 @@
+"""The count table, the FPRAS and the paper's algorithm."""

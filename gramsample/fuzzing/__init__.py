@@ -1,0 +1,1 @@
+"""Near misses, running a target, and shrinking its failures."""

@@ -1,0 +1,1 @@
+"""The grammar model, its normal form, proofs of unambiguity and the recogniser."""

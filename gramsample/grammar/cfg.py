@@ -1,0 +1,40 @@
+"""A context-free grammar over numbered letters: what is left of a grammar once text is set aside.
+
+Symbols are integers, and the letters come first. Empty rules, unit cycles, repeated rules and
+dead or unreachable symbols are all allowed.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Letter(NamedTuple):
+    """A terminal in token unit; in char unit, a set of characters that no rule tells apart."""
+
+    members: int = 1
+    """How many distinct words the letter stands for."""
+    weight: float = 1.0
+    """The user's weight for each member. It bears on sampling only."""
+
+
+class Rule(NamedTuple):
+    head: int
+    body: tuple[int, ...]
+    source: int = -1
+    """The index of the `Grammar` production behind it, or -1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cfg:
+    letters: tuple[Letter, ...]
+    names: tuple[str, ...]
+    """For every symbol, its name in the `Grammar`, or a description if it has none there."""
+    rules: tuple[Rule, ...]
+    start: int
+    """Never a letter."""
+
+    def rules_by_head(self) -> list[list[Rule]]:
+        grouped: list[list[Rule]] = [[] for _ in self.names]
+        for rule in self.rules:
+            grouped[rule.head].append(rule)
+        return grouped

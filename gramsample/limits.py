@@ -1,0 +1,49 @@
+"""Named limits that turn a request that would exhaust the machine into a quick, clear refusal."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+from gramsample.errors import LimitError, OptionError, check_integer, suggestion
+
+
+@dataclass(frozen=True)
+class Limits:
+    file_size: int = 64_000_000
+    """Bytes in one source file."""
+    rules: int = 500_000
+    """Productions of a grammar, once optional parts and repeats are written out."""
+    nesting: int = 100
+    """Depth of brackets in a grammar or a pattern."""
+    repeat: int = 100_000
+    """The count of one repeat."""
+    states: int = 20_000
+    """States of one terminal's automaton."""
+    size: int = 1_000_000
+    """The size of a word."""
+    memory: int = 2_000_000_000
+    """Bytes in one table, chart or set of pools."""
+    steps: int = 100_000_000_000
+    """Multiplications to fill one count table."""
+    trials: int = 20_000_000
+    """Walks behind one count, or behind one sample."""
+
+    @classmethod
+    def raised(cls, changes: Mapping[str, int] | None) -> "Limits":
+        """The defaults, with the user's changes."""
+        names = [field.name for field in fields(cls)]
+        for name, value in (changes or {}).items():
+            if name not in names:
+                remedy = suggestion(str(name), names) or f"; the limits are {', '.join(names)}"
+                raise OptionError(f"there is no limit named {name!r}{remedy}")
+            check_integer(f"limit {name}", value, least=1)
+        return cls(**(changes or {}))
+
+    def check(self, name: str, request: int, what: str, remedy: str = "") -> None:
+        """Refuse `request` if it is past the limit; `what` is the place and the thing asked for."""
+        limit = getattr(self, name)
+        if request > limit:
+            needed = min(request, 10**18)
+            raise LimitError(
+                f"{what} needs {'over ' * (request > needed)}{needed:,}, past the limit {name}={limit:,}; "
+                f"{remedy + ', or ' if remedy else ''}raise it with --limit {name}={needed}"
+            )

@@ -1,0 +1,1 @@
+"""Files to grammars and circuits, one module a format."""

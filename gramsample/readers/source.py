@@ -1,0 +1,33 @@
+"""What every reader is given."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gramsample.errors import SourceError, located
+from gramsample.limits import Limits
+
+
+@dataclass(frozen=True)
+class Source:
+    text: str
+    """Decoded, without a byte-order mark, and with "\\n" for every line end."""
+    name: str
+    path: Path | None = None
+
+    def error(self, offset: int, message: str) -> SourceError:
+        return located(self.name, self.text, offset, message)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options that a reader acts on. Unit and alphabet are applied to its result."""
+
+    start: str | None = None
+    parser: str | None = None
+    lexer: str | None = None
+    indent: bool = False
+    token: Mapping[str, str] = field(default_factory=dict)
+    variables: int | None = None
+    project: str | tuple[int, ...] | None = None
+    limits: Limits = field(default_factory=Limits)

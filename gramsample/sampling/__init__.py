@@ -1,0 +1,1 @@
+"""Drawing words: uniformly, or so as to cover the grammar."""

@@ -1,0 +1,1 @@
+"""Terminals as automata, and words as text."""
