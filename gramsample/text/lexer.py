@@ -1,0 +1,66 @@
+"""What a speller needs to know about a lexer.
+
+A lexer cuts a word of n letters into n + 1 slots. A slot is a gap and then a token; the last has
+only the gap. Whatever state the lexer keeps (a parser state, a stack of modes) is settled when the
+slots are chosen, so the speller can fill them in any order. It proposes texts from a slot's
+sources and keeps those that the slot confirms. Sources may therefore offer too much, but
+`skips` and `reads` must be exact: if every slot confirms its part, the text lexes to the word.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+
+from gramsample.grammar.model import Frontend, Grammar, Pattern
+from gramsample.text.dfa import Dfa
+
+Source = Pattern | Dfa
+"""Texts to propose. The speller keeps to the grammar's alphabet by itself."""
+
+
+class Slot(ABC):
+    """The speller caches by a slot's identity, so a lexer makes each one once.
+
+    In both methods `text` holds the neighbours too, and `text[begin:end]` is the part in question.
+    """
+
+    sources: Sequence[Source] = ()
+    """For the token: one for each rule that may yield it here."""
+    fillers: Sequence[Source] = ()
+    """For the gap: one for each kind of ignorable text here."""
+    fallback: "Slot | None" = None
+    """A less demanding slot that is still right, for when this one finds no text."""
+
+    @abstractmethod
+    def skips(self, text: str, begin: int, end: int) -> bool:
+        """Whether the lexer passes over exactly this gap, which may be empty, and yields nothing."""
+
+    @abstractmethod
+    def reads(self, text: str, begin: int, end: int) -> bool:
+        """Whether the lexer then reads exactly this token, and is left as the next slot expects."""
+
+
+class Lexer(ABC):
+    """Safe across threads. It is never pickled: each process makes its own."""
+
+    looks_behind: bool = False
+    """Whether a slot's answers may depend on the text before `begin`."""
+
+    @abstractmethod
+    def slots(self, word: Sequence[int], key: int) -> Sequence[Slot] | None:
+        """The n + 1 slots of any word, in the language or not; None if the lexer cannot yield it.
+
+        Where there is a choice, as between rules that leave different modes, `key` decides, and 0
+        asks for the plainest. A word that finds no text is tried again with a few other keys.
+        """
+
+    @abstractmethod
+    def homes(self, letter: int) -> Iterable[Slot]:
+        """The slots that may hold a letter, likeliest first. It is left out if none reads any text."""
+
+
+class LexerFrontend(Frontend, ABC):
+    """The frontend of a format that brings its own model of a lexer."""
+
+    @abstractmethod
+    def make_lexer(self, grammar: Grammar, letters: Sequence[str]) -> Lexer:
+        """`letters` holds the terminal name of each letter. The speller applies `grammar.tokens`."""
