@@ -1,0 +1,278 @@
+"""Rules with groups, options and repeats, and their lowering to plain productions.
+
+The productions are linear in the size of the rules and logarithmic in a repeat's count. Each way to
+match a rule has at most one derivation, so no ambiguity is added. Lowering recurses on the depth of an
+expression, which readers bound with `check_nesting`.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from gramsample.errors import SourceError, suggestion
+from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
+from gramsample.limits import Limits
+from gramsample.readers.rules import choose_start, reachable
+from gramsample.readers.source import Source
+
+# A few alternatives are written out in place: an LR parser then need not choose among them early,
+# so more grammars are proved unambiguous.
+_WRITTEN_OUT = 4
+
+
+@dataclass(frozen=True)
+class Sequence:
+    items: "tuple[Expression, ...]"
+
+
+@dataclass(frozen=True)
+class Choice:
+    options: "tuple[Expression, ...]"
+    """Without options, it matches nothing."""
+
+
+@dataclass(frozen=True)
+class Repeat:
+    item: "Expression"
+    least: int
+    most: int | None
+    """None for no bound."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The name of a rule, or of a terminal in the builder's `terminals`."""
+
+    name: str
+    offset: int = 0
+    source: Source | None = None
+    """The file of the offset, if it is not the builder's."""
+
+
+Expression = Sequence | Choice | Repeat | Reference | Terminal
+_Body = tuple[str, ...]
+
+EMPTY = Sequence(())
+
+
+def sequence(items: Iterable[Expression]) -> Expression:
+    listed = tuple(items)
+    return listed[0] if len(listed) == 1 else Sequence(listed)
+
+
+def choice(options: Iterable[Expression]) -> Expression:
+    listed = tuple(options)
+    return listed[0] if len(listed) == 1 else Choice(listed)
+
+
+def literal(text: str) -> Expression:
+    """A terminal for one text, named by that text in quotes."""
+    if not text:
+        return EMPTY
+    name = (
+        '"'
+        + "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text.replace("\\", "\\\\"))
+        + '"'
+    )
+    return Terminal(name, Pattern(re.escape(text), literal=text), name)
+
+
+def place(source: Source, offset: int) -> str:
+    line = source.text.count("\n", 0, offset) + 1
+    column = offset - source.text.rfind("\n", 0, offset)
+    return f"{source.name}:{line}:{column}"
+
+
+def check_at(source: Source, offset: int, limits: Limits, limit: str, request: int, what: str) -> None:
+    """`Limits.check` with a place, which is worked out only on failure."""
+    if request > getattr(limits, limit):
+        limits.check(limit, request, f"{place(source, offset)}: {what}")
+
+
+def check_nesting(source: Source, offset: int, limits: Limits, depth: int) -> None:
+    check_at(source, offset, limits, "nesting", depth, "the depth of brackets")
+
+
+def leaves(expression: Expression) -> Iterator[Reference | Terminal]:
+    """From left to right, without those that are repeated zero times."""
+    pending = [expression]
+    while pending:
+        match pending.pop():
+            case Sequence(parts) | Choice(parts):
+                pending.extend(reversed(parts))
+            case Repeat(item, _, most):
+                pending.extend([item] if most != 0 else [])
+            case leaf:
+                yield leaf
+
+
+class Builder:
+    """Collects a source's rules, then lowers those that a start rule reaches."""
+
+    def __init__(self, source: Source, limits: Limits) -> None:
+        self.source = source
+        self.limits = limits
+        self.rules: dict[str, list[Expression]] = {}
+        self.terminals: dict[str, Terminal] = {}
+        """Terminals that references may name. Lowering adds those that stand in expressions."""
+
+    def add(self, name: str, expression: Expression) -> None:
+        """Defines a rule, or gives it a further alternative."""
+        self.rules.setdefault(name, []).append(expression)
+
+    def repeat(self, item: Expression, least: int, most: int | None, offset: int) -> Repeat:
+        """A repeat whose counts are checked."""
+        check_at(self.source, offset, self.limits, "repeat", max(least, most or 0), "this repeat")
+        if most is not None and most < least:
+            raise self.source.error(offset, f"this repeat asks for at least {least} but at most {most}")
+        return Repeat(item, least, most)
+
+    def start(self, given: str | None, conventional: Iterable[str] = ()) -> str:
+        """The user's start rule, else the first defined of `conventional`, else a guess with a warning."""
+        return choose_start(self.source.name, self._uses(), given, conventional)
+
+    def productions(self, start: str) -> tuple[Production, ...]:
+        """Raises an error at the first undefined name that `start` reaches."""
+        reached = reachable(self._uses(), [start])
+        lowering = _Lowering(self)
+        for name, alternatives in self.rules.items():
+            if name in reached:
+                lowering.add_rule(name, Choice(tuple(alternatives)))
+        return (*lowering.productions, *lowering.helper_productions)
+
+    def unused(self, start: str) -> tuple[str, ...]:
+        reached = reachable(self._uses(), [start])
+        return tuple(name for name in self.rules if name not in reached)
+
+    def grammar(self, start: str, token: Mapping[str, str]) -> Grammar:
+        """The grammar of a format without a lexer. A token's text takes the place of the rule of its name."""
+        reached = reachable(self._uses(), [start])
+        for name, text in token.items():
+            if name in reached:
+                self.rules[name] = [literal(text)]
+        productions = self.productions(start)
+        return Grammar(
+            self.source.name, productions, self.terminals, start, "char", unused=self.unused(start)
+        )
+
+    def undefined(self, reference: Reference) -> SourceError:
+        remedy = suggestion(reference.name, [*self.rules, *self.terminals]) or "; define it"
+        source = reference.source or self.source
+        return source.error(reference.offset, f"rule {reference.name!r} is not defined{remedy}")
+
+    def _uses(self) -> dict[str, list[str]]:
+        return {
+            name: [leaf.name for leaf in leaves(Choice(tuple(alternatives))) if isinstance(leaf, Reference)]
+            for name, alternatives in self.rules.items()
+        }
+
+
+class _Lowering:
+    def __init__(self, builder: Builder) -> None:
+        self.productions: list[Production] = []
+        self.helper_productions: list[Production] = []
+        self._builder = builder
+        self._rule = ""
+        self._helpers: dict[str | tuple[_Body, ...], str] = {}
+
+    def add_rule(self, name: str, expression: Expression) -> None:
+        self._rule = name
+        bodies = self._bodies(expression) or [(name,)]  # Every name needs a production, even a dead one.
+        self._emit(self.productions, name, bodies)
+
+    def _emit(self, productions: list[Production], head: str, bodies: Iterable[_Body]) -> None:
+        productions.extend(Production(head, body, self._rule) for body in bodies)
+        total = len(self.productions) + len(self.helper_productions)
+        self._builder.limits.check("rules", total, f"{self._builder.source.name}: the grammar")
+
+    def _bodies(self, expression: Expression) -> list[_Body]:
+        match expression:
+            case Terminal():
+                return [(self._terminal(expression),)]
+            case Reference(name):
+                if name not in self._builder.rules and name not in self._builder.terminals:
+                    raise self._builder.undefined(expression)
+                return [(name,)]
+            case Choice(options):
+                return list(dict.fromkeys(body for option in options for body in self._bodies(option)))
+            case Sequence(items):
+                return self._joined(map(self._bodies, items))
+            case Repeat(item, least, most):
+                return self._repeated(self._bodies(item), least, most) if most != 0 else [()]
+
+    def _terminal(self, terminal: Terminal) -> str:
+        name = terminal.name
+        while (
+            name in self._builder.rules
+            or self._builder.terminals.get(name, terminal).pattern != terminal.pattern
+        ):
+            name += "'"
+        self._builder.terminals.setdefault(name, Terminal(name, terminal.pattern, terminal.label))
+        return name
+
+    def _joined(self, parts: Iterable[list[_Body]]) -> list[_Body]:
+        joined: list[list[str]] = [[]]
+        for bodies in parts:
+            if len(bodies) > 1 and len(joined) * len(bodies) > _WRITTEN_OUT:
+                bodies = [(self._symbol(bodies),)]
+            if len(bodies) == 1:
+                for prefix in joined:
+                    prefix.extend(bodies[0])
+            else:
+                joined = [[*prefix, *body] for prefix in joined for body in bodies]
+        return list(dict.fromkeys(map(tuple, joined)))
+
+    def _repeated(self, bodies: list[_Body], least: int, most: int | None) -> list[_Body]:
+        if not bodies:
+            return [] if least else [()]
+        if most == 1:
+            return bodies if least else list(dict.fromkeys([*bodies, ()]))
+        item = self._symbol(bodies)
+        if most is None:
+            some = self._one_or_more(item)
+            return [(*self._exactly(item, least - 1), some)] if least else [(some,), ()]
+        return self._joined([[self._exactly(item, least)], self._fewer_than(item, most - least + 1)])
+
+    def _exactly(self, item: str, count: int) -> _Body:
+        return tuple(
+            self._doubled(item, bit) for bit in reversed(range(count.bit_length())) if count >> bit & 1
+        )
+
+    def _doubled(self, item: str, times: int) -> str:
+        for _ in range(times):
+            item = self._symbol([(item, item)])
+        return item
+
+    def _fewer_than(self, item: str, bound: int) -> list[_Body]:
+        """Splits the counts at the largest power of two below the bound."""
+        if bound <= 2:
+            return [(), (item,)][:bound]
+        bit = (bound - 1).bit_length() - 1
+        below = (self._symbol(self._fewer_than(item, 1 << bit)),)
+        rest = bound - (1 << bit)
+        above = (
+            below if rest == 1 << bit else (self._symbol(self._fewer_than(item, rest)),) if rest > 1 else ()
+        )
+        return [below, (self._doubled(item, bit), *above)]
+
+    def _one_or_more(self, item: str) -> str:
+        if item not in self._helpers:
+            name = self._new_helper(item)
+            self._emit(self.helper_productions, name, [(item,), (name, item)])
+        return self._helpers[item]
+
+    def _symbol(self, bodies: list[_Body]) -> str:
+        """One name for these alternatives."""
+        if len(bodies) == 1 and len(bodies[0]) == 1:
+            return bodies[0][0]
+        key = tuple(bodies)
+        if key not in self._helpers:
+            self._emit(self.helper_productions, self._new_helper(key), bodies)
+        return self._helpers[key]
+
+    def _new_helper(self, key: str | tuple[_Body, ...]) -> str:
+        name = f"{self._rule}~{len(self._helpers)}"
+        while name in self._builder.rules or name in self._builder.terminals:
+            name += "'"
+        self._helpers[key] = name
+        return name

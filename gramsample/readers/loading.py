@@ -1,0 +1,201 @@
+"""`load` and `loads`: from a source in any format to a grammar or a circuit."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gramsample.errors import OptionError, check_choice, check_integer, suggestion
+from gramsample.grammar.model import Grammar
+from gramsample.limits import Limits
+from gramsample.readers.decoding import read_source, source_of
+from gramsample.readers.detection import FORMATS, detect
+from gramsample.readers.rules import check_start_finishes, listed, without_unreachable
+from gramsample.readers.source import Options, Source
+
+if TYPE_CHECKING:
+    import lark
+
+    from gramsample.circuit.model import Circuit
+    from gramsample.readers.lark.instance import Snapshot
+
+_MODULES = {"c2d": "nnf", "d4": "nnf", "json": "dictionary"}
+_GRAMMAR_OPTIONS = ("start", "unit", "alphabet", "token")
+_OPTIONS = {
+    "lark": (*_GRAMMAR_OPTIONS, "parser", "lexer", "indent"),
+    "regex": ("unit", "alphabet"),
+    **dict.fromkeys(("nnf", "c2d", "d4", "dnf"), ("variables", "project")),
+}
+
+
+def load(
+    source: "str | os.PathLike[str] | lark.Lark | Mapping[str, Any]",
+    *,
+    format: str | None = None,
+    start: str | None = None,
+    unit: str | None = None,
+    alphabet: str | None = None,
+    parser: str | None = None,
+    lexer: str | None = None,
+    indent: bool = False,
+    token: Mapping[str, str] | None = None,
+    variables: int | None = None,
+    project: str | Iterable[int] | None = None,
+    limit: Mapping[str, int] | None = None,
+) -> "Grammar | Circuit":
+    """Read a grammar or a circuit from a path, a `lark.Lark` or a fuzzing-book dictionary.
+
+    Args:
+        format: `lark`, `abnf`, `antlr`, `gbnf`, `bnf`, `nltk`, `json` (a dictionary) or `regex`; for a
+            circuit `nnf`, `c2d`, `d4` or `dnf`. By default the extension decides, else the content.
+        start: The rule to start from. By default the format's own; a guess is told in a warning.
+        unit: What a size counts: `token` (the default for Lark and ANTLR) or `char`.
+        alphabet: The characters that may appear: `unicode` (the default), `ascii` or a class like `[a-z ]`.
+        parser: For Lark: `earley`, `lalr` or `cyk`.
+        lexer: For Lark: `basic`, `contextual`, `dynamic` or `dynamic_complete`.
+        indent: For Lark: treat `_NEWLINE`, `_INDENT` and `_DEDENT` as Python does. Implies `lalr`.
+        token: A fixed text for each of some terminals, such as `{"NAME": "x"}`.
+        variables: For a circuit: its number of variables, where the file does not say.
+        project: For a circuit: the variables to keep, as numbers or as in `"1..40,57"`.
+        limit: New values for limits, such as `{"size": 10**7}`.
+
+    Raises:
+        GramsampleError: The source cannot be read, or an option is wrong or does not apply to its format.
+    """
+    options = dict(locals())
+    del options["source"]
+    if isinstance(source, str) and "\n" in source:
+        raise OptionError("load() takes a path; use loads() for the text of a grammar")
+    if isinstance(source, str | os.PathLike):
+        return _read(read_source(source, _limits(limit)), **options)
+    if isinstance(source, Mapping):
+        from gramsample.readers.dictionary import copied
+
+        return _read(copied(source), **options)
+    if "lark" in sys.modules and isinstance(source, sys.modules["lark"].Lark):
+        from gramsample.readers.lark.instance import snapshot
+
+        return _read(snapshot(source), **options)
+    raise OptionError(
+        f"load() takes a path, a lark.Lark or a dictionary, not {type(source).__name__}; use loads() for text"
+    )
+
+
+def loads(
+    text: str | bytes,
+    *,
+    format: str | None = None,
+    start: str | None = None,
+    unit: str | None = None,
+    alphabet: str | None = None,
+    parser: str | None = None,
+    lexer: str | None = None,
+    indent: bool = False,
+    token: Mapping[str, str] | None = None,
+    variables: int | None = None,
+    project: str | Iterable[int] | None = None,
+    limit: Mapping[str, int] | None = None,
+) -> "Grammar | Circuit":
+    """Read a grammar or a circuit from its text. Bytes are decoded as a file would be.
+
+    The options are those of `load`. Imports are looked for in the current folder. A regular expression
+    needs `format="regex"`; other formats are told from the content.
+    """
+    return load_named(name="<string>", **locals())
+
+
+def load_named(text: str | bytes, name: str, **options: Any) -> "Grammar | Circuit":
+    """`loads`, with the name that messages give to the text."""
+    if not isinstance(text, str | bytes):
+        raise OptionError(f"loads() takes a str or bytes, not {type(text).__name__}; use load() for a path")
+    return _read(source_of(text, name, _limits(options.get("limit"))), **options)
+
+
+def _read(origin: "Source | Snapshot | dict[str, Any]", /, **given: Any) -> "Grammar | Circuit":
+    given = {name: value for name, value in given.items() if value is not None and value is not False}
+    format = _format_of(origin, given.get("format"))
+    options = _options(format, given)
+    reader = import_module(f"gramsample.readers.{_MODULES.get(format, format)}")
+    result: Grammar | Circuit = reader.read(origin, options)
+    if not isinstance(result, Grammar):
+        return result
+    check_start_finishes(result)
+    result = without_unreachable(result)
+    return replace(
+        result,
+        unit=given.get("unit", result.unit),
+        alphabet=_ranges(given["alphabet"]) if "alphabet" in given else result.alphabet,
+        tokens=_tokens(result, options.token),
+        limits=options.limits,
+        reread=partial(_read, origin, **given),
+    )
+
+
+def _format_of(origin: object, given: str | None) -> str:
+    if given is not None:
+        check_choice("format", given, FORMATS)
+    if isinstance(origin, Source):
+        return given or detect(origin)
+    own, kind = ("json", "a dictionary") if isinstance(origin, dict) else ("lark", "a lark.Lark")
+    if given not in (None, own):
+        raise OptionError(f"format={given!r} does not apply to {kind}; leave it out")
+    return own
+
+
+def _options(format: str, given: Mapping[str, Any]) -> Options:
+    allowed = _OPTIONS.get(format, _GRAMMAR_OPTIONS)
+    for name, value in given.items():
+        if name not in (*allowed, "format", "limit") and value != {}:
+            raise OptionError(
+                f"{name}={value!r} does not apply to the {format} format, whose options are {', '.join(allowed)}"
+            )
+    check_choice("unit", given.get("unit", "char"), ("token", "char"))
+    check_integer("variables", given.get("variables", 0))
+    start, token, project = given.get("start"), given.get("token", {}), given.get("project")
+    if not isinstance(start, str | None):
+        raise OptionError(f"start={start!r} must be the name of a rule")
+    if not isinstance(token, Mapping) or not all(
+        isinstance(part, str) for item in token.items() for part in item
+    ):
+        raise OptionError(f"token={token!r} must map names to texts, as in token={{'NAME': 'x'}}")
+    if not isinstance(project, Iterable | None):
+        raise OptionError(f"project={project!r} must list variables, as in [1, 2, 57] or '1..40,57'")
+    return Options(
+        start=start,
+        parser=given.get("parser"),
+        lexer=given.get("lexer"),
+        indent=bool(given.get("indent")),
+        token=dict(token),
+        variables=given.get("variables"),
+        project=project if isinstance(project, str | None) else tuple(project),
+        limits=_limits(given.get("limit")),
+    )
+
+
+def _limits(limit: object) -> Limits:
+    if not isinstance(limit, Mapping | None):
+        raise OptionError(f"limit={limit!r} must map names to numbers, as in limit={{'size': 10**7}}")
+    return Limits.raised(limit)
+
+
+def _ranges(alphabet: Any) -> tuple[tuple[int, int], ...]:
+    from gramsample.text.charset import CharSet, parse_alphabet
+
+    return tuple(alphabet if isinstance(alphabet, CharSet) else parse_alphabet(alphabet))
+
+
+def _tokens(grammar: Grammar, token: Mapping[str, str]) -> dict[str, str]:
+    """The user's texts by terminal name. A terminal may also be given by its label."""
+    names = {terminal.label: name for name, terminal in grammar.terminals.items()}
+    names |= {name: name for name in grammar.terminals}
+    for given in token:
+        if given not in names:
+            labels = [terminal.label for terminal in grammar.terminals.values()]
+            remedy = suggestion(given, labels) or f"; the terminals are {listed(labels)}"
+            raise OptionError(
+                f"{grammar.name}: token {given!r} is not a terminal that the grammar uses{remedy}"
+            )
+    return {names[given]: text for given, text in token.items()}
