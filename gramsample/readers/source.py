@@ -14,6 +14,7 @@ class Source:
     """Decoded, without a byte-order mark, and with "\\n" for every line end."""
     name: str
     path: Path | None = None
+    verbatim: bool = False  # A regular expression given as a str: its line ends are characters to match.
 
     def error(self, offset: int, message: str) -> SourceError:
         return located(self.name, self.text, offset, message)
