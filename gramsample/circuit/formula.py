@@ -16,7 +16,7 @@ def build_circuit(
     *,
     variables: int | None = None,
     project: str | Iterable[int] | None = None,
-    limits: Mapping[str, int] | None = None,
+    limit: Mapping[str, int] | None = None,
 ) -> Circuit:
     """The circuit of a formula: a signed literal, True, False, `("and", *parts)` or `("or", *parts)`.
 
@@ -24,7 +24,7 @@ def build_circuit(
     several times is one node, so a formula may be a graph, and of any depth.
 
     `variables` defaults to the highest that occurs. `project` names the variables that a model shows,
-    as numbers or as text like "1..40,57".
+    as numbers or as text like "1..40,57". `limit` gives new values for limits, as in `load`.
 
     >>> circuit = build_circuit(("or", ("and", 1, -2), 3), variables=4, project=[1, 2])
     """
@@ -64,5 +64,5 @@ def build_circuit(
         declared=None,
         variables=variables,
         project=project,
-        limits=Limits.raised(limits),
+        limits=Limits.raised(limit),
     )

@@ -86,7 +86,7 @@ def test_a_chain_is_smoothed_with_a_few_symbols_a_link():
 
 def test_smoothing_stops_at_the_memory_limit():
     with pytest.raises(LimitError, match=r"smoothing.*memory"):
-        program_of(build_circuit(1, variables=5000, limits={"memory": 100_000}))
+        program_of(build_circuit(1, variables=5000, limit={"memory": 100_000}))
 
 
 def test_shared_sets_agree_with_python_sets():
