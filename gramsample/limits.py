@@ -26,6 +26,8 @@ class Limits:
     """Multiplications to fill one count table."""
     trials: int = 20_000_000
     """Walks behind one count, or behind one sample."""
+    paper: int = 5_000_000
+    """Steps in which the paper's method builds its program and lists the small nodes."""
 
     @classmethod
     def raised(cls, changes: Mapping[str, int] | None) -> "Limits":
