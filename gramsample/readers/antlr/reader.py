@@ -1,0 +1,116 @@
+"""Joins an ANTLR grammar's parser rules to the tokens of its lexer."""
+
+from gramsample.errors import suggestion, warn
+from gramsample.grammar.model import Grammar, Terminal
+from gramsample.readers import ebnf
+from gramsample.readers.antlr import tree
+from gramsample.readers.antlr.files import gather
+from gramsample.readers.antlr.lexicon import Lexicon
+from gramsample.readers.antlr.sequences import EOF, restricted
+from gramsample.readers.antlr.vocabulary import Vocabulary
+from gramsample.readers.rules import check_start_finishes
+from gramsample.readers.source import Options, Source
+
+_COUNTS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
+
+
+def read(source: Source, options: Options) -> Grammar:
+    parser, lexer = gather(source, options.limits)
+    vocabulary = Vocabulary(lexer)
+    lexicon = Lexicon(vocabulary, options.limits, source.name)
+    rules = _Rules(source, options, vocabulary, lexicon)
+    rules.add_file(parser)
+    start = rules.choose_start(options.start)
+    productions = rules.productions(start)
+    used = {start, *(name for production in productions for name in production.body)}
+    terminals = {name: terminal for name, terminal in rules.terminals.items() if name in used}
+    ignored = {
+        name + " (ignored)" * (name in terminals): (name, pattern)
+        for name, pattern in lexicon.ignored().items()
+    }
+    grammar = Grammar(
+        source.name,
+        productions,
+        terminals | {name: Terminal(name, pattern, label) for name, (label, pattern) in ignored.items()},
+        start,
+        "token",
+        ignored=tuple(ignored),
+        frontend=lexicon.frontend,
+        unused=rules.unused(start),
+        limits=options.limits,
+    )
+    check_start_finishes(grammar)
+    _warn_of_code(parser, lexer)
+    effects = {name: [route.effect for route in routes] for name, routes in lexicon.frontend.routes.items()}
+    return restricted(grammar, effects, vocabulary.modes)
+
+
+class _Rules(ebnf.Builder):
+    def __init__(self, source: Source, options: Options, vocabulary: Vocabulary, lexicon: Lexicon) -> None:
+        super().__init__(source, options.limits)
+        self._vocabulary = vocabulary
+        self._visible = lexicon.patterns()
+        for name in (*vocabulary.types, EOF):
+            self._declare(name)
+
+    def _declare(self, name: str) -> None:
+        self.terminals[name] = Terminal(name, self._visible.get(name), name)
+
+    def add_file(self, parser: tree.File) -> None:
+        for name in filter(tree.names_token, parser.tokens):
+            self._declare(name)
+        for rule in parser.rules:
+            if not tree.names_token(rule.name.text):
+                self.add(rule.name.text, self._expression(rule.body))
+
+    def choose_start(self, given: str | None) -> str:
+        """A token may be the start too. Without parser rules, the words are all sequences of tokens."""
+        if given in self._visible:
+            self.add(start := f"<{given}>", ebnf.Reference(str(given)))
+            return start
+        if not self.rules and self._visible and given is None:
+            warn(f"{self.source.name} has no parser rules, so its words are all sequences of its tokens")
+            self.add("tokens", ebnf.Repeat(self._expression(tree.Not(())), 0, None))
+        return self.start(given)
+
+    def _expression(self, element: tree.Element) -> ebnf.Expression:
+        match element:
+            case tree.Block(alternatives):
+                return ebnf.choice([ebnf.sequence([*map(self._expression, items)]) for items in alternatives])
+            case tree.Repeat(item, operator):
+                return ebnf.Repeat(self._expression(item), *_COUNTS[operator])
+            case tree.Not(members):
+                excluded = {self._token(member) for member in members}
+                return ebnf.choice(ebnf.Reference(name) for name in self._visible if name not in excluded)
+            case tree.Reference(word) if not tree.names_token(word.text):
+                return ebnf.Reference(word.text, word.offset, word.source)
+            case _:
+                return ebnf.Reference(self._token(element))
+
+    def _token(self, element: tree.Reference | tree.Literal | tree.Range | tree.Set) -> str:
+        assert isinstance(element, tree.Reference | tree.Literal), "only lexer rules hold ranges and sets"
+        word = element.word
+        if isinstance(element, tree.Literal):
+            return self._vocabulary.type_of(word)
+        if not tree.names_token(word.text):
+            raise word.error(f"'~' takes only tokens, and {word.text!r} is a parser rule")
+        if word.text not in self.terminals:
+            # ANTLR too takes an unknown name for a token that the lexer never gives.
+            if word.text in self._vocabulary.rules:
+                remedy = " (a fragment is not a token)"
+            else:
+                remedy = suggestion(word.text, self._vocabulary.types)
+            warn(f"{word.place}: no lexer rule gives the token {word.text!r}{remedy}")
+            self._declare(word.text)
+        return word.text
+
+
+def _warn_of_code(parser: tree.File, lexer: tree.File) -> None:
+    files = [parser] if parser is lexer else [parser, lexer]
+    code = [word for file in files for rule in file.rules for word in rule.code]
+    code += [file.options["superClass"] for file in files if "superClass" in file.options]
+    if code:
+        warn(
+            f"{code[0].place}: actions, predicates and superclasses are ignored, here and elsewhere; "
+            "the generated parser may reject some samples"
+        )

@@ -1,0 +1,143 @@
+"""The texts of tokens that no regular expression can be copied from: found by running the lexer on all input.
+
+That covers non-greedy loops, whose meaning lies in the lexer's order of preference, and tokens that
+`more` joins from several matches. The result is exact, but for recursion and pushed modes past a depth.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from gramsample.readers.antlr.regexes import EMPTY, Composer, Edge, Regex, one_of
+from gramsample.text import charset
+from gramsample.text.antlr_machine import END, Action, Consume, Machine, State
+from gramsample.text.antlr_modes import Effect, extended
+from gramsample.text.dfa import CharSet
+
+MODE_DEPTH = 3
+"""How many modes one token, or one stretch of ignorable text, may push or pop."""
+
+Place = TypeVar("Place", bound=Hashable)
+Key = TypeVar("Key", bound=Hashable)
+
+
+class Outcome(NamedTuple):
+    type: str
+    hidden: bool
+    effect: Effect
+
+
+def outcomes(action: Action, effect: Effect, hidden: bool, modes: Sequence[str]) -> list[Outcome]:
+    """What a token comes to after this action, given what its earlier matches came to."""
+    hidden = action.kind == "skip" or (hidden if action.hidden is None else action.hidden)
+    return [
+        Outcome(action.type, hidden, after) for after in extended(effect, action.moves, modes, MODE_DEPTH)
+    ]
+
+
+class _Link(NamedTuple):
+    """A place in a chain of matches."""
+
+    state: State
+    outgrown: tuple[State, ...]
+    """The earlier matches, run on. If one of them completes a rule, it was not the longest."""
+    hidden: bool
+    effect: Effect
+    joined: bool
+
+
+class Unfolder:
+    def __init__(self, machine: Machine, composer: Composer, depth: int) -> None:
+        """`depth` is how often a rule may stand inside itself."""
+        self._machine = machine
+        self._composer = composer
+        self._depth = depth
+        self.cut = False
+
+    def rule(self, entry: int) -> dict[Action, Regex]:
+        """What one rule matches when nothing competes with it."""
+
+        def moves(state: State) -> Iterator[tuple[Regex | None, State]]:
+            return ((one_of(chars), after[0]) for after, chars in self._steps([state]).items())
+
+        states, edges = self._explore(self._machine.start([entry]), moves)
+        anywhere = self._texts(edges, [[state.action] if state.action else [] for state in states])
+        last = [self._machine.step(state, END).action for state in states]
+        return (
+            self._texts(edges, [[action] if action and action not in anywhere else [] for action in last])
+            | anywhere
+        )
+
+    def chains(self, mode: str, starts: Mapping[str, State], openers: set[int]) -> dict[Outcome, Regex]:
+        """The tokens that begin in a mode with a match of `more`. `openers` are the rules that have one."""
+        modes = list(starts)
+
+        def moves(link: _Link) -> Iterator[tuple[Regex | None, _Link]]:
+            for (state, *outgrown), chars in self._steps([link.state, *link.outgrown]).items():
+                wanted = link.joined or any(thread.rule in openers for thread in state.threads)
+                if wanted and not any(other.action for other in outgrown):
+                    yield one_of(chars), link._replace(state=state, outgrown=self._running(outgrown))
+            if (action := link.state.action) and action.kind == "more":
+                running = self._running([*link.outgrown, link.state])
+                for _, hidden, effect in outcomes(action, link.effect, link.hidden, modes):
+                    yield EMPTY, _Link(starts[effect.leaves[0]], running, hidden, effect, True)
+
+        def ends(link: _Link) -> list[Outcome]:
+            action = link.state.action
+            done = link.joined and action and action.kind != "more"
+            return outcomes(action, link.effect, link.hidden, modes) if action and done else []
+
+        links, edges = self._explore(_Link(starts[mode], (), False, Effect.staying(mode), False), moves)
+        return self._texts(edges, [ends(link) for link in links])
+
+    def _sets(self, state: State) -> list[CharSet]:
+        nodes = (self._machine.nodes[thread.node] for thread in state.threads)
+        return [node.chars for node in nodes if isinstance(node, Consume)]
+
+    def _running(self, states: Sequence[State]) -> tuple[State, ...]:
+        return tuple(state for state in dict.fromkeys(states) if self._sets(state))
+
+    def _steps(self, states: Sequence[State]) -> dict[tuple[State, ...], CharSet]:
+        """Where the states go together on each character that the first of them takes."""
+        sets = list(dict.fromkeys(chars for state in states for chars in self._sets(state)))
+        grouped = defaultdict(list)
+        for atom in charset.partition(sets)[0]:
+            after = tuple(self._machine.step(state, atom[0][0]) for state in states)
+            calls = (count for thread in after[0].threads for count in Counter(thread.returns).values())
+            if max(calls, default=0) > self._depth:
+                self.cut = True
+            elif after[0].threads:
+                grouped[after].append(atom)
+        return {after: charset.union(*atoms) for after, atoms in grouped.items()}
+
+    def _explore(
+        self, start: Place, moves: Callable[[Place], Iterator[tuple[Regex | None, Place]]]
+    ) -> tuple[list[Place], list[Edge]]:
+        places, numbers, edges = [start], {start: 0}, []
+        for number, place in enumerate(places):
+            for label, target in moves(place):
+                if target not in numbers:
+                    numbers[target] = len(places)
+                    places.append(target)
+                edges.append((number, label, numbers[target]))
+            self._composer.limits.check("states", len(edges), self._composer.what)
+        return places, edges
+
+    def _texts(self, edges: list[Edge], ends: list[list[Key]]) -> dict[Key, Regex]:
+        """The texts that lead to each key, given the keys at each node."""
+        finals, entering = defaultdict(list), defaultdict(list)
+        for node, keys in enumerate(ends):
+            for key in keys:
+                finals[key].append(node)
+        for edge in edges:
+            entering[edge[2]].append(edge)
+        texts = {}
+        for key, nodes in finals.items():
+            useful, seen = list(nodes), set(nodes)
+            for node in useful:
+                useful += [source for source, _, _ in entering[node] if source not in seen]
+                seen.update(source for source, _, _ in entering[node])
+            kept = [edge for node in dict.fromkeys(useful) for edge in entering[node]]
+            if regex := self._composer.paths(kept, nodes):
+                texts[key] = regex
+        return texts
