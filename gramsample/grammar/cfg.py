@@ -4,7 +4,7 @@ Symbols are integers, and the letters come first. Empty rules, unit cycles, repe
 dead or unreachable symbols are all allowed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 
@@ -38,3 +38,12 @@ class Cfg:
         for rule in self.rules:
             grouped[rule.head].append(rule)
         return grouped
+
+    def letter_weights(self) -> list[float]:
+        """What each letter weighs in a sampler's table. One of weight 0 must be in no rule."""
+        return [letter.members * (letter.weight or 1.0) for letter in self.letters]
+
+    def without_weightless(self) -> "Cfg":
+        """Without the rules that use a letter of weight 0."""
+        banned = {symbol for symbol, letter in enumerate(self.letters) if not letter.weight}
+        return replace(self, rules=tuple(rule for rule in self.rules if banned.isdisjoint(rule.body)))

@@ -40,7 +40,7 @@ def is_lalr(cfg: Cfg) -> bool:
     for index, (origin, head) in enumerate(gotos):
         for choice, body in enumerate(bodies[head]):
             state = origin
-            trailing = []
+            trailing: list[int] = []
             for symbol in body:
                 if not nullable[symbol]:
                     trailing.clear()

@@ -24,7 +24,7 @@ def derive(seed: int, *purpose: int | str) -> int:
 
 def mixed(keys: Keys, salt: int) -> Keys:
     """For each key another, unrelated to it and to those of any other salt."""
-    z = keys * np.uint64(0x9E3779B97F4A7C15) + np.uint64(salt)
+    z: Keys = keys * np.uint64(0x9E3779B97F4A7C15) + np.uint64(salt)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     z ^= z >> np.uint64(31)

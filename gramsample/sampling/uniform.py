@@ -1,0 +1,92 @@
+"""Words that are uniform over the words of their size, not over derivations.
+
+With weights, a word's probability is in proportion to the product of its letters' weights. If the
+program is unambiguous, or the root can be listed, a walk is enough: `exact`. If walks have a large
+enough mean weight, rejection makes them uniform: `proved`. Both give independent words. Otherwise
+they come from the pools of the FPRAS: `empirical`.
+"""
+
+import threading
+from collections.abc import Sequence
+
+import numpy as np
+
+from gramsample.counting.layout import layout_of
+from gramsample.counting.listing import Lister
+from gramsample.counting.pools import listed_table
+from gramsample.counting.rejection import yields_enough
+from gramsample.counting.result import Guarantee
+from gramsample.counting.table import Table
+from gramsample.counting.tuning import DEFAULT_TUNING, Tuning
+from gramsample.counting.walk import Walker
+from gramsample.program.keys import Keys, derive
+from gramsample.program.model import Program
+from gramsample.program.oracle import Oracle
+from gramsample.program.words import Words
+from gramsample.sampling.pooled import PooledWords, epoch_of
+from gramsample.sampling.rejection import draw_words
+from gramsample.sampling.sizes import SizeRange
+
+_PROBED_SIZES = 32
+
+
+class UniformWords:
+    """Safe across threads. `weights` has, for each letter, its members times the user's weight."""
+
+    def __init__(
+        self,
+        program: Program,
+        weights: Sequence[float],
+        sizes: SizeRange,
+        *,
+        epsilon: float,
+        seed: int,
+        shortcuts: bool = True,
+        tuning: Tuning = DEFAULT_TUNING,
+    ) -> None:
+        self._table = table = Table(layout_of(program, sizes.top(program)), weights)
+        table.fill()
+        self.sizes = sizes.with_words(table)
+        self.guarantee: Guarantee = "exact"
+        self._pooled: PooledWords | None = None
+        self._local = threading.local()
+        start = program.start
+        if start is None or start < len(weights) or not self.sizes[-1] or (shortcuts and program.unambiguous):
+            return
+        roots = [(start, size) for size in self.sizes.tolist() if size]
+        if shortcuts:
+            lister = Lister(table, weights, tuning.most_listed)
+            if all(lister.words(root) is not None for root in reversed(roots)):
+                self._table = listed_table(table.layout, weights, lister.pools)
+                return
+            walker = Walker(table, self._oracle())
+            probed = (
+                roots[: -_PROBED_SIZES - 1 : -1] + roots[: -_PROBED_SIZES : len(roots) // _PROBED_SIZES + 1]
+            )
+            if all(yields_enough(walker, root, tuning.least_yield, derive(seed, "yield")) for root in probed):
+                self.guarantee = "proved"
+                return
+        self.guarantee = "empirical"
+        self._pooled = PooledWords(
+            table, weights, roots, self._oracle(), epsilon, derive(seed, "pools"), tuning
+        )
+
+    def epoch_end(self, sample: int) -> int | None:
+        """The first later sample that needs other pools than this one, if pools are used."""
+        return epoch_of(sample).stop if self._pooled else None
+
+    def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
+        """A size for each of `size_keys` and a word for each of `keys`, all in the epoch of this sample."""
+        words = Words.blank(self.sizes[size_keys % np.uint64(len(self.sizes))])
+        if self._pooled:
+            self._pooled.fill(sample, words, keys, self._oracle())
+        else:
+            draw_words(self._table, None if self.guarantee == "exact" else self._oracle(), words, keys)
+        return words
+
+    def _oracle(self) -> Oracle:
+        if not hasattr(self._local, "oracle"):
+            layout = self._table.layout
+            self._local.oracle = layout.program.oracle(layout.program, layout.size)
+        oracle: Oracle = self._local.oracle
+        return oracle
