@@ -1,0 +1,81 @@
+"""From a grammar or a circuit to its program. The latest results are kept, since sources are immutable."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from gramsample.circuit.model import Circuit
+from gramsample.errors import OptionError
+from gramsample.grammar.lalr import is_lalr
+from gramsample.grammar.model import Grammar
+from gramsample.grammar.normal import NormalForm, normal_form
+from gramsample.program.model import Program
+from gramsample.text.language import language_of
+from gramsample.text.speller import Language
+
+if TYPE_CHECKING:
+    from gramsample.circuit.program import CircuitProgram
+
+Weights = tuple[tuple[str, float], ...]
+
+_KEPT = 32
+_HEAVIEST = 1e100
+
+
+def check_source(source: object) -> None:
+    if not isinstance(source, Grammar | Circuit):
+        raise OptionError(
+            f"a grammar or a circuit is needed, not {type(source).__name__}; "
+            "read one with gramsample.load() or gramsample.loads()"
+        )
+
+
+def checked_weights(weight: Mapping[str, float] | None) -> Weights:
+    if not isinstance(weight, Mapping | None):
+        raise OptionError(f"weight={weight!r} must map terminals to numbers, as in weight={{'NAME': 2}}")
+    for name, value in (weight or {}).items():
+        if not isinstance(name, str) or not isinstance(value, int | float) or math.isnan(value):
+            raise OptionError(f"the weight {name!r}={value!r} must give a terminal a number")
+        if value and not 1 / _HEAVIEST <= value <= _HEAVIEST:
+            raise OptionError(
+                f"the weight {name}={value!r} must be 0, or from {1 / _HEAVIEST} to {_HEAVIEST}"
+            )
+    return tuple((weight or {}).items())
+
+
+@lru_cache(_KEPT)
+def language(grammar: Grammar, weights: Weights) -> Language:
+    return language_of(grammar, dict(weights))
+
+
+@lru_cache(_KEPT)
+def as_written(grammar: Grammar, weights: Weights) -> NormalForm:
+    """The normal form of the user's own rules, with nothing claimed about ambiguity."""
+    return normal_form(language(grammar, weights).cfg.without_weightless(), grammar.limits)
+
+
+@lru_cache(_KEPT)
+def least_ambiguous(grammar: Grammar, weights: Weights) -> Program:
+    """A program for the same words, proved unambiguous if that is within reach."""
+    cfg = language(grammar, weights).cfg.without_weightless()
+    proved = is_lalr(cfg)
+    if not proved:
+        from gramsample.grammar.flatten import flatten
+
+        cfg = flatten(cfg)
+        proved = is_lalr(cfg)
+    return normal_form(cfg, grammar.limits, unambiguous=proved).program
+
+
+@lru_cache(2)
+def circuit_program(circuit: Circuit) -> "CircuitProgram":
+    from gramsample.circuit.program import program_of
+
+    return program_of(circuit)
+
+
+def program(source: Grammar | Circuit, method: str, weights: Weights = ()) -> Program:
+    if isinstance(source, Circuit):
+        return circuit_program(source).program
+    return least_ambiguous(source, weights) if method == "auto" else as_written(source, weights).program
