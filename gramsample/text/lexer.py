@@ -8,9 +8,15 @@ sources and keeps those that the slot confirms. Sources may therefore offer too 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gramsample.grammar.model import Frontend, Grammar, Pattern
+from gramsample.program.words import Words
 from gramsample.text.dfa import Dfa
 
 Source = Pattern | Dfa
@@ -39,6 +45,36 @@ class Slot(ABC):
         """Whether the lexer then reads exactly this token, and is left as the next slot expects."""
 
 
+SHORTER, SAME, LONGER = 1, 2, 4
+"""How the match of a rival compares with the intended token."""
+
+
+class Entry(NamedTuple):
+    sources: Sequence[Source]
+    pattern: int | None = None
+    """Which of the outline's patterns must match the text. None lets any text pass."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """A lexer as tables, from which a kernel proves most texts right without asking the slots.
+
+    A pattern's match is the longest of its texts. The proof may fail for a text that is right.
+    """
+
+    letters: Sequence[Entry]
+    fillers: Sequence[Entry]
+    patterns: Sequence[Pattern] = ()
+    fatal: Callable[[int, int, bool], int] = lambda own, rival, ignorable: 0
+    """Which matches of the rival take the text from its own pattern, as a sum of the three bits."""
+    present: NDArray[np.uint8] | None = None
+    """For each context, which patterns compete in it. By default there is one context, with all."""
+    contexts: Callable[[Words], NDArray[np.int32]] | None = None
+    """The context of each slot of each word."""
+    lenient: bool = False
+    """Whether, as a last resort, it is enough that a text's own pattern matches."""
+
+
 class Lexer(ABC):
     """Safe across threads. It is never pickled: each process makes its own."""
 
@@ -56,6 +92,10 @@ class Lexer(ABC):
     @abstractmethod
     def homes(self, letter: int) -> Iterable[Slot]:
         """The slots that may hold a letter, likeliest first. It is left out if none reads any text."""
+
+    def outline(self) -> Outline | None:
+        """Optional, and only for speed. It is asked for when the first word is spelled."""
+        return None
 
 
 class LexerFrontend(Frontend, ABC):

@@ -1,0 +1,17 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Automaton:
+    def __init__(
+        self,
+        states: NDArray[np.int32],
+        edges: NDArray[np.int32],
+        classes: NDArray[np.int32],
+        farthest: int,
+        literal: str | None,
+    ) -> None: ...
+    def draw(self, key: int, mood: int) -> str: ...
+    def meets(self, text: str) -> bool:
+        """Whether it accepts a non-empty prefix of the text, or something that starts with the text."""
+
+    def accepts(self, text: str) -> bool: ...
