@@ -31,7 +31,7 @@ def read_source(path: str | os.PathLike[str], limits: Limits) -> Source:
             while len(data) <= limits.file_size and (chunk := file.read(_CHUNK)):
                 data += chunk
     except FileNotFoundError:
-        raise SourceError(f"{path}: no such file{_near_files(path)}") from None
+        raise SourceError(f"{path}: no such file{near_files(path)}") from None
     except IsADirectoryError:
         raise SourceError(f"{path}: this is a folder; name a file in it") from None
     except (OSError, ValueError) as error:
@@ -63,9 +63,7 @@ def _decoded(data: bytes, name: str) -> str:
             raise SourceError(f"{name}: this is binary data, not text") from None
         if encoding is None and (text := _western(data)) is not None:
             line = before.count("\n") + 1
-            warn(
-                f"{name}:{line}: not UTF-8, so it was read as Windows-1252; if that is wrong, save it as UTF-8"
-            )
+            warn(f"{name}:{line}: not UTF-8, so read as Windows-1252; if that is wrong, save it as UTF-8")
             return text
         rest = _with_plain_line_ends(data[error.start :][:400].decode(error.encoding, "replace"))
         cause = "the file is damaged or cut short" if encoding else "the file may be in a legacy code page"
@@ -96,7 +94,7 @@ def _western(data: bytes) -> str | None:
         return None
 
 
-def _near_files(path: Path) -> str:
+def near_files(path: Path) -> str:
     try:
         return suggestion(path.name, os.listdir(path.parent)[:2000])
     except OSError:

@@ -34,10 +34,8 @@ _OPENINGS = (
     ("json", r"\{|(?:\w+[ \t]*(?::[^=\n\"/]+)?=\s*\{)|from\s+[\w.]+\s+import\s|import\s+\w|\"\"\"|'''"),
     ("bnf", r"<[^<>\n]+>\s*(?::*=|:|->|→)"),
     ("gbnf", r"[\w-]+\s*::="),
-    (
-        "lark",
-        r"%(?:import|ignore|declare|extend|override)\b|[?!]*\w+[ \t]*(?:\{[\w, \t]*\})?(?:\.[+-]?\d+)?[ \t]*:",
-    ),
+    ("lark", r"%(?:import|ignore|declare|extend|override)\b"),
+    ("lark", r"[?!]*\w+[ \t]*(?:\{[\w, \t]*\})?(?:\.[+-]?\d+)?[ \t]*:"),
     ("nltk", r"%[ \t]*start\b|[\w/][\w/^<>-]*[ \t]*(?:->|→)"),
     ("abnf", r"[A-Za-z][\w-]*\s*="),
 )
@@ -48,6 +46,12 @@ def detect(source: Source) -> str:
     found = (
         _EXTENSIONS.get(extension) or _from_content(source.text[:_HEAD]) or _LOOSE_EXTENSIONS.get(extension)
     )
+    if (
+        found == "gbnf"
+        and extension == ".bnf"
+        and not re.search(r"^\s*root\s*::=", source.text, re.MULTILINE)
+    ):
+        return "bnf"
     if found:
         return found
     if not source.text.strip():

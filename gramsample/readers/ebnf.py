@@ -6,13 +6,14 @@ expression, which readers bound with `check_nesting`.
 """
 
 import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from gramsample.errors import SourceError, suggestion
 from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
 from gramsample.limits import Limits
-from gramsample.readers.rules import choose_start, reachable
+from gramsample.readers.rules import choose_start, reachable, texts_by_terminal
 from gramsample.readers.source import Source
 
 # A few alternatives are written out in place: an LR parser then need not choose among them early,
@@ -115,6 +116,8 @@ class Builder:
         self.rules: dict[str, list[Expression]] = {}
         self.terminals: dict[str, Terminal] = {}
         """Terminals that references may name. Lowering adds those that stand in expressions."""
+        self.refusals: dict[str, str] = {}
+        """Why a name cannot be sampled; an error only if the start reaches it."""
 
     def add(self, name: str, expression: Expression) -> None:
         """Defines a rule, or gives it a further alternative."""
@@ -144,21 +147,39 @@ class Builder:
         reached = reachable(self._uses(), [start])
         return tuple(name for name in self.rules if name not in reached)
 
+    def leading_rule(self) -> list[str]:
+        """The first rule, if it leads to all the others."""
+        return [name for name in list(self.rules)[:1] if not self.unused(name)]
+
+    def bracketed(self, name: str) -> str:
+        """A name that the user gave, in angle brackets if the grammar writes it so."""
+        return f"<{name}>" if f"<{name}>" in reachable(self._uses(), self.rules) else name
+
     def grammar(self, start: str, token: Mapping[str, str]) -> Grammar:
-        """The grammar of a format without a lexer. A token's text takes the place of the rule of its name."""
-        reached = reachable(self._uses(), [start])
-        for name, text in token.items():
-            if name in reached:
-                self.rules[name] = [literal(text)]
+        """The grammar of a format without a lexer. A token may also stand for a rule, defined or not."""
+        names = reachable(self._uses(), self.rules) - self.terminals.keys()
+        self.rules |= {name: [literal(text)] for name, text in token.items() if name in names}
         productions = self.productions(start)
+        used = {name for production in productions for name in production.body}
+        terminals = {name: terminal for name, terminal in self.terminals.items() if name in used}
+        rest = {name: text for name, text in token.items() if name not in names}
+        texts = texts_by_terminal(self.source.name, terminals, rest, sorted(names))
         return Grammar(
-            self.source.name, productions, self.terminals, start, "char", unused=self.unused(start)
+            self.source.name, productions, terminals, start, "char", tokens=texts, unused=self.unused(start)
         )
 
     def undefined(self, reference: Reference) -> SourceError:
-        remedy = suggestion(reference.name, [*self.rules, *self.terminals]) or "; define it"
-        source = reference.source or self.source
-        return source.error(reference.offset, f"rule {reference.name!r} is not defined{remedy}")
+        name = reference.name
+        supply = f"give it a text with --token {shlex.quote(f'{name}=TEXT')}"
+        if name in self.refusals:
+            message = f"{self.refusals[name]}; {supply}"
+        else:
+            remedy = suggestion(name, [*self.rules, *self.terminals]) or "; define it"
+            message = f"rule {name!r} is not defined{remedy}"
+        return self.error(reference, message)
+
+    def error(self, reference: Reference, message: str) -> SourceError:
+        return (reference.source or self.source).error(reference.offset, message)
 
     def _uses(self) -> dict[str, list[str]]:
         return {

@@ -2,24 +2,25 @@
 
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from gramsample.errors import OptionError, check_choice, check_integer, suggestion
+from gramsample.errors import LimitError, OptionError, check_choice, check_integer
 from gramsample.grammar.model import Grammar
 from gramsample.limits import Limits
 from gramsample.readers.decoding import read_source, source_of
 from gramsample.readers.detection import FORMATS, detect
-from gramsample.readers.rules import check_start_finishes, listed, without_unreachable
+from gramsample.readers.rules import check_start_finishes, texts_by_terminal, without_unreachable
 from gramsample.readers.source import Options, Source
 
 if TYPE_CHECKING:
     import lark
 
     from gramsample.circuit.model import Circuit
+    from gramsample.readers.dictionary import Dictionary
     from gramsample.readers.lark.instance import Snapshot
 
 _MODULES = {"c2d": "nnf", "d4": "nnf", "json": "dictionary"}
@@ -111,15 +112,23 @@ def load_named(text: str | bytes, name: str, **options: Any) -> "Grammar | Circu
     """`loads`, with the name that messages give to the text."""
     if not isinstance(text, str | bytes):
         raise OptionError(f"loads() takes a str or bytes, not {type(text).__name__}; use load() for a path")
-    return _read(source_of(text, name, _limits(options.get("limit"))), **options)
+    source = source_of(text, name, _limits(options.get("limit")))
+    if isinstance(text, str) and options.get("format") == "regex":
+        source = Source(text, name, verbatim=True)
+    return _read(source, **options)
 
 
-def _read(origin: "Source | Snapshot | dict[str, Any]", /, **given: Any) -> "Grammar | Circuit":
+def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar | Circuit":
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     format = _format_of(origin, given.get("format"))
     options = _options(format, given)
     reader = import_module(f"gramsample.readers.{_MODULES.get(format, format)}")
-    result: Grammar | Circuit = reader.read(origin, options)
+    try:
+        result: Grammar | Circuit = reader.read(origin, options)
+    except RecursionError:
+        raise LimitError(
+            f"{origin.name}: it nests too deeply for Python's stack; move inner parts into rules"
+        ) from None
     if not isinstance(result, Grammar):
         return result
     check_start_finishes(result)
@@ -128,9 +137,11 @@ def _read(origin: "Source | Snapshot | dict[str, Any]", /, **given: Any) -> "Gra
         result,
         unit=given.get("unit", result.unit),
         alphabet=_ranges(given["alphabet"]) if "alphabet" in given else result.alphabet,
-        tokens=_tokens(result, options.token),
+        tokens=texts_by_terminal(result.name, result.terminals, options.token)
+        if result.frontend
+        else result.tokens,
         limits=options.limits,
-        reread=partial(_read, origin, **given),
+        reread=cast("Callable[..., Grammar]", partial(_read, origin, **given)),
     )
 
 
@@ -139,7 +150,7 @@ def _format_of(origin: object, given: str | None) -> str:
         check_choice("format", given, FORMATS)
     if isinstance(origin, Source):
         return given or detect(origin)
-    own, kind = ("json", "a dictionary") if isinstance(origin, dict) else ("lark", "a lark.Lark")
+    own, kind = ("json", "a dictionary") if hasattr(origin, "rules") else ("lark", "a lark.Lark")
     if given not in (None, own):
         raise OptionError(f"format={given!r} does not apply to {kind}; leave it out")
     return own
@@ -150,7 +161,7 @@ def _options(format: str, given: Mapping[str, Any]) -> Options:
     for name, value in given.items():
         if name not in (*allowed, "format", "limit") and value != {}:
             raise OptionError(
-                f"{name}={value!r} does not apply to the {format} format, whose options are {', '.join(allowed)}"
+                f"{name}={value!r} does not apply to the {format} format, which takes {', '.join(allowed)}"
             )
     check_choice("unit", given.get("unit", "char"), ("token", "char"))
     check_integer("variables", given.get("variables", 0))
@@ -182,20 +193,8 @@ def _limits(limit: object) -> Limits:
 
 
 def _ranges(alphabet: Any) -> tuple[tuple[int, int], ...]:
-    from gramsample.text.charset import CharSet, parse_alphabet
+    from gramsample.text.charset import parse_alphabet
 
-    return tuple(alphabet if isinstance(alphabet, CharSet) else parse_alphabet(alphabet))
-
-
-def _tokens(grammar: Grammar, token: Mapping[str, str]) -> dict[str, str]:
-    """The user's texts by terminal name. A terminal may also be given by its label."""
-    names = {terminal.label: name for name, terminal in grammar.terminals.items()}
-    names |= {name: name for name in grammar.terminals}
-    for given in token:
-        if given not in names:
-            labels = [terminal.label for terminal in grammar.terminals.values()]
-            remedy = suggestion(given, labels) or f"; the terminals are {listed(labels)}"
-            raise OptionError(
-                f"{grammar.name}: token {given!r} is not a terminal that the grammar uses{remedy}"
-            )
-    return {names[given]: text for given, text in token.items()}
+    # The strategies pass ranges that they have worked out from a Hypothesis alphabet.
+    ready = isinstance(alphabet, tuple) and all(isinstance(pair, tuple) for pair in alphabet)
+    return tuple(alphabet) if ready else parse_alphabet(alphabet)

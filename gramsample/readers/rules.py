@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from gramsample.errors import OptionError, SourceError, suggestion, warn
-from gramsample.grammar.model import Grammar, Production
+from gramsample.grammar.model import Grammar, Production, Terminal
 
 Uses = Mapping[str, Collection[str]]
 """The names in each rule's bodies, with the rules in the order of the source."""
@@ -63,7 +63,7 @@ def _tops(uses: Uses) -> list[str]:
 
 
 def uses_of(productions: Iterable[Production]) -> dict[str, list[str]]:
-    uses = defaultdict(list)
+    uses: defaultdict[str, list[str]] = defaultdict(list)
     for production in productions:
         uses[production.head].extend(production.body)
     return dict(uses)
@@ -120,3 +120,20 @@ def _finishing(grammar: Grammar) -> set[str]:
                 if not missing[index]:
                     pending.append(grammar.productions[index].head)
     return finishing
+
+
+def texts_by_terminal(
+    source_name: str, terminals: Mapping[str, Terminal], token: Mapping[str, str], rules: Sequence[str] = ()
+) -> dict[str, str]:
+    """The user's texts by terminal name. A terminal may also be given by its label."""
+    names = {terminal.label: name for name, terminal in terminals.items()} | {
+        name: name for name in terminals
+    }
+    for given in token:
+        if given not in names:
+            known = [*rules, *(terminal.label for terminal in terminals.values())]
+            remedy = suggestion(given, known) or f"; it has {listed(known) or 'none'}"
+            raise OptionError(
+                f"{source_name}: token {given!r} is not a terminal that the grammar uses{remedy}"
+            )
+    return {names[given]: text for given, text in token.items()}

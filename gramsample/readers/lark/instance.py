@@ -1,4 +1,4 @@
-"""What is kept of a user's `lark.Lark`: enough to read it again from another start, and to pickle."""
+"""A compiled Lark grammar; it is also all that is kept of a user's `lark.Lark`, and it pickles."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,10 @@ class Snapshot:
     """The rules that its own starts reach, and the terminals as edited."""
     starts: tuple[str, ...]
     settings: Settings
+
+    @property
+    def name(self) -> str:
+        return self.source.name
 
 
 def snapshot(parser: lark.Lark) -> Snapshot:

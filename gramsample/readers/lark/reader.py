@@ -1,7 +1,8 @@
 """Chooses the start and the parser's settings, and turns Lark's compiled rules into a `Grammar`."""
 
 import re
-from collections.abc import Collection
+import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 
 from lark.grammar import NonTerminal, Rule, Symbol
@@ -9,12 +10,14 @@ from lark.grammar import Terminal as LarkTerminal
 from lark.load_grammar import Grammar as Definitions
 
 from gramsample.errors import OptionError, check_choice
-from gramsample.grammar.model import Grammar, Indentation, LarkFrontend, Production
+from gramsample.grammar.model import Grammar, LarkFrontend, Production
 from gramsample.readers.lark.files import Files
+from gramsample.readers.lark.growth import tamed
+from gramsample.readers.lark.indentation import python_indentation
 from gramsample.readers.lark.instance import Snapshot
 from gramsample.readers.lark.parser import Compiled, OwnParser, PlainIndenter, Settings, indentation_of
 from gramsample.readers.lark.terminals import needs_regex_module, terminals_of
-from gramsample.readers.rules import choose_start, listed, unknown_start
+from gramsample.readers.rules import choose_start, unknown_start
 from gramsample.readers.source import Options, Source
 
 _LEXERS = {
@@ -22,68 +25,85 @@ _LEXERS = {
     "lalr": ("contextual", "basic"),
     "cyk": ("basic",),
 }
-_NEWLINES = ("_NEWLINE", "_NL", "NEWLINE", "NL", "_EOL", "EOL")
-_HELPER = re.compile(r"__(.+)_(?:star|plus|part|repeat_a\d+_b\d+(?:_opt)?)_\d+")
+_HELPER = re.compile(r"__(.+)_(?:star|plus|part|repeat_a\d+_b\d+(?:_opt)?)_\d+(?:\{.*\})?")
 # Lark reserves names that begin with two underscores, so no rule of the user's has this one.
 _TOP = "__start"
 
 
 def read(origin: Source | Snapshot, options: Options) -> Grammar:
-    live = origin if isinstance(origin, Snapshot) else None
-    source = origin.source if isinstance(origin, Snapshot) else origin
-    files = Files(source, options.limits)
-    if live:
-        definitions = live.definitions
-        compiled, starts = _from_snapshot(live, files, options)
-        settings = live.settings
-    else:
-        definitions = files.definitions()
-        starts = (_start(source.name, definitions, options.start),)
-        compiled = _compile(definitions, files, starts, _NEWLINES if options.indent else ())
-        settings = Settings(regex=needs_regex_module(compiled.terminals, files))
-    if options.indent and indentation_of(settings.postlex) is None:
-        settings = replace(settings, postlex=PlainIndenter(_python_indentation(source.name, compiled)))
-    settings = _with_parser(settings, options, keep=live is not None)
-    if any(terminal.name == starts[0] for terminal in compiled.terminals):
-        # A terminal's texts are wanted bare, with nothing ignorable around them.
-        own = [terminal for terminal in compiled.terminals if terminal.name == starts[0]]
-        compiled, starts = Compiled(own, [Rule(NonTerminal(_TOP), [LarkTerminal(starts[0])])], []), (_TOP,)
-        settings = replace(settings, postlex=None, callbacks={})
-    stated = bool(live or options.parser or options.lexer or options.indent)
-    productions = [_production(rule) for rule in compiled.rules]
-    if len(starts) > 1:
-        productions += [Production(_TOP, (start,), start) for start in starts]
+    live = isinstance(origin, Snapshot)
+    parts = _restarted(origin, options) if isinstance(origin, Snapshot) else _from_text(origin, options)
+    if options.indent and indentation_of(parts.settings.postlex) is None:
+        indentation = python_indentation(parts.name, parts.compiled)
+        postlex = PlainIndenter(indentation) if indentation else parts.settings.postlex
+        parts = replace(parts, settings=replace(parts.settings, postlex=postlex))
+    parts = _bare_if_terminal(replace(parts, settings=_with_parser(parts.settings, options, keep=live)))
+    productions = [_production(rule) for rule in parts.compiled.rules]
+    if len(parts.starts) > 1:
+        productions += [Production(_TOP, (start,), start) for start in parts.starts]
     used = {production.rule for production in productions}
-    return Grammar(
-        name=source.name,
+    written = [str(name) for name, *_ in parts.definitions.rule_defs] if parts.definitions else []
+    grammar = Grammar(
+        name=parts.name,
         productions=tuple(productions),
-        terminals=terminals_of(compiled, definitions, settings),
-        start=_TOP if len(starts) > 1 else starts[0],
+        terminals=terminals_of(parts.compiled, parts.definitions, parts.settings),
+        start=_TOP if len(parts.starts) > 1 else parts.starts[0],
         unit="token",
-        ignored=tuple(dict.fromkeys(map(str, compiled.ignore))),
-        frontend=_frontend(source.name, compiled, starts, settings, stated),
-        unused=tuple(
-            str(name) for name, *_ in (definitions.rule_defs if definitions else ()) if name not in used
-        ),
+        ignored=tuple(dict.fromkeys(map(str, parts.compiled.ignore))),
+        frontend=_frontend(parts, stated=bool(live or options.parser or options.lexer or options.indent)),
+        unused=tuple(name for name in written if name not in used),
     )
+    return replace(grammar, alphabet=((0, 0x7F),)) if parts.settings.use_bytes else grammar
 
 
-def _from_snapshot(live: Snapshot, files: Files, options: Options) -> tuple[Compiled, tuple[str, ...]]:
+def _from_text(source: Source, options: Options) -> Snapshot:
+    files = Files(source, options.limits)
+    definitions = files.definitions()
+    for name, _, tree, _ in definitions.rule_defs:
+        if tree is None:
+            raise files.places.error(
+                name, f"%declare takes terminals, which are upper case, not {str(name)!r}"
+            )
+    starts = (_start(source.name, definitions, options.start),)
+    always = ["_NEWLINE"] if options.indent else []
+    compiled = _compile(tamed(definitions, files.places, options.limits), files, starts, always)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        regex = needs_regex_module(compiled.terminals, files.places, options.limits)
+    return Snapshot(source, definitions, compiled, starts, Settings(regex=regex))
+
+
+def _restarted(live: Snapshot, options: Options) -> Snapshot:
     compiled = live.compiled
+    names = [str(rule.origin.name) for rule in compiled.rules] + [
+        terminal.name for terminal in compiled.terminals
+    ]
     starts = live.starts if options.start is None else (options.start,)
-    names = [rule.origin.name for rule in compiled.rules] + [terminal.name for terminal in compiled.terminals]
     if set(starts) <= set(names):
-        return compiled, starts
+        return replace(live, starts=starts)
     if live.definitions is None and not live.source.text:
-        raise unknown_start(live.source.name, starts[0], list(dict.fromkeys(names)))
+        raise unknown_start(live.name, starts[0], list(dict.fromkeys(names)))
     # Lark dropped what its own starts do not reach.
+    files = Files(live.source, options.limits)
     definitions = live.definitions or files.definitions()
-    starts = (_start(live.source.name, definitions, options.start),)
+    starts = (_start(live.name, definitions, options.start),)
+    again = _compile(definitions, files, starts, getattr(live.settings.postlex, "always_accept", ()))
     edited = {terminal.name: terminal for terminal in compiled.terminals}
-    again = _compile(
-        definitions, files, starts, live.settings.postlex.always_accept if live.settings.postlex else ()
+    terminals = [edited.get(terminal.name, terminal) for terminal in again.terminals]
+    return Snapshot(
+        live.source, definitions, Compiled(terminals, again.rules, again.ignore), starts, live.settings
     )
-    return Compiled([edited.get(new.name, new) for new in again.terminals], again.rules, again.ignore), starts
+
+
+def _bare_if_terminal(parts: Snapshot) -> Snapshot:
+    """If the start is a terminal, its texts are wanted with nothing ignorable around them."""
+    own = [terminal for terminal in parts.compiled.terminals if (terminal.name,) == parts.starts]
+    if not own:
+        return parts
+    compiled = Compiled(own, [Rule(NonTerminal(_TOP), [LarkTerminal(own[0].name)])], [])
+    return replace(
+        parts, compiled=compiled, starts=(_TOP,), settings=replace(parts.settings, postlex=None, callbacks={})
+    )
 
 
 def _start(name: str, definitions: Definitions, given: str | None) -> str:
@@ -92,42 +112,25 @@ def _start(name: str, definitions: Definitions, given: str | None) -> str:
     uses = {
         str(rule): [symbol.name for symbol in tree.scan_values(lambda value: isinstance(value, Symbol))]
         for rule, parameters, tree, _ in definitions.rule_defs
-        if tree is not None and not parameters
+        if not parameters
     }
     return choose_start(name, uses, given, ["start"])
 
 
 def _compile(
-    definitions: Definitions, files: Files, starts: tuple[str, ...], keep: Collection[str]
+    definitions: Definitions, files: Files, starts: tuple[str, ...], keep: Iterable[str]
 ) -> Compiled:
-    with files.translated():
-        return Compiled(*definitions.compile(list(starts), {*keep, *starts}))
-
-
-def _python_indentation(name: str, compiled: Compiled) -> Indentation:
-    defined = [terminal.name for terminal in compiled.terminals]
-    used = dict.fromkeys(
-        symbol.name for rule in compiled.rules for symbol in rule.expansion if symbol.is_term
-    )
-    newlines = [newline for newline in _NEWLINES if newline in defined]
-    newline = next((newline for newline in newlines if newline in used), newlines[0] if newlines else None)
-    if newline is None:
-        raise OptionError(
-            f"{name}: indent needs a terminal for a line end and the indentation after it, named one of "
-            f"{', '.join(_NEWLINES)}; for example _NEWLINE: /(\\r?\\n[\\t ]*)+/"
-        )
-    declared = [str(terminal) for terminal in used if terminal not in defined]
-    prefix = "" if "INDENT" in declared and "_INDENT" not in declared else "_"
-    if declared and f"{prefix}INDENT" not in declared:
-        raise OptionError(
-            f"{name}: indent needs '%declare _INDENT _DEDENT', but it declares {listed(declared)}"
-        )
-    # Brackets are found by their text, since the user may have named them.
-    opening, closing = (
-        tuple(str(terminal.name) for terminal in compiled.terminals if terminal.pattern.value in brackets)
-        for brackets in (("(", "[", "{"), (")", "]", "}"))
-    )
-    return Indentation(newline, f"{prefix}INDENT", f"{prefix}DEDENT", opening, closing, tab_width=8)
+    with files.translating():
+        compiled = Compiled(*definitions.compile(list(starts), {*keep, *starts}))
+    files.limits.check("rules", len(compiled.rules), f"{files.places.sources[0].name}: the grammar")
+    heads = {rule.origin for rule in compiled.rules}
+    for symbol in (symbol for rule in compiled.rules for symbol in rule.expansion):
+        if not symbol.is_term and symbol not in heads:
+            name = str(symbol.name)
+            raise files.places.error(
+                name, f"template {name!r} needs its arguments, as in {name}{{x}}", "name"
+            )
+    return compiled
 
 
 def _with_parser(settings: Settings, options: Options, keep: bool) -> Settings:
@@ -151,15 +154,15 @@ def _with_parser(settings: Settings, options: Options, keep: bool) -> Settings:
 
 def _production(rule: Rule) -> Production:
     head = str(rule.origin.name)
-    helper = _HELPER.fullmatch(head)
-    written = (helper[1] if helper else head).partition("{")[0]
-    return Production(head, tuple(str(symbol.name) for symbol in rule.expansion), written)
+    written = head
+    while helper := _HELPER.fullmatch(written):
+        written = helper[1]
+    return Production(head, tuple(str(symbol.name) for symbol in rule.expansion), written.partition("{")[0])
 
 
-def _frontend(
-    name: str, compiled: Compiled, starts: tuple[str, ...], settings: Settings, stated: bool
-) -> LarkFrontend:
-    parser = OwnParser(name, compiled, starts, settings)
+def _frontend(parts: Snapshot, stated: bool) -> LarkFrontend:
+    compiled, starts, settings = parts.compiled, parts.starts, parts.settings
+    parser = OwnParser(parts.name, compiled, starts, settings)
     return LarkFrontend(
         parser=settings.parser,
         lexer=settings.lexer if isinstance(settings.lexer, str) else "basic",

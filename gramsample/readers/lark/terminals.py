@@ -6,20 +6,35 @@ from collections.abc import Sequence
 from lark.lexer import PatternStr, TerminalDef
 from lark.load_grammar import Grammar as Definitions
 
+from gramsample.errors import SourceError
 from gramsample.grammar.model import Pattern, Terminal
-from gramsample.readers.lark.files import Files
+from gramsample.limits import Limits
+from gramsample.readers.lark.faults import Places, bad_literal
 from gramsample.readers.lark.parser import Compiled, Settings
+from gramsample.readers.regex import Dialect, dialect_of
 
 
-def needs_regex_module(terminals: Sequence[TerminalDef], files: Files) -> bool:
-    needed = False
-    for terminal in terminals:
-        if not isinstance(terminal.pattern, PatternStr):
-            try:
-                re.compile(terminal.pattern.to_regexp())
-            except re.error:
-                needed = True
-    return needed
+def needs_regex_module(terminals: Sequence[TerminalDef], places: Places, limits: Limits) -> bool:
+    """Also refuses the terminals that Lark's lexers would."""
+    dialects = [_dialect(terminal, places, limits) for terminal in terminals if terminal.pattern.type == "re"]
+    return "regex" in dialects
+
+
+def _dialect(terminal: TerminalDef, places: Places, limits: Limits) -> Dialect:
+    pattern = terminal.pattern
+    word = str(pattern.raw or terminal.name) if terminal.name.startswith("__") else str(terminal.name)
+
+    def error_at(offset: int, cause: str) -> SourceError:
+        message = f"bad regular expression in {word}: {cause}"
+        return bad_literal(places, within=pattern.value) or places.error(word, message, "definition")
+
+    dialect = dialect_of(pattern.to_regexp(), limits, lambda: places.where(word), error_at)
+    if pattern.min_width == 0:
+        remedy = "make it need a character, and make its use optional"
+        raise places.error(
+            word, f"{word} can match the empty text, which Lark refuses; {remedy}", "definition"
+        )
+    return dialect
 
 
 def terminals_of(
