@@ -60,7 +60,7 @@ class Contexts:
         )
 
     def of(self, words: Words) -> NDArray[np.int32]:
-        return self._table.run(words.letters, words.bounds)[0]
+        return self._table.run(words.letters, words.bounds)
 
     def expecting(self, letter: int) -> list[int]:
         """The contexts in which the parser takes a letter."""

@@ -19,5 +19,5 @@ class Table:
 
     def run(
         self, letters: NDArray[np.int32], bounds: NDArray[np.int64]
-    ) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
-        """The n + 1 contexts of each word, `lost` from a refused letter on; and which words are accepted."""
+    ) -> NDArray[np.int32]:
+        """The n + 1 contexts of each word, `lost` from a refused letter on."""

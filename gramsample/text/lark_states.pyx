@@ -23,9 +23,7 @@ cdef class Table:
     def run(self, const int32_t[::1] letters, const int64_t[::1] bounds):
         cdef Py_ssize_t index, start, best, size, reached, most, count = len(bounds) - 1
         result = np.empty(len(letters) + count + 1, np.int32)
-        accepted = np.zeros(count, np.uint8)
         cdef int32_t[::1] out = result
-        cdef unsigned char[::1] flags = accepted
         cdef const int32_t* word = &letters[0] if len(letters) else &out[0]
         cdef Py_ssize_t room = 256
         cdef int32_t* stack = <int32_t*>malloc(4 * room)
@@ -38,11 +36,10 @@ cdef class Table:
                         best, most = start, reached
                 if best != self.starts.shape[0] - 1:
                     self.parse(word + bounds[index], size, best, &out[bounds[index] + index], &stack, &room)
-                flags[index] = most > size
         if stack == NULL:
             raise MemoryError
         free(stack)
-        return result, accepted
+        return result[: len(result) - 1]
 
     cdef Py_ssize_t parse(
         self, const int32_t* word, Py_ssize_t size, Py_ssize_t start, int32_t* out, int32_t** stack, Py_ssize_t* room

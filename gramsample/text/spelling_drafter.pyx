@@ -107,7 +107,7 @@ cdef class Drafter:
         cdef const int32_t* level = NULL
         if len(letters):
             word = &letters[0]
-        if contexts is not None:
+        if contexts is not None and count:
             context = &contexts[0]
         if levels is not None and len(levels):
             level = &levels[0]

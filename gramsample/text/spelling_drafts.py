@@ -48,11 +48,11 @@ class _Tables:
         self.items: list[tuple[int, ...]] = []
         self.rivals: list[tuple[int, ...]] = [(0, 0, 0, 0)]
         self._varied = [index for index, texts in enumerate(self._patterns) if texts and not texts.only]
-        self._literals = defaultdict(list)
+        self._literals: dict[str, list[int]] = defaultdict(list)
         for index, texts in enumerate(self._patterns):
             if texts.only:
                 self._literals[texts.only].append(index)
-        self._longer = defaultdict(list)
+        self._longer: dict[str, list[int]] = defaultdict(list)
         for text, indices in self._literals.items():
             for size in range(1, len(text)):
                 if text[:size] in self._literals:

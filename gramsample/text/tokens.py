@@ -45,11 +45,12 @@ def _weights(grammar: Grammar, letters: Sequence[str], weight: Mapping[str, floa
         terminal = grammar.terminals[name]
         quoted = terminal.label.removesuffix("i")
         bare = quoted[1:-1] if len(quoted) > 2 and quoted[0] == quoted[-1] in "\"'" else None
-        for alias in dict.fromkeys((terminal.label, terminal.pattern and terminal.pattern.literal, bare)):
+        text = terminal.pattern.literal if terminal.pattern else None
+        for alias in dict.fromkeys((terminal.label, text, bare)):
             if alias:
                 known.setdefault(alias, []).append(name)
     known |= {name: [name] for name in letters}
-    weights = {}
+    weights: dict[str, float] = {}
     for key, value in weight.items():
         if key not in known:
             remedy = suggestion(str(key), known) or "; give a terminal's name or a literal's text"
@@ -68,9 +69,7 @@ def _left_out(grammar: Grammar, letters: Sequence[str], speller: TokenSpeller, l
         terminal = grammar.terminals[name]
         if letter in speller.unchecked and terminal.pattern is not None:
             text = grammar.tokens[name]
-            warn(
-                f"{grammar.name}: the lexer does not read {text!r} as {terminal.label}; it is written all the same"
-            )
+            warn(f"{grammar.name}: {text!r} is written for {terminal.label}, but does not lex as it")
         if cause := _cause(grammar, letter, name, speller, library):
             causes.setdefault(cause, []).append(name)
     for cause, names in causes.items():

@@ -1,0 +1,83 @@
+"""Lark itself as the judge of what a text lexes to."""
+
+from unittest.mock import patch
+
+import lark
+from lark.indenter import PythonIndenter
+
+import gramsample
+from gramsample import pipeline
+
+
+class GdscriptIndenter(PythonIndenter):
+    NL_type = "_NL"
+
+
+# The projects' own postlexers are not in the corpus. A plain Indenter stands in for GDScript's.
+POSTLEXERS = {
+    "lark.indenter.PythonIndenter": PythonIndenter,
+    "gdtoolkit.parser.gdscript_indenter.GDScriptIndenter": GdscriptIndenter,
+}
+
+
+def corpus_parser(entry):
+    postlexer = POSTLEXERS.get(entry.get("postlex"))
+    return lark.Lark.open(
+        str(entry["file"]),
+        start=entry["start"],
+        parser=entry["parser"],
+        lexer=entry["lexer"],
+        postlex=postlexer and postlexer(),
+        **entry.get("options", {}),
+    )
+
+
+def parses(parser, text):
+    try:
+        parser.parse(text)
+    except lark.LarkError:
+        return False
+    return True
+
+
+def lexed(parser, text):
+    """The terminals that an LALR parser receives, or None if it rejects the text."""
+    run = parser.parse_interactive(text)
+    try:
+        names = [token.type for token in run.iter_parse()]
+        run.feed_eof()
+    except lark.LarkError:
+        return None
+    return names
+
+
+def table_takes(parser, names):
+    """Whether an LALR parser accepts these terminals, with no text and no lexer involved."""
+    run = parser.parse_interactive("")
+    try:
+        for name in names:
+            run.feed_token(lark.Token(name, ""))
+        run.feed_eof()
+    except lark.UnexpectedToken:
+        return False
+    return True
+
+
+def sampled(grammar, count, **options):
+    """Samples, each with the terminals that were drawn for it; and the words that found no text."""
+    language = pipeline.language(grammar, ())
+    spell, drawn, unspelled = language.speller.spell, {}, []
+
+    def recording(words, keys, **how):
+        texts = spell(words, keys, **how)
+        for word, text in zip(words, texts, strict=True):
+            names = [language.cfg.names[letter] for letter in word]
+            if text is None:
+                unspelled.append(names)
+            else:
+                drawn[text] = names
+        return texts
+
+    with patch.object(language.speller, "spell", recording):
+        texts = gramsample.Sampler(grammar, seed=1, **options).sample(count)
+    return [(text, drawn[text]) for text in texts], unspelled
