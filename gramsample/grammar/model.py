@@ -101,6 +101,8 @@ class Grammar:
     """Texts that the user fixed for terminals; they take the place of the patterns when spelling."""
     unused: tuple[str, ...] = ()
     """Rules that the reader dropped because the start rule cannot reach them."""
+    parsed: tuple[Production, ...] = ()
+    """For ANTLR: the parser's own productions, with `EOF` in them and nothing cut to fit the lexer."""
     limits: Limits = field(default_factory=Limits)
     reread: "Callable[..., Grammar] | None" = None
     """Reads the same source again, with some of `load`'s options changed."""
