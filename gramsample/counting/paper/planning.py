@@ -1,0 +1,86 @@
+"""The first lines of the paper's `counter`, with a quick refusal of whatever could not finish."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from gramsample.counting.paper.budget import Budget
+from gramsample.counting.paper.depth import reduce_depth
+from gramsample.counting.paper.nodes import Node, nodes_of
+from gramsample.counting.paper.parameters import Overrides, Parameters
+from gramsample.counting.paper.supports import Supports
+from gramsample.counting.paper.translation import translate
+from gramsample.errors import LimitError
+from gramsample.limits import Limits
+from gramsample.program.model import Program
+
+_BYTES_A_MONOMIAL = 20
+
+
+@dataclass(frozen=True)
+class Request:
+    epsilon: float
+    delta: float
+    overrides: Overrides
+    runs: int | None = None
+    """In place of the paper's m."""
+
+    def parameters(self, n: int, nodes: int) -> Parameters:
+        parameters = Parameters.of(n, nodes, self.epsilon, self.delta, self.overrides)
+        return replace(parameters, m=self.runs or parameters.m)
+
+    def listing(self, root: Node, budget: Budget) -> tuple[Supports, Parameters]:
+        parameters = self.parameters(root.degree, len(nodes_of(root)))
+        return Supports(root, parameters.threshold, budget), parameters
+
+
+def plan(program: Program, size: int, request: Request) -> tuple[Supports, Parameters] | None:
+    """What `counter` runs on, or None if there is no word of this size, which is above 0."""
+    program.limits.check("size", size, "the size asked for")
+    budget = Budget(program.limits)
+    # One monomial alone takes n inputs and n - 1 products.
+    least = request.parameters(size, 2 * size - 1)
+    try:
+        root = translate(program, size, budget)
+        if root is None:
+            return None
+        # Depth reduction keeps the support, so it can wait until the root is known to be too large to list.
+        supports, parameters = request.listing(root, budget)
+        if root in supports.listed:
+            return supports, parameters
+        _check_sampling(least, 1, 1, program.limits)
+        if (reduced := reduce_depth(root, budget)) is not root:
+            supports, parameters = request.listing(reduced, budget)
+        edges = sum(len(q.children) for q in supports.nodes if q not in supports.listed)
+        _check_sampling(parameters, len(supports.nodes), edges, program.limits)
+    except LimitError as error:
+        raise LimitError(_refusal(str(error), least, request.overrides)) from None
+    return supports, parameters
+
+
+def _check_sampling(parameters: Parameters, nodes: int, edges: int, limits: Limits) -> None:
+    """Along each edge below a large node go n_s n_t sets of about 16n monomials."""
+    monomials = edges * parameters.n_s * parameters.n_t * 16 * parameters.n
+    # In the compiled multiplications that the limit counts; testing membership visits a share of the nodes.
+    steps = monomials * parameters.m * (20 + nodes // 10)
+    for name, need in (("steps", steps), ("memory", monomials * _BYTES_A_MONOMIAL)):
+        if need > (limit := getattr(limits, name)):
+            raise LimitError(f"sampling goes past the limit {name}={limit:,} ({_rounded(need)} or more)")
+
+
+def _refusal(cause: str, least: Parameters, overrides: Overrides) -> str:
+    opening = f"the paper's method cannot run at size {least.n:,}"
+    if None not in vars(overrides).values():
+        return (
+            f"{opening}: {cause}; lower --n-s, --n-t, --threshold or the size, "
+            "raise the limit with --limit, or use --method auto"
+        )
+    return (
+        f"{opening} with these parameters: a node that is too large to list needs at least "
+        f"{_rounded(least.n_s * least.n_t)} sample sets "
+        f"(n_s = {_rounded(least.n_s)}, n_t >= {_rounded(least.n_t)}), and {cause}; "
+        "for an empirical result at a small size pass --n-s 2 --n-t 1 --threshold 1000, or use --method auto"
+    )
+
+
+def _rounded(number: int) -> str:
+    return f"{number:,}" if number < 10**9 else f"{Decimal(number):.1e}"
