@@ -55,6 +55,8 @@ class AntlrFrontend(LexerFrontend):
     """By terminal, the most direct first."""
     fillers: tuple[Lexeme, ...]
     """Ignorable text that leaves the mode as it was."""
+    inexact: tuple[str, ...]
+    """Types whose patterns are not exact: recursion is cut off, or a non-greedy loop is read as greedy."""
 
     def make_lexer(self, grammar: Grammar, letters: Sequence[str]) -> "AntlrLexer":
         return AntlrLexer(self, grammar.tokens, letters)

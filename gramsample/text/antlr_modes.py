@@ -1,6 +1,6 @@
 """What a stretch of text does to the mode stack of ANTLR's lexer. Stacks are written top first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 DEFAULT_MODE = "DEFAULT_MODE"
@@ -16,6 +16,10 @@ class Effect(NamedTuple):
     @classmethod
     def staying(cls, mode: str) -> "Effect":
         return cls((mode,), (mode,))
+
+    @property
+    def stays(self) -> bool:
+        return self.needs == self.leaves and len(self.needs) == 1
 
     @property
     def depth(self) -> int:
@@ -42,16 +46,3 @@ def moved(stack: Stack, moves: Iterable[tuple[str, str]]) -> Stack | None:
         else:
             stack = (mode, *(stack if command == "pushMode" else stack[1:]))
     return stack
-
-
-def extended(
-    effect: Effect, moves: Sequence[tuple[str, str]], modes: Sequence[str], depth: int
-) -> list[Effect]:
-    """The effect and then the commands: one result for each mode that a pop may uncover, up to a depth."""
-    results, pending = [], [effect]
-    for needs, leaves in pending:
-        if (stack := moved(leaves, moves)) is not None:
-            results.append(Effect(needs, stack))
-        elif len(needs) < depth:
-            pending += [Effect((*needs, mode), (*leaves, mode)) for mode in modes]
-    return [result for result in results if result.depth <= depth]

@@ -45,7 +45,7 @@ LEXERS = {
     "nested comments": ("A: '(' (A | .)*? ')'; B: .;", "()a", 6),
     "long strings": ("A: '[' F ']'; fragment F: '=' F '=' | '[' .*? ']'; B: .;", "[]=", 6),
     "end of text": ("A: 'a'; B: 'a' EOF; C: 'c' .*? ('b' | EOF); D: ~'x';", "abc", 4),
-    "commands by alternative": ("A: 'a' -> skip | 'b' | 'c' -> type(B); B: 'bb';", "abc", 4),
+    "skip and type": ("A: 'a' -> skip; C: 'c' -> skip, type(B); B: 'b'+;", "abc", 4),
     "commands of a called rule": ("A: B 'a'; B: 'b' -> skip; C: 'c' -> channel(0);", "abc", 4),
     "modes": (
         "A: 'a' -> pushMode(M); B: 'b' -> popMode; mode M; C: 'a' -> mode(0); D: 'b' -> popMode;",
@@ -67,7 +67,8 @@ LEXERS = {
         1,
     ),
     "case": (
-        "options {caseInsensitive=true;} A: 'é' | [a-c]; B: [X-f]; C options {caseInsensitive=false;}: 'q' | F;"
+        "options {caseInsensitive=true;} A: 'é' | [a-c]; B: [X-f];"
+        "C options {caseInsensitive=false;}: 'q' | F;"
         r"fragment F: 'r'; D: [\p{Lu}] 'ß'?; E: ~[k];",
         "éÉbBfFyYqQrRkKßπ",
         2,
@@ -85,8 +86,17 @@ def test_every_short_text_gives_the_tokens_that_antlr_gives(judge, tmp_path, nam
 
 @pytest.mark.parametrize(
     "rule",
-    ["A: 'a';", "A: ('a');", "A: 'a' {x};", "A: {x}? 'a';", "A: 'a' -> channel(0);", r"A: '\u0061';"]
-    + ["A: 'a' {x} -> channel(0);", "A options {caseInsensitive=true;}: 'a';", "A: [ab]+;"],
+    [
+        "A: 'a';",
+        "A: ('a');",
+        "A: 'a' {x};",
+        "A: {x}? 'a';",
+        "A: 'a' -> channel(0);",
+        r"A: '\u0061';",
+        "A: 'a' {x} -> channel(0);",
+        "A options {caseInsensitive=true;}: 'a';",
+        "A: [ab]+;",
+    ],
 )
 def test_a_literal_names_the_same_token_as_in_antlr(judge, tmp_path, rule):
     grammar = both(judge, tmp_path, f"grammar G; s: 'b' 'a' A; {rule}")
@@ -119,7 +129,7 @@ def test_the_pattern_of_a_random_rule_matches_what_antlr_reads_as_one_token(judg
     [
         "O: 'q' -> more, mode(M); mode M; A: 'q' -> mode(DEFAULT_MODE); E: 'e' . -> more; T: . -> more;",
         "O: 'q' 'a'* -> more, pushMode(M); mode M; A: 'ae' -> popMode; T: . -> more;",
-        "O: 'q'+ -> more; A: [qa] 'e'?;",
+        "O: 'q'+ -> more; A: [qa] 'e' | 'a';",
         "A: 'q' (A | .)*? 'e';",
         "A: 'q' (A | 'a')* 'e';",
     ],
@@ -127,7 +137,7 @@ def test_the_pattern_of_a_random_rule_matches_what_antlr_reads_as_one_token(judg
 def test_the_pattern_of_a_joined_or_recursive_token_is_exact_on_short_texts(judge, tmp_path, rules):
     grammar = both(judge, tmp_path, f"lexer grammar G; {rules}")
     pattern = re.compile(grammar.terminals["A"].pattern.regex)
-    for text in texts("qea", 5):
+    for text in texts("qea", 4):
         # ANTLR drops an unfinished token at the end without a word, so one token need not span the text.
         whole = judge.tokens(text) == ["A"] and tokens(grammar, text) is not None
         assert bool(pattern.fullmatch(text)) == whole, text

@@ -22,26 +22,30 @@ def read(source: Source, options: Options) -> Grammar:
     rules.add_file(parser)
     start = rules.choose_start(options.start)
     productions = rules.productions(start)
-    used = {start, *(name for production in productions for name in production.body)}
-    terminals = {name: terminal for name, terminal in rules.terminals.items() if name in used}
-    ignored = {
-        name + " (ignored)" * (name in terminals): (name, pattern)
-        for name, pattern in lexicon.ignored().items()
-    }
+    used = {name for production in productions for name in production.body}
+    # Tokens that no rule uses stay, since they still compete in the lexer.
+    terminals = {name: each for name, each in rules.terminals.items() if name in used or each.pattern}
+    ignorable, ignored = lexicon.ignored(), []
+    for label, pattern in (lexicon.patterns(hidden=True) | ignorable).items():
+        name = f"{label} (ignored)" if label in terminals else label
+        terminals[name] = Terminal(name, pattern, label)
+        if label in ignorable:
+            ignored.append(name)
+    frontend = lexicon.frontend()
     grammar = Grammar(
         source.name,
         productions,
-        terminals | {name: Terminal(name, pattern, label) for name, (label, pattern) in ignored.items()},
+        terminals,
         start,
         "token",
         ignored=tuple(ignored),
-        frontend=lexicon.frontend,
+        frontend=frontend,
         unused=rules.unused(start),
         limits=options.limits,
     )
     check_start_finishes(grammar)
     _warn_of_code(parser, lexer)
-    effects = {name: [route.effect for route in routes] for name, routes in lexicon.frontend.routes.items()}
+    effects = {name: [route.effect for route in routes] for name, routes in frontend.routes.items()}
     return restricted(grammar, effects, vocabulary.modes)
 
 
@@ -49,7 +53,7 @@ class _Rules(ebnf.Builder):
     def __init__(self, source: Source, options: Options, vocabulary: Vocabulary, lexicon: Lexicon) -> None:
         super().__init__(source, options.limits)
         self._vocabulary = vocabulary
-        self._visible = lexicon.patterns()
+        self._visible = lexicon.patterns(hidden=False)
         for name in (*vocabulary.types, EOF):
             self._declare(name)
 

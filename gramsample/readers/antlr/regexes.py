@@ -44,16 +44,22 @@ class Composer:
     """Refuses an expression that is past the limits, before writing it out."""
 
     def __init__(self, limits: Limits, what: str) -> None:
-        self.limits = limits
-        self.what = what
+        self._limits = limits
+        self._what = what
+        self._work = 0
+
+    def spend(self, work: int) -> None:
+        """All work on graphs draws on one allowance, of ten units a state."""
+        self._work += work
+        self._limits.check("states", self._work // 10, self._what)
 
     def _joined(self, parts: Sequence[Regex], separator: str, binding: int) -> Regex:
         if len(parts) == 1:
             return parts[0]
         parts = [part.bound(binding) for part in parts]
         size, depth = sum(part.size for part in parts), max(part.depth for part in parts)
-        self.limits.check("states", size, self.what)
-        self.limits.check("nesting", depth + 2, self.what)
+        self._limits.check("states", size, self._what)
+        self._limits.check("nesting", depth + 2, self._what)
         literals = [part.literal for part in parts if part.literal is not None and not separator]
         literal = "".join(literals) if len(literals) == len(parts) else None
         return Regex(separator.join(part.text for part in parts), binding, size, depth, literal)
@@ -71,7 +77,7 @@ class Composer:
         if item is None or not item.text:
             return item if operator == "+" else EMPTY
         item = item.bound(_ATOM)
-        self.limits.check("nesting", item.depth + 2, self.what)
+        self._limits.check("nesting", item.depth + 2, self._what)
         return Regex(item.text + operator, _SEQUENCE, item.size + 1, item.depth)
 
     def paths(self, edges: Iterable[Edge], finals: Collection[int]) -> Regex | None:
@@ -94,13 +100,11 @@ class _Graph:
         self._composer = composer
         self.leaving: dict[int, dict[int, Regex]] = defaultdict(dict)
         self._entering: dict[int, dict[int, Regex]] = defaultdict(dict)
-        self._work = 0
 
     def add(self, source: int, label: Regex | None, target: int) -> None:
         if label := self._composer.choice([self.leaving[source].get(target), label]):
             self.leaving[source][target] = self._entering[target][source] = label
-            self._work += 1 + label.size // 100
-            self._composer.limits.check("states", self._work // 10, self._composer.what)
+            self._composer.spend(1 + label.size // 100)
 
     def cost(self, node: int) -> int:
         """About how much bypassing the node would add to the labels."""

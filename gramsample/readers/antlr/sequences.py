@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from gramsample.errors import LimitError, SourceError, warn
 from gramsample.grammar.model import Grammar, Production
-from gramsample.readers.rules import listed
+from gramsample.readers.rules import listed, reachable
 from gramsample.text.antlr_modes import DEFAULT_MODE, Effect
 
 EOF = "EOF"
@@ -27,6 +27,9 @@ Layer = dict[Effect, list[tuple[Effect, Effect]]]
 
 def restricted(grammar: Grammar, effects: Mapping[str, Sequence[Effect]], modes: Sequence[str]) -> Grammar:
     """`effects` holds those of the terminals. One that it lacks fits in every mode."""
+    modeless = len(modes) == 1 and all(effect.stays for each in effects.values() for effect in each)
+    if modeless and _ends_come_last(grammar.productions):
+        return _without_eof(grammar, grammar.productions)
     anywhere = [Effect.staying(mode) for mode in modes]
     known = {name: effects.get(name, anywhere) for name in grammar.terminals}
     known[EOF] = [Effect((mode,), (_ENDED,)) for mode in (*modes, _ENDED)]
@@ -55,8 +58,25 @@ def restricted(grammar: Grammar, effects: Mapping[str, Sequence[Effect]], modes:
             f"{grammar.name}: left out {listed(lost)}: every word that uses them never ends, "
             "or needs a token after EOF or outside that token's mode"
         )
+    return _without_eof(grammar, productions)
+
+
+def _ends_come_last(productions: Sequence[Production]) -> bool:
+    """Whether every symbol that can hold `EOF` stands only at the end of a body."""
+    users = defaultdict(list)
+    for production in productions:
+        for symbol in production.body:
+            users[symbol].append(production.head)
+    ending = reachable(users, [EOF])
+    return all(ending.isdisjoint(production.body[:-1]) for production in productions)
+
+
+def _without_eof(grammar: Grammar, productions: Sequence[Production]) -> Grammar:
+    shorn = (replace(old, body=tuple(name for name in old.body if name != EOF)) for old in productions)
     terminals = {name: terminal for name, terminal in grammar.terminals.items() if name != EOF}
-    return replace(grammar, productions=productions, terminals=terminals)
+    return replace(
+        grammar, productions=tuple(dict.fromkeys(shorn)), terminals=terminals, parsed=grammar.productions
+    )
 
 
 class _Split:
@@ -161,6 +181,6 @@ class _Split:
         for old in self._grammar.productions:
             for variant in variants[old.head]:
                 for path in self._bodies[variant][old]:
-                    body = tuple(names.get(part, part[0]) for part in path if part[0] != EOF)
+                    body = tuple(names.get(part, part[0]) for part in path)
                     productions.append(Production(names[variant], body, old.rule))
-        return tuple(dict.fromkeys(productions))
+        return tuple(productions)

@@ -8,31 +8,18 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
+from gramsample.readers.antlr.outcomes import Outcome, Outcomes
 from gramsample.readers.antlr.regexes import EMPTY, Composer, Edge, Regex, one_of
 from gramsample.text import charset
 from gramsample.text.antlr_machine import END, Action, Consume, Machine, State
-from gramsample.text.antlr_modes import Effect, extended
+from gramsample.text.antlr_modes import Effect
 from gramsample.text.dfa import CharSet
 
-MODE_DEPTH = 3
-"""How many modes one token, or one stretch of ignorable text, may push or pop."""
+_STEP = 5
+"""The work of finding an edge, where joining two labels takes 1."""
 
 Place = TypeVar("Place", bound=Hashable)
 Key = TypeVar("Key", bound=Hashable)
-
-
-class Outcome(NamedTuple):
-    type: str
-    hidden: bool
-    effect: Effect
-
-
-def outcomes(action: Action, effect: Effect, hidden: bool, modes: Sequence[str]) -> list[Outcome]:
-    """What a token comes to after this action, given what its earlier matches came to."""
-    hidden = action.kind == "skip" or (hidden if action.hidden is None else action.hidden)
-    return [
-        Outcome(action.type, hidden, after) for after in extended(effect, action.moves, modes, MODE_DEPTH)
-    ]
 
 
 class _Link(NamedTuple):
@@ -48,7 +35,7 @@ class _Link(NamedTuple):
 
 class Unfolder:
     def __init__(self, machine: Machine, composer: Composer, depth: int) -> None:
-        """`depth` is how often a rule may stand inside itself."""
+        """`depth` is how often a rule may stand inside itself, and how many modes a token may push or pop."""
         self._machine = machine
         self._composer = composer
         self._depth = depth
@@ -68,9 +55,10 @@ class Unfolder:
             | anywhere
         )
 
-    def chains(self, mode: str, starts: Mapping[str, State], openers: set[int]) -> dict[Outcome, Regex]:
+    def chains(
+        self, mode: str, starts: Mapping[str, State], openers: set[int], outcomes: Outcomes
+    ) -> dict[Outcome, Regex]:
         """The tokens that begin in a mode with a match of `more`. `openers` are the rules that have one."""
-        modes = list(starts)
 
         def moves(link: _Link) -> Iterator[tuple[Regex | None, _Link]]:
             for (state, *outgrown), chars in self._steps([link.state, *link.outgrown]).items():
@@ -79,13 +67,17 @@ class Unfolder:
                     yield one_of(chars), link._replace(state=state, outgrown=self._running(outgrown))
             if (action := link.state.action) and action.kind == "more":
                 running = self._running([*link.outgrown, link.state])
-                for _, hidden, effect in outcomes(action, link.effect, link.hidden, modes):
-                    yield EMPTY, _Link(starts[effect.leaves[0]], running, hidden, effect, True)
+                for _, hidden, effect in outcomes.of(action, link.effect, link.hidden):
+                    if effect.depth > self._depth + 1:
+                        self.cut = True
+                    else:
+                        yield EMPTY, _Link(starts[effect.leaves[0]], running, hidden, effect, True)
 
         def ends(link: _Link) -> list[Outcome]:
             action = link.state.action
-            done = link.joined and action and action.kind != "more"
-            return outcomes(action, link.effect, link.hidden, modes) if action and done else []
+            if action is None or action.kind == "more" or not link.joined:
+                return []
+            return outcomes.of(action, link.effect, link.hidden)
 
         links, edges = self._explore(_Link(starts[mode], (), False, Effect.staying(mode), False), moves)
         return self._texts(edges, [ends(link) for link in links])
@@ -113,14 +105,16 @@ class Unfolder:
     def _explore(
         self, start: Place, moves: Callable[[Place], Iterator[tuple[Regex | None, Place]]]
     ) -> tuple[list[Place], list[Edge]]:
-        places, numbers, edges = [start], {start: 0}, []
+        places, numbers = [start], {start: 0}
+        edges: list[Edge] = []
         for number, place in enumerate(places):
+            before = len(edges)
             for label, target in moves(place):
                 if target not in numbers:
                     numbers[target] = len(places)
                     places.append(target)
                 edges.append((number, label, numbers[target]))
-            self._composer.limits.check("states", len(edges), self._composer.what)
+            self._composer.spend(_STEP * (len(edges) - before + 1))
         return places, edges
 
     def _texts(self, edges: list[Edge], ends: list[list[Key]]) -> dict[Key, Regex]:
