@@ -14,7 +14,8 @@ from typing import NamedTuple
 from gramsample.grammar.model import Grammar, Pattern
 from gramsample.text.antlr_machine import Machine, State
 from gramsample.text.antlr_modes import DEFAULT_MODE, Effect, Stack, moved
-from gramsample.text.lexer import Lexer, LexerFrontend, Slot
+from gramsample.text.antlr_outline import Contender, outline_of
+from gramsample.text.lexer import Lexer, LexerFrontend, Outline, Slot
 
 _STACKS = 64
 """How many mode stacks are followed along a word, where the lexer has a choice."""
@@ -57,6 +58,8 @@ class AntlrFrontend(LexerFrontend):
     """Ignorable text that leaves the mode as it was."""
     inexact: tuple[str, ...]
     """Types whose patterns are not exact: recursion is cut off, or a non-greedy loop is read as greedy."""
+    contenders: tuple[Contender, ...]
+    """Empty unless the rules' patterns tell all: there are no modes, `more` or empty matches."""
 
     def make_lexer(self, grammar: Grammar, letters: Sequence[str]) -> "AntlrLexer":
         return AntlrLexer(self, grammar.tokens, letters)
@@ -132,15 +135,16 @@ class AntlrLexer(Lexer):
         self._frontend = frontend
         self._tokeniser = Tokeniser(frontend)
         self._guarded = any(entry.guarded for entries in frontend.modes.values() for entry in entries)
-        self._fillers: dict[str, list[Pattern]] = {mode: [] for mode in frontend.modes}
+        self._letters = letters
+        self._fillers: dict[str, list[tuple[str, Pattern]]] = {mode: [] for mode in frontend.modes}
         for name, effect, pattern in frontend.fillers:
-            self._fillers[effect.needs[0]].append(_literal(fixed[name]) if name in fixed else pattern)
+            self._fillers[effect.needs[0]].append((name, _literal(fixed[name]) if name in fixed else pattern))
         self._bare = {mode: self._bare_slot(mode) for mode in frontend.modes}
         self._options = [self._options_of(name, name in fixed) for name in letters]
 
     def _bare_slot(self, mode: str) -> Slot:
         slot = _Slot(self._tokeniser, Effect.staying(mode), None)
-        slot.fillers = self._fillers[mode]
+        slot.fillers = [pattern for _, pattern in self._fillers[mode]]
         return slot
 
     def _options_of(self, name: str, fixed: bool) -> dict[str, list[tuple[Effect, Slot]]]:
@@ -160,8 +164,13 @@ class AntlrLexer(Lexer):
         mode = route.token.effect.needs[0]
         slot = _Slot(tokeniser, route.switch.effect if route.switch else Effect.staying(mode), route.token)
         slot.sources = [route.token.pattern]
-        slot.fillers = [route.switch.pattern, *self._fillers[mode]] if route.switch else self._fillers[mode]
+        fillers = self._bare[mode].fillers
+        slot.fillers = [route.switch.pattern, *fillers] if route.switch else fillers
         return slot
+
+    def outline(self) -> Outline | None:
+        contenders = self._frontend.contenders
+        return outline_of(contenders, self._letters, self._fillers[DEFAULT_MODE]) if contenders else None
 
     def homes(self, letter: int) -> Iterator[Slot]:
         slots = [slot for options in self._options[letter].values() for _, slot in options]
@@ -169,7 +178,7 @@ class AntlrLexer(Lexer):
         yield from (slot.fallback for slot in slots if slot.fallback)
 
     def slots(self, word: Sequence[int], key: int) -> list[Slot] | None:
-        chance = random.Random(key) if key else None
+        chance: random.Random | None = None
         layers: list[dict[Stack, tuple[Stack, Slot]]] = []
         stacks: list[Stack] = [(DEFAULT_MODE,)]
         for letter in word:
@@ -181,7 +190,8 @@ class AntlrLexer(Lexer):
             ]
             if not steps:
                 return None
-            if chance and len(steps) > 1:
+            if key and len(steps) > 1:
+                chance = chance or random.Random(key)
                 chance.shuffle(steps)
             layers.append({})
             for after, stack, slot in steps:

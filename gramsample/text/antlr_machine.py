@@ -111,7 +111,8 @@ class Machine:
         """The action and the end of the longest match; no action if there is no match."""
         action, end = state.action, begin
         for position in range(begin, len(text)):
-            state = self.step(state, ord(text[position]))
+            code = ord(text[position])
+            state = state.following.get(bisect_right(self._cuts, code)) or self.step(state, code)
             if state.action:
                 action, end = state.action, position + 1
             elif not state.threads:

@@ -100,6 +100,10 @@ TRICKY = {
         "A: 'a'; Z: 'z' EOF; Y: 'z'; W: ' ' -> skip;",
         "s: (A Y)+ (Z | Y) EOF;",
     ),
+    "comments that may end the text": (
+        "D: '/'; I: [a-z]+; L: '//' .*? ('\\n' | EOF) -> skip; W: ' ' -> skip;",
+        "s: (I | D D)+ EOF;",
+    ),
     "nested and case-blind tokens": (
         "options { caseInsensitive = true; } K: 'end'; I: [den]+; B: '{' (B | .)*? '}'; W: ' ' -> skip;",
         "s: (I K | B I)+ EOF;",

@@ -18,6 +18,7 @@ from gramsample.readers.rules import reachable
 from gramsample.text.antlr_lexer import AntlrFrontend, Entry, Lexeme
 from gramsample.text.antlr_machine import Machine
 from gramsample.text.antlr_modes import DEFAULT_MODE, Effect
+from gramsample.text.antlr_outline import Contender
 
 
 class Lexicon:
@@ -31,6 +32,7 @@ class Lexicon:
         self._entries: dict[str, list[Entry]] = {mode: [] for mode in vocabulary.modes}
         self._found: dict[Outcome, list[Regex]] = defaultdict(list)
         self._inexact: set[str] = set()
+        self._contenders: list[Contender] = []
         modes = self._add_chains(self._add_rules())
         self._regexes = {
             outcome: regex
@@ -48,7 +50,19 @@ class Lexicon:
         ]
         modes = {mode: tuple(entries) for mode, entries in self._entries.items()}
         inexact = tuple(sorted(self._inexact))
-        return AntlrFrontend(self._machine, modes, gaps.routes(tokens), tuple(gaps.fillers), inexact)
+        contenders = tuple(self._contenders) if self._is_plain() else ()
+        return AntlrFrontend(
+            self._machine, modes, gaps.routes(tokens), tuple(gaps.fillers), inexact, contenders
+        )
+
+    def _is_plain(self) -> bool:
+        actions = (action for actions in self._vocabulary.actions.values() for action in actions)
+        return not (
+            self._inexact
+            or len(self._entries) > 1
+            or any(action.moves or action.kind == "more" for action in actions)
+            or self._machine.start(entry.node for entry in self._entries[DEFAULT_MODE]).action
+        )
 
     def patterns(self, *, hidden: bool) -> dict[str, Pattern]:
         """By type: the texts that the parser sees, or those that it does not."""
@@ -90,12 +104,15 @@ class Lexicon:
                 continue
             types = frozenset(action.type for action in self._vocabulary.actions[name])
             self._entries[rule.mode].append(Entry(entry, types, name in guarded))
-            for action, regex in texts.of(name, entry).items():
+            anywhere, at_end = texts.of(name, entry)
+            for action, regex in (at_end | anywhere).items():
                 if action.kind == "more":
                     openers.add(entry)
                     continue
                 for outcome in self._outcomes.of(action, Effect.staying(rule.mode)):
                     self._found[outcome].append(regex)
+                    self._contenders.append(Contender(outcome.type, outcome.hidden, regex.pattern()))
+            self._contenders += [Contender(name, False, regex.pattern(), True) for regex in at_end.values()]
             if name in texts.inexact:
                 self._inexact |= types
         return openers

@@ -10,10 +10,10 @@ from gramsample.limits import Limits
 from gramsample.readers.antlr import tree
 from gramsample.readers.antlr.characters import steps
 from gramsample.readers.antlr.regexes import Composer, Regex, one_of
-from gramsample.readers.antlr.unfolding import Unfolder
+from gramsample.readers.antlr.unfolding import Matches, Unfolder
 from gramsample.readers.antlr.vocabulary import Vocabulary
 from gramsample.readers.rules import reachable
-from gramsample.text.antlr_machine import Action, Machine
+from gramsample.text.antlr_machine import Machine
 
 RECURSION = 3
 """How often a rule stands inside itself in the texts that are offered."""
@@ -44,7 +44,7 @@ class Texts:
     def users_of(self, names: Iterable[str]) -> set[str]:
         return reachable(self._users, names)
 
-    def of(self, name: str, entry: int) -> dict[Action, Regex]:
+    def of(self, name: str, entry: int) -> Matches:
         rule = self._vocabulary.rules[name]
         if name in self._unfolded:
             # The copy is good enough for spelling, so little work is spent on bettering it.
@@ -57,7 +57,8 @@ class Texts:
         for action, regex in zip(self._vocabulary.actions[name], self._alternatives[name], strict=True):
             grouped[action].append(regex)
         composer = composer_for(rule, self._limits)
-        return {action: regex for action, group in grouped.items() if (regex := composer.choice(group))}
+        texts = {action: regex for action, group in grouped.items() if (regex := composer.choice(group))}
+        return Matches(texts, {})
 
     def _copy_all(self) -> set[str]:
         """Copies each rule after those it uses. The recursive ones, returned, gain a level each round."""

@@ -5,7 +5,7 @@ That covers non-greedy loops, whose meaning lies in the lexer's order of prefere
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from gramsample.readers.antlr.outcomes import Outcome, Outcomes
@@ -20,6 +20,12 @@ _STEP = 5
 
 Place = TypeVar("Place", bound=Hashable)
 Key = TypeVar("Key", bound=Hashable)
+
+
+class Matches(NamedTuple):
+    anywhere: dict[Action, Regex]
+    at_end: dict[Action, Regex]
+    """By way of `EOF`."""
 
 
 class _Link(NamedTuple):
@@ -41,19 +47,17 @@ class Unfolder:
         self._depth = depth
         self.cut = False
 
-    def rule(self, entry: int) -> dict[Action, Regex]:
+    def rule(self, entry: int) -> Matches:
         """What one rule matches when nothing competes with it."""
 
         def moves(state: State) -> Iterator[tuple[Regex | None, State]]:
             return ((one_of(chars), after[0]) for after, chars in self._steps([state]).items())
 
+        def texts(states: Iterable[State]) -> dict[Action, Regex]:
+            return self._texts(edges, [[state.action] if state.action else [] for state in states])
+
         states, edges = self._explore(self._machine.start([entry]), moves)
-        anywhere = self._texts(edges, [[state.action] if state.action else [] for state in states])
-        last = [self._machine.step(state, END).action for state in states]
-        return (
-            self._texts(edges, [[action] if action and action not in anywhere else [] for action in last])
-            | anywhere
-        )
+        return Matches(texts(states), texts(self._machine.step(state, END) for state in states))
 
     def chains(
         self, mode: str, starts: Mapping[str, State], openers: set[int], outcomes: Outcomes
