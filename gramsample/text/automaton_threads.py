@@ -19,7 +19,10 @@ from gramsample.text.regex_code import Budget, Code, Op
 
 Conditions = frozenset[int]
 Thread = tuple[int, Conditions]
+Behinds = tuple[frozenset[Thread], ...]
+"""For each look-behind, its running threads."""
 Verdicts = tuple[int, ...]
+"""For each look-behind, the condition that it matches at this position."""
 
 _TRUE, _FALSE, _UNKNOWN = 1, -1, 2
 _NONE: Conditions = frozenset()
@@ -29,19 +32,19 @@ _HERE, _ELSEWHERE, _MARKED = -1, -2, -3
 
 class Configuration(NamedTuple):
     threads: tuple[Thread, ...]
-    behinds: tuple[frozenset[Thread], ...]
+    behinds: Behinds
     marked: bool = False
     """Whether the token has ended, so that what is read now is the text after it."""
 
 
-SETTLED = Configuration(((_MARKED, _NONE),), (), marked=True)
+_SETTLED = Configuration(((_MARKED, _NONE),), (), marked=True)
 """The token is the match, whatever follows."""
 
 
 class Matcher:
     def __init__(self, code: Code, masks: list[int], everything: int, budget: Budget, first: bool) -> None:
         self.unsure = False
-        """Whether some look-behind has needed text from before the start."""
+        """Whether some look-behind has needed text that is not known."""
         self._code = code
         self._masks = {
             at: masks[step.other] for at, step in enumerate(code.instructions) if step.op is Op.CHAR
@@ -56,16 +59,19 @@ class Matcher:
         self._advanced: dict[tuple[int, int, Verdicts], int] = {}
         self._parts: dict[tuple[int, frozenset[int]], list[int]] = {}
 
-    def start(self, *, alone: bool) -> Configuration:
-        """At the start of the text if `alone`, and otherwise after text that is not known."""
+    def start(self, *, alone: bool, previous: int = 0) -> Configuration:
+        """At the start of the text if `alone`; else after unknown text that may end in atom `previous`."""
         behinds: list[frozenset[Thread]] = []
         verdicts: Verdicts = ()
         for entry, end in self._code.behinds:
-            midway = [] if alone else [self._code.instructions[at].next for at in self._reach(entry)]
-            seeds = [(entry, _NONE), *((at, frozenset([_UNKNOWN])) for at in midway)]
-            verdicts += (self._look_behind(seeds, end, verdicts, behinds),)
+            midway = [] if alone else self._reach(entry)
+            seeds = [(self._code.instructions[at].next, frozenset([_UNKNOWN])) for at in midway]
+            verdicts += (self._look_behind([(entry, _NONE), *seeds], end, verdicts, behinds),)
+        running = tuple(behinds)
+        if previous:
+            running, verdicts = self._step_behinds(running, previous)
         threads = self._close([(self._code.entry, _NONE)], self._code.end, verdicts)
-        return Configuration(self._contenders(threads), tuple(behinds))
+        return Configuration(self._contenders(threads), running)
 
     def moves(self, state: Configuration) -> Iterator[tuple[int, Configuration]]:
         """The configurations after each group of atoms, leaving out those that cannot match."""
@@ -83,7 +89,7 @@ class Matcher:
         """The configuration that accepts what may follow the token, if the token ends here."""
         threads = [(_MARKED if at == _HERE else at, conditions) for at, conditions in state.threads]
         if not self._first:
-            threads.sort(key=lambda thread: thread[0] == _MARKED)  # The longest match wins.
+            threads = [thread for thread in threads if thread[0] == _MARKED]
         return self._after_token(threads, state.behinds)
 
     def may_end(self, state: Configuration) -> bool:
@@ -91,35 +97,30 @@ class Matcher:
         return any(at == _HERE for at, _ in state.threads)
 
     def accepts(self, state: Configuration) -> bool:
-        """Whether the match ends here, or at the mark, if the text ends here. What is unknown is granted."""
-        for at, conditions in state.threads:
-            if at == (_MARKED if state.marked else _HERE):
-                if all(self._holds(condition, True) for condition in conditions):
-                    return True
-            elif at < 0 and all(self._holds(condition, False) for condition in conditions):
-                return False
-        return False
+        """Whether the match ends here, or at the mark, if the text ends here."""
+        ended = (at for at, conditions in state.threads if at < 0 and all(map(self._holds, conditions)))
+        return next(ended, None) == (_MARKED if state.marked else _HERE)
 
-    def _holds(self, condition: int, unknown: bool) -> bool:
-        if condition == _UNKNOWN:
-            return unknown
-        if condition < 0:
-            return not self._holds(-condition, not unknown)
-        threads = self._running[condition][1]
-        return any(at < 0 and all(self._holds(each, unknown) for each in needs) for at, needs in threads)
+    def _holds(self, condition: int) -> bool:
+        threads = self._running[abs(condition)][1] if condition != _UNKNOWN else ()
+        return any(at < 0 and all(map(self._holds, needs)) for at, needs in threads) == (condition > 0)
 
     def _step(self, state: Configuration, atom: int) -> Configuration | None:
-        behinds: list[frozenset[Thread]] = []
-        verdicts: Verdicts = ()
-        for (entry, end), running in zip(self._code.behinds, state.behinds, strict=False):
-            seeds = [(entry, _NONE), *self._consume(running, atom, verdicts)]
-            verdicts += (self._look_behind(seeds, end, verdicts, behinds),)
+        behinds, verdicts = self._step_behinds(state.behinds, atom)
         threads = self._close(self._consume(state.threads, atom, verdicts), self._code.end, verdicts)
         if state.marked:
             threads = [(_ELSEWHERE if at == _HERE else at, conditions) for at, conditions in threads]
-            return self._after_token(threads, tuple(behinds))
+            return self._after_token(threads, behinds)
         contenders = self._contenders(threads)
-        return Configuration(contenders, tuple(behinds)) if contenders else None
+        return Configuration(contenders, behinds) if contenders else None
+
+    def _step_behinds(self, earlier: Behinds, atom: int) -> tuple[Behinds, Verdicts]:
+        behinds: list[frozenset[Thread]] = []
+        verdicts: Verdicts = ()
+        for (entry, end), running in zip(self._code.behinds, earlier, strict=False):
+            seeds = [(entry, _NONE), *self._consume(running, atom, verdicts)]
+            verdicts += (self._look_behind(seeds, end, verdicts, behinds),)
+        return tuple(behinds), verdicts
 
     def _contenders(self, threads: list[Thread]) -> tuple[Thread, ...]:
         """Drops the threads that can neither give the match nor keep another from giving it."""
@@ -130,14 +131,12 @@ class Matcher:
             threads.pop()
         return tuple(threads)
 
-    def _after_token(
-        self, threads: list[Thread], behinds: tuple[frozenset[Thread], ...]
-    ) -> Configuration | None:
+    def _after_token(self, threads: list[Thread], behinds: Behinds) -> Configuration | None:
         threads = _until_sure(threads)
         while threads and threads[-1][0] != _MARKED:
             threads.pop()
         if threads and threads[0] == (_MARKED, _NONE):
-            return SETTLED
+            return _SETTLED
         return Configuration(tuple(threads), behinds, marked=True) if threads else None
 
     def _look_behind(

@@ -51,7 +51,7 @@ def intersection(first: CharSet, second: CharSet) -> CharSet:
         first, second = second, first
     common = []
     for low, high in first:
-        index = max(0, bisect_right(second, (low, _END)) - 1)
+        index = max(0, bisect_right(second, (low + 1,)) - 1)
         while index < len(second) and second[index][0] <= high:
             if second[index][1] >= low:
                 common.append((max(low, second[index][0]), min(high, second[index][1])))
@@ -68,7 +68,7 @@ def size(chars: CharSet) -> int:
 
 
 def contains(chars: CharSet, code: int) -> bool:
-    index = bisect_right(chars, (code, _END))
+    index = bisect_right(chars, (code + 1,))
     return index > 0 and code <= chars[index - 1][1]
 
 
