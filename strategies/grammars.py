@@ -1,0 +1,154 @@
+"""`from_cfg`: its arguments, and the drawing of one text."""
+
+import os
+from collections.abc import Callable, Collection, Mapping
+from functools import lru_cache, partial
+from typing import Any
+
+import lark
+from hypothesis import reject
+from hypothesis import strategies as st
+
+from gramsample.drawing.recipe import DISTRIBUTIONS
+from gramsample.errors import OptionError, check_choice
+from gramsample.grammar.model import Grammar, LarkFrontend
+from gramsample.sampling.sizes import SizeRange
+
+from .alphabets import characters_of
+from .choices import draw_levels, draw_seed
+from .explicit import Explicit, checked_strategies
+from .lazy import KEPT_TABLES, lazy, loaded
+from .texts import Rejection, Texts, levels_needed
+
+_STAND_IN = "\ufffc"
+"""Keeps a declared terminal in the grammar until a value from `explicit` takes its place."""
+
+
+def from_cfg(
+    grammar: Grammar | lark.Lark | os.PathLike[str] | str,
+    *,
+    size: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    start: str | None = None,
+    unit: str | None = None,
+    alphabet: st.SearchStrategy[str] | Collection[str] | None = None,
+    explicit: Mapping[str, st.SearchStrategy[str]] | None = None,
+    distribution: str = "uniform",
+    check: bool | None = None,
+) -> st.SearchStrategy[str]:
+    """A strategy for the texts of a context-free grammar, ambiguous or not.
+
+    Examples come from gramsample's sampler. They shrink toward fewer tokens and plainer spellings,
+    and always stay in the language and within the sizes. Hypothesis adds and repeats some examples
+    of its own, so use `gramsample.Sampler` where a guarantee of uniformity matters.
+
+    Args:
+        grammar: A grammar from `gramsample.load`, a `lark.Lark`, a path, or Lark source text.
+        size, min_size, max_size: A size that has words is picked evenly from the range, and then a word
+            of that size. Without an upper end, the range is 50 long.
+        start: The rule or terminal to start from.
+        unit: What a size counts: `token` (the default for Lark and ANTLR) or `char`.
+        alphabet: The characters that may appear: a `characters()` or `sampled_from()` strategy, a union of
+            them, a collection of characters, `"unicode"`, `"ascii"` or a class such as `"[a-z ]"`.
+        explicit: A strategy for the text of each of some terminals, by name. Its values are written as drawn.
+        distribution: `uniform` over words, or `cover`, which reaches every production that fits.
+        check: Give only texts that the grammar's own Lark parser accepts. By default on for a `lark.Lark`.
+
+    Raises:
+        InvalidArgument: On first use, if an argument is wrong or there is no word of these sizes.
+    """
+    options = dict(locals())
+    del options["grammar"]
+    shown = {**options, "distribution": None if distribution == "uniform" else distribution}
+    return lazy("from_cfg", grammar, shown, partial(_text_drawer, grammar, **options))
+
+
+def _text_drawer(
+    source: object,
+    *,
+    size: int | None,
+    min_size: int | None,
+    max_size: int | None,
+    explicit: object,
+    distribution: str,
+    check: object,
+    **reading: Any,
+) -> Callable[[st.DrawFn], str]:
+    sizes = SizeRange.of(size, min_size, max_size)
+    check_choice("distribution", distribution, DISTRIBUTIONS)
+    grammar = _grammar(source, **reading)
+    strategies = {} if explicit is None else checked_strategies(explicit, grammar)
+    declared = [name for name in strategies if grammar.terminals[name].pattern is None]
+    if declared:
+        tokens = dict.fromkeys(declared, _STAND_IN) | dict(grammar.tokens)
+        grammar = _grammar(grammar, token=tuple(tokens.items()))
+    if check is None:
+        # Only a postlexer can hand a declared terminal to the parser.
+        check = isinstance(source, lark.Lark) and not (declared and source.options.postlex is None)
+    rejection = _rejection(grammar, check)
+    trusted = rejection is None or _accepts_what_lexes(grammar)
+    texts = _texts(grammar, sizes, distribution, None if trusted or declared else rejection)
+    own = Explicit(strategies, grammar, texts.language) if strategies else None
+
+    def draw_text(draw: st.DrawFn) -> str:
+        seed = draw_seed(draw)
+        sample = text = texts.sample(seed) if seed else texts.simplest
+        if seed and sample:
+            text = texts.reduced(seed, draw_levels(draw, levels_needed(sample)))
+        if sample is None or text is None:
+            reject()
+        if own is None:
+            return str(text)
+        written, lexes = own.written(draw, sample, text)
+        if rejection and not (trusted and lexes) and rejection(written) is not None:
+            reject()
+        return written
+
+    return draw_text
+
+
+_texts = lru_cache(KEPT_TABLES)(Texts)
+
+
+def _grammar(source: object, alphabet: object = None, **options: Any) -> Grammar:
+    if not isinstance(source, Grammar | lark.Lark | os.PathLike | str):
+        raise OptionError(
+            f"from_cfg takes a grammar, a lark.Lark, a Path or Lark source text, not {type(source).__name__}"
+        )
+    if isinstance(source, str) and ":" not in source:
+        raise OptionError(f"from_cfg reads a str as Lark source text; for a file, pass Path({source!r})")
+    for name in ("start", "unit"):
+        if not isinstance(options.get(name), str | None):
+            raise OptionError(f"{name}={options[name]!r} must be a str")
+    grammar = loaded(
+        source, "lark", alphabet=None if alphabet is None else characters_of(alphabet), **options
+    )
+    if not isinstance(grammar, Grammar):
+        raise OptionError(f"{grammar.name} is a circuit; use from_dnnf")
+    return grammar
+
+
+def _rejection(grammar: Grammar, check: object) -> Rejection | None:
+    if not isinstance(check, bool):
+        raise OptionError(f"check={check!r} must be True or False")
+    if not check:
+        return None
+    if not isinstance(grammar.frontend, LarkFrontend):
+        raise OptionError(
+            f"{grammar.name}: check runs the grammar's own Lark parser, and this is not a Lark grammar; "
+            "leave it out"
+        )
+    return grammar.frontend.rejection
+
+
+def _accepts_what_lexes(grammar: Grammar) -> bool:
+    """Whether the parser is sure to accept each text that lexes back to a word of the grammar.
+
+    Earley's algorithm accepts every word, but may take seconds over one, which a health check forbids.
+    """
+    frontend = grammar.frontend
+    if not isinstance(frontend, LarkFrontend) or frontend.parser != "earley" or grammar.tokens:
+        return False
+    options = frontend.build().options
+    return options.postlex is None and not options.lexer_callbacks and isinstance(options.lexer, str)
