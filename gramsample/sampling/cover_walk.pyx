@@ -4,7 +4,7 @@
 so a walk never backs up, and every rule and split that fits has some chance.
 
 Each word has a temper of its own, which makes words differ more than independent choices would
-(swarm testing, by Groce and others): where a part counts as long, which rules it avoids, and
+(swarm testing, by Groce and others): where a part counts as long, which rules it favours, and
 which symbols repeat their last part, as a duplicate key or a closing tag does.
 """
 
@@ -13,12 +13,11 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from gramsample.counting.table cimport power_of_two
 from gramsample.counting.walk cimport Span, check_signals
 from gramsample.program.rng cimport next_below, next_bits, next_unit
 
 import numpy as np
-
-cdef double AVOIDED = 1.0 / 32
 
 
 cdef struct Part:
@@ -31,13 +30,26 @@ cdef struct Walk:
     uint64_t state
     uint64_t salt
     int32_t grain  # A part with more spare letters than this is long.
-    int32_t avoiding  # Of 256 rules, about so many are avoided.
+    int32_t picky  # Each rule's weight is halved up to so many times.
+    int32_t narrow  # The same, where one letter is chosen.
     int32_t echoing  # Of 256 symbols, about so many repeat themselves.
+    bint fair  # Whether all symbols have the same appetite.
     int64_t word
     int32_t* letters
     Span* stack
     Part* last  # For each symbol, its latest part.
     double* weights
+
+
+cdef inline void begin_word(Walk* walk, uint64_t key) noexcept nogil:
+    walk.word += 1
+    walk.state = key
+    walk.salt = next_bits(&walk.state)
+    walk.grain = 2 << next_below(&walk.state, 5)
+    walk.picky = next_below(&walk.state, 8)
+    walk.narrow = 16 * next_below(&walk.state, 4)
+    walk.echoing = 64 * max(<int32_t>next_below(&walk.state, 4) - 1, 0)
+    walk.fair = not next_below(&walk.state, 4)
 
 
 cdef inline int32_t lot(const Walk* walk, int64_t subject) noexcept nogil:
@@ -121,18 +133,30 @@ cdef class CoverWalker:
                 return walk.last[left].length
             if echo(walk, right, span.begin):
                 return span.length - walk.last[right].length
-        cdef double one = appetite[left] * (1 - next_unit(&walk.state))
-        cdef double other = appetite[right] * (1 - next_unit(&walk.state))
+        cdef double one = (1 if walk.fair else appetite[left]) * (1 - next_unit(&walk.state))
+        cdef double other = (1 if walk.fair else appetite[right]) * (1 - next_unit(&walk.state))
         cdef int32_t spare = span.length - self.low[left] - self.low[right]
-        return self.low[left] + <int32_t>(spare * one / (one + other) + next_unit(&walk.state))
+        cdef int32_t given = <int32_t>(spare * one / (one + other) + next_unit(&walk.state))
+        # Clipping would always give a bounded symbol its longest words.
+        if given > self.high[left] - self.low[left]:
+            return self.modest(walk, left)
+        if spare - given > self.high[right] - self.low[right]:
+            return span.length - self.modest(walk, right)
+        return self.low[left] + given
+
+    cdef inline int32_t modest(self, Walk* walk, int32_t symbol) noexcept nogil:
+        """One of the symbol's lengths, more often a short one."""
+        cdef double share = next_unit(&walk.state)
+        return self.low[symbol] + <int32_t>(share * share * (self.high[symbol] - self.low[symbol] + 1))
 
     cdef int32_t choose(self, Walk* walk, Span span, const double* weights, const double* appetite, int32_t* split) noexcept nogil:
         cdef int32_t first = self.first[span.symbol], count = self.first[span.symbol + 1] - first, index, chosen = 0
+        cdef int32_t halvings = walk.narrow if span.length == 1 else walk.picky
         cdef double total
         for index in range(count):
             walk.weights[index] = weights[first + index] if self.may_fit(first + index, span.length) else 0
-            if walk.weights[index] and walk.avoiding and lot(walk, first + index) < walk.avoiding:
-                walk.weights[index] *= AVOIDED
+            if walk.weights[index] and halvings:
+                walk.weights[index] *= power_of_two(-(lot(walk, first + index) * halvings >> 8))
         while True:
             total = 0
             for index in range(count):
@@ -179,7 +203,7 @@ cdef class CoverWalker:
         cdef uint8_t[::1] stack = np.empty(self.fits.shape[1] * sizeof(Span), np.uint8)
         cdef uint8_t[::1] last = np.zeros((self.root + 1) * sizeof(Part), np.uint8)
         cdef double[::1] weights = np.empty(self.left.shape[0])
-        cdef Walk walk = Walk(0, 0, 0, 0, 0, 0, &ring[0], <Span*>&stack[0], <Part*>&last[0], &weights[0])
+        cdef Walk walk = Walk(0, 0, 0, 0, 0, 0, 0, 0, &ring[0], <Span*>&stack[0], <Part*>&last[0], &weights[0])
         cdef int64_t index, spent = 0
         cdef int32_t size, mark, place
         with nogil:
@@ -187,11 +211,7 @@ cdef class CoverWalker:
                 size = <int32_t>(bounds[index + 1] - bounds[index])
                 if not size:
                     continue
-                walk.word, walk.state = index + 1, keys[index]
-                walk.salt = next_bits(&walk.state)
-                walk.grain = 2 << next_below(&walk.state, 5)
-                walk.avoiding = 64 * next_below(&walk.state, 3)
-                walk.echoing = 64 * max(<int32_t>next_below(&walk.state, 4) - 1, 0)
+                begin_word(&walk, keys[index])
                 self.derive(&walk, size + 1, &few[0], &many[0], &appetite[0])
                 mark = 0
                 while ring[mark]:

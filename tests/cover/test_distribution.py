@@ -71,7 +71,7 @@ def test_weights_bias_a_terminal_and_zero_bans_it():
         cfg, source = json_words(SizeRange(21, 41), (("null", weight),))
         return sum(word.count(cfg.names.index("NULL")) for word in drawn(source, 500))
 
-    assert 0 == uses(0) < 3 * uses(0.1) < uses(1) < uses(10) / 2
+    assert 0 == uses(0) < 1.5 * uses(0.1) < uses(1) < uses(10) / 1.5
 
 
 def test_a_long_word_is_varied_throughout():
