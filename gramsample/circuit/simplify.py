@@ -127,9 +127,11 @@ def _factors(graph: Graph, number: int) -> tuple[int, ...]:
 
 
 def _factored(graph: Graph, children: list[int]) -> int:
-    """An "or", with (f and a) or (f and b) written as f and (a or b)."""
+    """An "or", with (f and a) or (f and b) written as f and (a or b), and f or (f and a) as f."""
     if not children:
         return _FALSE
+    present = set(children)
+    children = [child for child in children if present.intersection(_factors(graph, child)) <= {child}]
     common = set(_factors(graph, children[0])).intersection(*(_factors(graph, child) for child in children))
     if common:
         children = [graph.gate(True, set(_factors(graph, child)) - common) for child in children]

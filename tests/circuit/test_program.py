@@ -63,6 +63,7 @@ def test_the_oracle_names_the_rules_that_hold_a_word_of_any_symbol():
         (("or", ("and", 1, 2), ("and", 3, 4), 5), 23),
         (("or", ("and", 1, 2), ("and", 1, 3)), 3),
         (("or", 1, ("and", 1, 2)), 2),
+        (("or", 1, 3, ("and", 1, 2)), 6),
         (("or", ("and", 1, 2), ("and", -2, 3), ("and", -1, -3)), 6),
     ],
 )
