@@ -32,7 +32,7 @@ def main() -> None:
             judge.load(entry["file"], ROOT / entry["lexer"] if "lexer" in entry else None)
             rejections = judge.rejections(entry["start"], texts)
             accepted = len(texts) - len(rejections)
-            print(f"| {entry['file'].stem} | {seconds:.1f} | {accepted:,} of {len(texts):,} |", flush=True)
+            print(f"| {entry['file'].stem} | {seconds:.2f} | {accepted:,} of {len(texts):,} |", flush=True)
             for text, error in sorted(rejections, key=lambda rejection: len(rejection[0]))[:1]:
                 print(f"{text!r}: {error}", file=sys.stderr)
 

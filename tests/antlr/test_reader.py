@@ -120,6 +120,18 @@ def test_either_file_of_a_pair_gives_the_grammar(tmp_path, given):
     assert samples(gramsample.load(tmp_path / f"{given}.g4"), 2) == {"ba"}
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig"])
+def test_the_other_file_of_a_pair_may_be_saved_in_any_way(tmp_path, encoding):
+    write(tmp_path, P="parser grammar P; options { tokenVocab = L; } s: 'é';")
+    (tmp_path / "L.g4").write_bytes("lexer grammar L;\r\n\tÉ: 'é'; // note".encode(encoding))
+    assert samples(gramsample.load(tmp_path / "P.g4"), 1) == {"é"}
+
+
+def test_char_unit_counts_the_strings_that_non_greedy_tokens_allow():
+    grammar = read("grammar G; s: A EOF; A: '<' .*? '>';", unit="char", alphabet="[<>a]")
+    assert counts(grammar, range(2, 6)) == [1, 2, 4, 8]
+
+
 def test_a_lexer_alone_gives_all_sequences_of_its_tokens_or_one_token():
     lexer = "lexer grammar L; A: 'a'; B: [bc];"
     assert counts(read(lexer), [3]) == [8]

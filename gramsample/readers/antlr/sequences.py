@@ -44,7 +44,8 @@ def restricted(grammar: Grammar, effects: Mapping[str, Sequence[Effect]], modes:
     if not split.roots:
         raise SourceError(
             f"{grammar.name}: the lexer can give no sequence of tokens that {grammar.start!r} matches: "
-            "each needs a token after EOF, or outside that token's mode; try another rule with --start"
+            f"from {DEFAULT_MODE}, each needs a token outside that token's mode, or after EOF; "
+            "try another rule with --start"
         )
     if split.cut:
         warn(
