@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gramsample.grammar.model import Grammar, LarkFrontend
 from gramsample.program.words import Words
 from gramsample.text import indentation_levels
+from gramsample.text.charset import contains
 from gramsample.text.spelling_texts import Library, literal
 
 PLAIN, NEWLINE, INDENT, DEDENT, OPENING, CLOSING = range(6)
@@ -23,6 +24,8 @@ class Layout:
     """One level of indentation. Empty if the newline terminal leaves no room for any."""
     fuses: bool
     """Whether two newlines in a row are read as one."""
+    breaks: bool
+    """Whether the newline terminal has a text with a line feed."""
 
     @classmethod
     def of(cls, grammar: Grammar, letters: Sequence[str], library: Library) -> "Layout | None":
@@ -36,7 +39,10 @@ class Layout:
         feed = feeds[0] if feeds else "\n"
         units = (unit for unit in _UNITS if texts and texts.automaton.accepts(feed + unit * 2))
         fuses = bool(texts) and texts.automaton.accepts(feed * 2)
-        return cls(np.array([roles.get(name, PLAIN) for name in letters], np.int32), next(units, ""), fuses)
+        breaks = any(contains(chars, ord("\n")) for edges in texts.dfa.edges for chars, _ in edges)
+        return cls(
+            np.array([roles.get(name, PLAIN) for name in letters], np.int32), next(units, ""), fuses, breaks
+        )
 
     def decides(self, letter: int) -> bool:
         """Whether the letter's text follows from its place in the word."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from gramsample.grammar.model import Grammar, LarkFrontend, Pattern
 from gramsample.program.words import Words
+from gramsample.text.dfa import Dfa
 from gramsample.text.lark_scanner import Matcher, Scanner, Terminals
 from gramsample.text.lexer import Entry, Lexer, Outline, Slot
 from gramsample.text.spelling_texts import Library, literal
@@ -62,6 +63,11 @@ class _ScannedSlot(Slot):
         if self._own is not None and self._scanner.token(text, begin) != (self._own, end):
             return False
         return not self.fallback or self.fallback.reads(text, begin, end)
+
+    def narrowed(self, offered: Dfa) -> Dfa:
+        from gramsample.text.lark_narrowing import narrowed
+
+        return offered if self._own is None else narrowed(offered, self._scanner.rivals(self._own))
 
 
 class _Row(dict[int, Slot]):

@@ -14,6 +14,7 @@ from lark.lexer import PatternStr, TerminalDef
 
 from gramsample.grammar.model import Pattern
 from gramsample.text import charset
+from gramsample.text.dfa import Dfa
 from gramsample.text.lexer import LONGER, SAME, SHORTER
 from gramsample.text.spelling_texts import Library, Texts
 
@@ -141,6 +142,16 @@ class Scanner:
                         return literal, end
                 return matcher, end
         return None, -1
+
+    def rivals(self, own: Matcher) -> list[tuple[Dfa, int]]:
+        """The automata of the rivals that have exact ones, and which of their matches are fatal."""
+        terminals, number = self._terminals, self._terminals.numbers[own.name]
+        return [
+            (rival.texts.dfa, fatal)
+            for index, rival in enumerate(terminals.matchers)
+            if index in self._present and rival.texts and rival.texts.exact
+            if (fatal := terminals.fatal(number, index, ignorable=False))
+        ]
 
     def skips(self, text: str, begin: int, end: int) -> bool:
         while begin < end:

@@ -17,7 +17,5 @@ class Table:
         head's column and its length; a start is a first and a last state. Each state has a context.
         """
 
-    def run(
-        self, letters: NDArray[np.int32], bounds: NDArray[np.int64]
-    ) -> NDArray[np.int32]:
+    def run(self, letters: NDArray[np.int32], bounds: NDArray[np.int64]) -> NDArray[np.int32]:
         """The n + 1 contexts of each word, `lost` from a refused letter on."""

@@ -44,6 +44,10 @@ class Slot(ABC):
     def reads(self, text: str, begin: int, end: int) -> bool:
         """Whether the lexer then reads exactly this token, and is left as the next slot expects."""
 
+    def narrowed(self, offered: Dfa) -> Dfa:
+        """Optional: the likelier texts among those offered. It is asked for if most of them are refused."""
+        return offered
+
 
 SHORTER, SAME, LONGER = 1, 2, 4
 """How the match of a rival compares with the intended token."""

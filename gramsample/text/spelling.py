@@ -23,6 +23,7 @@ from gramsample.text.spelling_drafter import Drafter
 from gramsample.text.spelling_drafts import Spelling, build_drafter
 from gramsample.text.spelling_places import Place, Unchecked
 from gramsample.text.spelling_search import Cell, Search, confirmed
+from gramsample.text.spelling_style import Manner, manners
 from gramsample.text.spelling_texts import Library, Texts, literal
 
 _SIGHTS = (200, 200, 5000)
@@ -104,19 +105,8 @@ class TokenSpeller(Speller):
         return frozenset(letter for letter, name in named if name in tokens and not lexes(letter, name))
 
     @cached_property
-    def _wordy(self) -> list[bool]:
-        """For each letter, whether some reader might take it and a word character after it for one token."""
-        patterns = [terminal.pattern for terminal in self._grammar.terminals.values() if terminal.pattern]
-        varied = [
-            texts.automaton for texts in map(self._library.matched, patterns) if texts and not texts.only
-        ]
-
-        def wordy(name: str) -> bool:
-            pattern = self._grammar.terminals[name].pattern
-            text = pattern and self._library.matched(pattern).only
-            return not text or any(each.accepts(text + char) for each in varied for char in "aA0")
-
-        return [wordy(name) for name in self._letters]
+    def _manners(self) -> list[Manner]:
+        return manners(self._grammar, self._letters, self._library)
 
     @cached_property
     def _drafting(self) -> tuple[Drafter, Outline]:
@@ -127,10 +117,8 @@ class TokenSpeller(Speller):
             fixed = self._fixed(letter)
             texts = [each for each in map(self._library.written, entry.sources) if each]
             pattern = None if letter in self.unchecked else entry.pattern
-            newline = self.layout is not None and self.layout.decides(letter)
-            letters.append(
-                Spelling(texts if fixed is None else [fixed], pattern, self._wordy[letter], newline)
-            )
+            manner = None if self.layout and self.layout.decides(letter) else self._manners[letter]
+            letters.append(Spelling(texts if fixed is None else [fixed], pattern, manner))
         unit = self.layout.unit if self.layout else None
         return build_drafter(self._library, outline, letters, unit, trusted=known is not None), outline
 
@@ -214,7 +202,7 @@ class TokenSpeller(Speller):
             self.layout.unit * levels[index] if self.layout and levels and levels[index] >= 0 else None
         )
         gap, token = wishes[2 * index : 2 * index + 2]
-        return Cell(self._place(slot, letter), gap, token, self._wordy[letter], indentation)
+        return Cell(self._place(slot, letter), gap, token, self._manners[letter].wordy, indentation)
 
 
 def _cut(text: str, spans: list[list[int]], levels: list[int] | None) -> list[str]:

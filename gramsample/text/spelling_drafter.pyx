@@ -27,7 +27,7 @@ cdef enum:
 cdef enum:
     UNWRITTEN = -2
     UNDELIVERED = -3
-    ATTEMPTS = 12
+    ATTEMPTS = 8
     NO_CONTEXT = -1
 
 ctypedef struct Item:  # A letter or a filler; see `spelling_drafts`.
@@ -175,31 +175,31 @@ cdef class Drafter:
         self, Page* page, const Item* item, const Item* following, int level, int context, int next_context,
         int64_t* span,
     ) noexcept nogil:
-        """Writes a gap and, before it, a token."""
+        """Writes a gap and, before it, a token. Each spelling is tried with up to three gaps."""
         cdef Py_ssize_t rest = page.size, end
-        cdef int attempt, kind, verdict, wanted = self.style(page, item, following, level)
+        cdef int attempt, turn, kind, mood, verdict = WRONG, wanted = self.style(page, item, following, level)
+        cdef uint64_t spelling
         for attempt in range(ATTEMPTS * (1 + self.lenient)):
             if attempt == ATTEMPTS:
                 context = next_context = NO_CONTEXT
-            kind = wanted if attempt % 3 == 0 else SPACE if attempt % 3 == 1 else NO_GAP
-            if attempt % ATTEMPTS == ATTEMPTS - 2 and self.space < 0:
-                kind = FILLER
-            page.size = rest
-            verdict = PROVED if kind == NO_GAP or level >= 0 else self.gap(page, kind, next_context)
-            end = page.size
-            if level >= 0:
-                self.line_break(page, item, level, attempt)
-            else:
-                self.spell(page, item, WILD if page.mood == TAME and attempt % ATTEMPTS > 5 else page.mood)
-            if (
-                end == rest > page.floor and item.wordy and self.tidy and attempt % ATTEMPTS < ATTEMPTS - 1
-                and page.size > end and in_word(page.end[-end]) and in_word(page.end[-end - 1])
-            ):
-                continue
-            verdict = max(verdict, self.judge(page, item, page.size - end, context))
-            if verdict != WRONG:
-                break
-        span[0], span[1] = page.size - page.floor, end - page.floor
+            mood = WILD if page.mood == TAME and attempt % ATTEMPTS >= ATTEMPTS // 2 else page.mood
+            spelling = next_bits(&page.stream)
+            for turn in range(3):
+                kind = wanted if turn == 0 else NO_GAP if turn == 2 else SPACE if self.space >= 0 else FILLER
+                page.size = rest
+                verdict = PROVED if kind == NO_GAP or level >= 0 else self.gap(page, kind, next_context)
+                end = page.size
+                if level >= 0:
+                    self.line_break(page, item, level, attempt > 0, spelling)
+                else:
+                    self.spell(page, item, mood, spelling)
+                if turn == 0 and item.wordy and self.tidy and page.floor < rest == end < page.size:
+                    if in_word(page.end[-end]) and in_word(page.end[-end - 1]):
+                        continue
+                verdict = max(verdict, self.judge(page, item, page.size - end, context))
+                span[0], span[1] = page.size - page.floor, end - page.floor
+                if verdict != WRONG:
+                    return verdict
         return verdict
 
     cdef inline int style(self, Page* page, const Item* item, const Item* following, int level) noexcept nogil:
@@ -225,33 +225,34 @@ cdef class Drafter:
 
     cdef inline int fill(self, Page* page, const Item* item, int context) noexcept nogil:
         cdef Py_ssize_t end = page.size
-        self.spell(page, item, page.mood)
+        self.spell(page, item, page.mood, next_bits(&page.stream))
         return self.judge(page, item, page.size - end, context)
 
-    cdef inline void spell(self, Page* page, const Item* item, int mood) noexcept nogil:
+    cdef inline void spell(self, Page* page, const Item* item, int mood, uint64_t stream) noexcept nogil:
         cdef const Machine* machine = self.machines + item.source
         if item.sources > 1:
-            machine += next_below(&page.stream, item.sources)
+            machine += next_below(&stream, item.sources)
         cdef Py_ssize_t at, size = machine.room
         cdef uint32_t* start = page.end - page.size - size
         if machine.literal:
             for at in range(size):
                 start[at] = machine.literal[at]
         else:
-            size = draw(machine, mood, &page.stream, start)
+            size = draw(machine, mood, &stream, start)
             memmove(page.end - page.size - size, start, 4 * size)
         page.size += size
 
-    cdef void line_break(self, Page* page, const Item* item, int level, int attempt) noexcept nogil:
+    cdef void line_break(self, Page* page, const Item* item, int level, bint again, uint64_t stream) noexcept nogil:
         """A newline token: any of its texts up to the last line feed, then the indentation."""
         cdef Py_ssize_t at, end, size
         cdef const Machine* unit = self.machines + self.unit
         for at in range(level * unit.room):
             put(page, unit.literal[unit.room - 1 - at % unit.room])
         put(page, 10)
-        if page.mood != TAME and next_bits(&page.stream) & 3 == 0 or attempt % ATTEMPTS > 2:
+        cdef bint fancy = page.mood != TAME and stream & 3 == 0
+        if fancy or again or self.machines[item.source].literal != NULL:
             end = page.size
-            self.spell(page, item, page.mood)
+            self.spell(page, item, page.mood, stream)
             for size in range(page.size - end - 1, -1, -1):
                 if page.end[size - page.size] == 10:
                     memmove(page.end - end - size, page.end - page.size, 4 * size)

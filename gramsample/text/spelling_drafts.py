@@ -10,12 +10,8 @@ from gramsample.text import charset
 from gramsample.text.lexer import Outline
 from gramsample.text.spelling_automaton import Automaton
 from gramsample.text.spelling_drafter import Drafter
+from gramsample.text.spelling_style import Manner
 from gramsample.text.spelling_texts import Library, Texts, literal
-
-# Two tokens are set without a space if the right side of one shares a bit with the left side of the other.
-_CLOSES, _OPENS, _CALLS = 1, 2, 4
-_CLOSERS = frozenset(")]},;:.")
-_OPENERS = frozenset("([{.$@\\")
 
 
 class Spelling(NamedTuple):
@@ -23,18 +19,8 @@ class Spelling(NamedTuple):
 
     texts: Sequence[Texts]
     pattern: int | None
-    wordy: bool = False
-    """Whether a word character right after it is better kept at a distance."""
-    newline: bool = False
-
-
-def _sides(spelling: Spelling) -> tuple[int, int]:
-    if spelling.newline:
-        return _OPENS | _CLOSES, _OPENS | _CLOSES
-    text = spelling.texts[0].only if spelling.texts else ""
-    left = _OPENS | _CLOSES * (text in _CLOSERS) | _CALLS * (text in ("(", "["))
-    right = _CLOSES | _OPENS * (text in _OPENERS) | _CALLS * (text in (None, ")", "]"))
-    return left, right
+    manner: Manner | None = None
+    """None for a filler, and for a letter of the layout."""
 
 
 class _Tables:
@@ -84,20 +70,19 @@ class _Tables:
         source, rival = len(self.automata), len(self.rivals)
         texts = spelling.texts or [self._nothing]
         self.automata += [each.automaton for each in texts]
-        own, doubted = -1, not self._trusted or not spelling.texts or any(not each.exact for each in texts)
+        own, doubted = -1, not (self._trusted and spelling.texts and all(each.exact for each in texts))
         if spelling.pattern is not None and (matched := self._patterns[spelling.pattern]):
             doubted |= not matched.exact
-            own = (
-                -1
-                if matched.only and matched.only == texts[0].only and not spelling.newline
-                else self._number(spelling.pattern)
-            )
+            if spelling.manner is None or matched.only is None or matched.only != texts[0].only:
+                own = self._number(spelling.pattern)
             for other in self._near(spelling.pattern):
                 if fatal := self._outline.fatal(spelling.pattern, other, ignorable):
                     self.rivals.append((self._number(other), other, fatal, not self._patterns[other].exact))
-        rivals = len(self.rivals) - rival
+        left, right, wordy = spelling.manner or Manner()
+        # A keyword that is glued to its neighbour may be right, but it reads badly.
+        wordy |= len(texts[0].only or "") > 1
         self.items.append(
-            (source, len(texts), own, doubted, rival, rivals, *_sides(spelling), spelling.wordy)
+            (source, len(texts), own, doubted, rival, len(self.rivals) - rival, left, right, wordy)
         )
         return len(self.items) - 1
 

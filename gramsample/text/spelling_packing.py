@@ -46,9 +46,11 @@ def _ranked(chars: CharSet, upper: bool) -> _Class:
     if len(set(printable.lower())) == 1:
         # One letter in either case: a keyword reads best in the case in which it was written.
         printable = readable = printable[-1] if upper else printable[0]
+    # A few marks among many letters, like the `_` of a name, are what sets a class apart.
+    marks = groups[-1] * (len(printable) // (4 * len(groups[-1])) if groups[-1] else 0)
     tiers = [
         [point for char in tier for point in (ord(char), ord(char))]
-        for tier in (readable, printable or readable, foreign or printable or readable, ends)
+        for tier in (readable, printable + marks or readable, foreign or printable or readable, ends)
     ]
     tiers.append([end for pair in chars for end in pair])
     offsets = [6]

@@ -45,11 +45,23 @@ class Place:
 
     @cached_property
     def texts(self) -> Sequence[Texts]:
-        """None if it is known that the slot reads nothing."""
+        """Empty if the slot reads nothing."""
         offered = self._offered if self._fixed is None else [self._fixed]
         if self.peeks or any(texts.loose for texts in offered):
             return offered
-        return offered if any(self._reads_alone(text) for text in _samples(offered)) else []
+        if all(texts.only is not None for texts in offered):
+            return offered if any(map(self._reads_alone, _samples(offered))) else []
+        if all(
+            any(self._reads_alone(texts.draw(key + shift, TAME)) for key in range(3))
+            for texts in offered
+            for shift in (0, 3)
+        ):
+            return offered
+        # What the narrow automata leave out may still be right, so the others stay on offer.
+        narrow = [self._library.written(self.slot.narrowed(texts.dfa)) for texts in offered]
+        return [
+            texts for texts in (*narrow, *offered) if texts and any(map(self._reads_alone, _samples([texts])))
+        ]
 
     def _reads_alone(self, text: str) -> bool:
         return any(

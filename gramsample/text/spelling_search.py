@@ -7,12 +7,14 @@ miss a text that needs a rare spelling, or changes further away.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 from random import Random
 from typing import NamedTuple
 
 from gramsample.text.spelling_packing import EDGY, TAME, WILD
 from gramsample.text.spelling_places import Place
+from gramsample.text.spelling_style import in_word
 
 _DRAWS = 24
 _FEW = 4
@@ -55,10 +57,6 @@ def confirmed(cells: Sequence[Cell], pieces: Sequence[str]) -> bool:
     return True
 
 
-def _in_word(char: str) -> bool:
-    return char.isalnum() or char == "_"
-
-
 class Search:
     """With `plain`, the plainest texts come first, and wishes are kept at the cost of their neighbours."""
 
@@ -71,6 +69,7 @@ class Search:
         self._plain = plain
         self._looks_behind = looks_behind
         self._sight = sight
+        self._fell_back = False
 
     def pieces(self) -> list[str] | None:
         """None if some token found no text. The caller confirms the whole."""
@@ -88,17 +87,24 @@ class Search:
     def _place(self, index: int, after: _Placed) -> _Placed | None:
         """Index -1 stands for the start of the text, which has a gap after it and no token."""
         for rigour, keep, keep_later in self._ladder(index):
-            for depth in range(_DEPTH + 1):
+            # A word that fell back once is likely to again, so the first choice gets one quick try.
+            hasty = self._fell_back and rigour == _STRICT and self._has_fallback(index)
+            for depth in range(1 if hasty else _DEPTH + 1):
+                draws = _FEW if depth or hasty else _DRAWS
                 for variant in islice(self._variants(index + 1, after, depth, keep_later), _VARIANTS):
-                    for placed in self._options(index, variant, rigour, keep, _FEW if depth else _DRAWS):
+                    for placed in self._options(index, variant, rigour, keep, draws):
+                        self._fell_back |= rigour != _STRICT
                         return placed
         return None
 
+    def _has_fallback(self, index: int) -> bool:
+        return any(self._cells[at].place.slot.fallback for at in (index, index + 1))
+
     def _ladder(self, index: int) -> Iterator[tuple[int, bool, bool]]:
         """Ever lower demands: the rigour, and whether this wish and the later ones must be kept."""
-        cell, following = self._cells[index], self._cells[index + 1]
+        cell = self._cells[index]
         rigours = [_STRICT]
-        if cell.place.relaxed is not cell.place or following.place.relaxed is not following.place:
+        if self._has_fallback(index):
             rigours.append(_RELAXED)
         if self._looks_behind and index >= 0 and cell.place.peeks:
             rigours.append(_UNSEEN)
@@ -134,7 +140,7 @@ class Search:
                         yield self._joined(token, gap, after, rigour)
                         if not cell.place.single:
                             break
-        for token in tokens[:_FEW]:
+        for token in tokens[: _FEW if draws > _FEW else 1]:
             for gap in following.place.other_gaps if token not in done else ():
                 if self._fits(index, token, gap, after, rigour):
                     yield self._joined(token, gap, after, rigour)
@@ -159,30 +165,30 @@ class Search:
             yield cell.token
         if keep:
             return
-        if cell.indentation is not None:
+        if cell.indentation is not None and not place.single:
             yield "\n"
         if self._plain or place.single:
             yield from place.plain if place.single else place.plain[:draws]
         for attempt in range(0 if place.single else draws):
-            mood = TAME if 3 * attempt < draws else (WILD, EDGY)[attempt % 2]
+            mood = TAME if attempt < 2 else (TAME, WILD, EDGY)[attempt % 3]
             yield self._random.choice(place.texts).draw(self._random.getrandbits(64), mood)
         if not self._plain and not place.single:
             yield from place.plain[: draws // _FEW]
 
-    def _near_gaps(self, cell: Cell, token: str, following: Cell, after: _Placed) -> Iterator[str]:
-        if following.gap is not None:
-            yield following.gap
+    def _near_gaps(self, cell: Cell, token: str, following: Cell, after: _Placed) -> Sequence[str]:
         blanks = following.place.blanks
-        glued = cell.wordy and " " in blanks and _in_word(token[-1:]) and _in_word(after.text[:1])
-        for gap in (*blanks[:1], "", *blanks[1:]) if glued else ("", *blanks):
-            if gap != following.gap:
-                yield gap
+        glued = cell.wordy and " " in blanks and in_word(token[-1:]) and in_word(after.text[:1])
+        gaps = (*blanks[:1], "", *blanks[1:]) if glued else ("", *blanks)
+        # A draft's lack of a gap was meant for the draft's own tokens.
+        if following.gap or (following.gap == "" and self._plain):
+            return (following.gap, *(gap for gap in gaps if gap != following.gap))
+        return gaps
 
     def _fits(self, index: int, token: str, gap: str, after: _Placed, rigour: int) -> bool:
         place, following = self._cells[index].place, self._cells[index + 1].place
         slot = (place.relaxed if rigour else place).slot
         next_slot = (following.relaxed if rigour else following).slot
-        for lead in self._leads(index) if self._looks_behind and index >= 0 else ("",):
+        for lead in self._leads[index] if self._looks_behind and index >= 0 else ("",):
             text = f"{lead}{token}{gap}{after.text}"
             end = len(lead) + len(token)
             if index >= 0 and rigour != _UNSEEN and not slot.reads(text, len(lead), end):
@@ -198,10 +204,11 @@ class Search:
                 return True
         return False
 
-    def _leads(self, index: int) -> Iterator[str]:
-        """Guesses at the text before a token."""
-        yield " "
-        before = self._cells[max(0, index - _FEW) : index]
-        yield "".join(cell.token or next(iter(cell.place.relaxed.plain), "") for cell in before)
-        if self._cells[index].place.peeks:
-            yield "\n"
+    @cached_property
+    def _leads(self) -> list[tuple[str, ...]]:
+        """For each token, guesses at the text before it."""
+        tokens = [cell.token or next(iter(cell.place.relaxed.plain), "") for cell in self._cells]
+        return [
+            (" ", "".join(tokens[max(0, index - _FEW) : index]), *("\n",) * cell.place.peeks)
+            for index, cell in enumerate(self._cells)
+        ]

@@ -80,6 +80,11 @@ class Texts:
             )
         return list(islice(plainest(self.dfa, self._upper), _PLAIN_TEXTS))
 
+    @property
+    def endless(self) -> bool:
+        """Whether there are more texts than a list of keywords would have."""
+        return len(self.plain) == _PLAIN_TEXTS
+
     def draw(self, key: int, mood: int) -> str:
         if isinstance(self._source, Pattern) and self.loose:
             return generate(self._source, *self._arguments, key)

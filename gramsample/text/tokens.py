@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from gramsample.errors import OptionError, suggestion, warn
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.model import Grammar, LarkFrontend
-from gramsample.text.indentation import DEDENT, INDENT
+from gramsample.text.indentation import DEDENT, INDENT, NEWLINE
 from gramsample.text.speller import Language
 from gramsample.text.spelling import TokenSpeller
 from gramsample.text.spelling_texts import Library
@@ -86,6 +86,8 @@ def _cause(grammar: Grammar, letter: int, name: str, speller: TokenSpeller, libr
         return None if layout.unit else "the newline terminal must match the spaces or tabs after a line feed"
     if name in grammar.tokens:
         return None
+    if layout is not None and layout.roles[letter] == NEWLINE and not layout.breaks:
+        return "the newline terminal must match a line feed, and the alphabet must hold one"
     if pattern is None:
         indents = isinstance(grammar.frontend, LarkFrontend) and name.strip("_") in ("INDENT", "DEDENT")
         return "declared without text; " + (
