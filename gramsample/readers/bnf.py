@@ -13,9 +13,11 @@ from gramsample.readers.ebnf import EMPTY, Builder, Expression, Reference, liter
 from gramsample.readers.notation import Parser, Token, class_regex, heads, tokens_of
 from gramsample.readers.source import Options, Source
 
-_NAME = r"<\w[^<>|\n\"]*>"
+_NAME = r"<\w[^<>|\n\"]*+>"
 _SIGN = r"(?:::?=|->|→|[=:])"
-_COMMENT_LINE = r"^[ \t]*(?:(?:#|//|;).*|/\*[\s\S]*?\*/|\(\*[\s\S]*?\*\))"
+# A comment stops short of the next opening, or many unclosed ones would take quadratic time.
+_BLOCK_COMMENT = r"/\*(?:(?!/\*)[\s\S])*?\*/|\(\*(?:(?!\(\*)[\s\S])*?\*\)"
+_COMMENT_LINE = rf"^[ \t]*+(?:(?:#|//|;).*|{_BLOCK_COMMENT})"
 # Most authors write a backslash as "\", and some write a quote as "\"".
 _STRING = r""""\\"(?![^\s|])|'\\'(?![^\s|])|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "\\": "\\", '"': '"', "'": "'"}
@@ -41,7 +43,7 @@ def _tokens(source: Source, limits: Limits) -> list[Token]:
     quoted = tokens_of(
         source,
         limits,
-        skip=rf"{_COMMENT_LINE}|(?<=\s)(?:#|//) .*|/\*.*?\*/|\(\*.*?\*\)",
+        skip=rf"{_COMMENT_LINE}|(?<=\s)(?:#|//) .*|{_BLOCK_COMMENT}",
         **common,
         set=r"\[(?:\w-\w)+\]",
         open=r"[(\[{]",

@@ -31,12 +31,12 @@ _OPENINGS = (
     ("nnf", r"nnf\s+\d|[oatf][ \t]+\d+[ \t]+0\s*$"),
     ("dnf", r"p\s+[cd]nf\b"),
     ("antlr", r"(?:(?:lexer|parser)\s+)?grammar\s+\w+\s*;"),
-    ("json", r"\{|(?:\w+[ \t]*(?::[^=\n\"/]+)?=\s*\{)|from\s+[\w.]+\s+import\s|import\s+\w|\"\"\"|'''"),
+    ("json", r"\{|(?:\w+[ \t]*+(?::[^=\n\"/]+)?=\s*\{)|from\s+[\w.]+\s+import\s|import\s+\w|\"\"\"|'''"),
     ("bnf", r"<[^<>\n]+>\s*(?::*=|:|->|→)"),
     ("gbnf", r"[\w-]+\s*::="),
     ("lark", r"%(?:import|ignore|declare|extend|override)\b"),
-    ("lark", r"[?!]*\w+[ \t]*(?:\{[\w, \t]*\})?(?:\.[+-]?\d+)?[ \t]*:"),
-    ("nltk", r"%[ \t]*start\b|[\w/][\w/^<>-]*[ \t]*(?:->|→)"),
+    ("lark", r"[?!]*\w+[ \t]*+(?:\{[\w, \t]*\})?(?:\.[+-]?\d+)?[ \t]*+:"),
+    ("nltk", r"%[ \t]*+start\b|[\w/][\w/^<>-]*[ \t]*+(?:->|→)"),
     ("abnf", r"[A-Za-z][\w-]*\s*="),
 )
 
@@ -49,7 +49,7 @@ def detect(source: Source) -> str:
     if (
         found == "gbnf"
         and extension == ".bnf"
-        and not re.search(r"^\s*root\s*::=", source.text, re.MULTILINE)
+        and not re.search(r"^[ \t]*+root\s*::=", source.text, re.MULTILINE)
     ):
         return "bnf"
     if found:

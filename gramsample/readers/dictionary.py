@@ -14,6 +14,7 @@ from gramsample.readers.source import Options, Source
 
 _NAME = re.compile(r"(<[^<> ]*>)")
 _LOOKS_EXTENDED = re.compile(r"\([^()]*<[^()]*\)[?+*](?![^ <(])|<[^<> ]*>[?+*]$")
+_COMMENT_LINE = re.compile(r"^[ \t]*+//.*", re.MULTILINE)
 _EXAMPLE = '{"<start>": ["<digit>", "<digit><start>"], "<digit>": ["0", "1"]}'
 
 
@@ -80,8 +81,9 @@ def copied(data: object, source: Source | None = None) -> Dictionary:
 
 
 def _parsed(source: Source, options: Options) -> Any:
+    uncommented = _COMMENT_LINE.sub(lambda comment: " " * len(comment[0]), source.text)
     try:
-        return json.loads(source.text, strict=False, parse_int=float)
+        return json.loads(uncommented, strict=False, parse_int=float)
     except json.JSONDecodeError as error:
         offset, cause = error.pos, error.msg.removesuffix(" at").removesuffix(" starting")
     except RecursionError:
@@ -92,11 +94,7 @@ def _parsed(source: Source, options: Options) -> Any:
         lines = source.text.split("\n")[: (error.lineno or 1) - 1]
         reached = min(sum(map(len, lines)) + len(lines) + max((error.offset or 1) - 1, 0), len(source.text))
         # The notation that got further is the one that was meant.
-        if (
-            reached > offset
-            or not source.text.lstrip().startswith("{")
-            or source.text[offset : offset + 1] == "'"
-        ):
+        if reached > offset or source.text[offset : offset + 1] == "'":
             raise source.error(reached, f"bad Python: {error.msg}") from None
         raise source.error(offset, f"bad JSON: {cause[:1].lower()}{cause[1:]}") from None
 

@@ -44,7 +44,7 @@ def python_dictionary(source: Source, limits: Limits) -> Any:
 
 def _unindented(text: str) -> str:
     """Moves the first line's indentation behind its opening brace, so that all else keeps its place."""
-    return re.sub(r"\A(\s*\n)?([ \t]+)([^\n{#]*\{)", r"\1\3\2", text)
+    return re.sub(r"\A(\s*\n)?([ \t]++)([^\n{#]*+\{)", r"\1\3\2", text)
 
 
 def _is_rule_name(key: ast.expr | None) -> bool:

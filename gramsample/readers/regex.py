@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from typing import Literal
 
-from gramsample.errors import SourceError
+from gramsample.errors import SourceError, warn
 from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
 from gramsample.limits import Limits
 from gramsample.readers.ebnf import place
@@ -14,15 +14,15 @@ from gramsample.readers.source import Options, Source
 
 Dialect = Literal["re", "regex"]
 
-_PARTS = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*+\]?|\{(?P<least>[0-9]*),?(?P<most>[0-9]*)\}|.", re.DOTALL)
+_PARTS = re.compile(
+    r"\\.|\[\^?\]?(?:\\.|[^\]\\])*+\]?|\{(?P<least>[0-9]*+),?(?P<most>[0-9]*+)\}|.", re.DOTALL
+)
 # `re` compiles these too, but as plain characters.
 _POSIX_CLASS = re.compile(r"\[:\^?[a-z]+:\]")
 
 
 def read(source: Source, options: Options) -> Grammar:
-    regex = source.text if source.verbatim else source.text.rstrip("\n")
-    if not regex and not source.verbatim:
-        raise SourceError(f"{source.name}: it is empty")
+    regex = source.text if source.verbatim else _from_file(source)
     dialect = dialect_of(
         regex,
         options.limits,
@@ -32,6 +32,17 @@ def read(source: Source, options: Options) -> Grammar:
     terminal = Terminal("PATTERN", Pattern(regex, dialect=dialect), f"/{regex}/")
     productions = (Production("start", (terminal.name,), "start"),)
     return Grammar(source.name, productions, {terminal.name: terminal}, "start", "char")
+
+
+def _from_file(source: Source) -> str:
+    """Without the last line end and the blank lines after it."""
+    content = source.text.rstrip()
+    if not content:
+        raise SourceError(f"{source.name}: it is empty")
+    spaces = source.text[len(content) :].partition("\n")[0]
+    if spaces:
+        warn(f"{place(source, len(content))}: the white space at the end of the line is part of the pattern")
+    return content + spaces
 
 
 def dialect_of(

@@ -124,6 +124,8 @@ def test_a_fault_in_an_import_is_placed_in_the_right_file(tmp_path, imported, me
         ('start: A\nA: A "x"', "2:1", "contains itself"),
         ('start: A\nA: b\nb: "x"', "2:4", "inside terminals"),
         ("%declare B\nA: B\nstart: A", "2:4", "declared"),
+        ('start: "a"\n%ignore " "\n%ignore " "*', "3:1", "this %ignore can match the empty text"),
+        ('start: "a" (-> start)', "1:13", "outside any brackets"),
         ("%declare a\nstart: a", "1:10", "upper case"),
         ("start: t\nt{x}: x", "1:8", "needs its arguments"),
         ('start: t{"a", "b"}\nt{x}: x', "1:8", "number of template arguments"),

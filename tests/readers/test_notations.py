@@ -65,6 +65,7 @@ MEANINGS = [
         r"\d|ab",
         "09ab",
     ),
+    ("json", '// A note\n{"<start>": ["//"]}', "//", "/"),
     ("regex", "a|ab|a*?b", "a|a*b", "ab"),
     ("regex", r"\p{Lu}[[:digit:]]", "[AÉ]1", "aAÉ1:]"),
     ("regex", "a\r\n", "a\r\n", "a\r\n"),

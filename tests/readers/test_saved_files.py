@@ -23,7 +23,7 @@ SAVINGS = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "no last newline": lambda text: text.rstrip("\n").encode(),
-    "blank lines after": lambda text: (text + "\n\n").encode(),
+    "blank lines after": lambda text: (text + "\n  \n\n").encode(),
     "tabs": lambda text: text.replace(" ", "\t").encode(),
 }
 
@@ -52,6 +52,11 @@ def test_windows_1252_is_read_with_a_warning(tmp_path, kind):
         loaded = load(path)
     assert "Windows-1252" in str(told[0].message)
     assert has_the_right_count(loaded, kind)
+
+
+def test_spaces_after_a_saved_pattern_are_kept_with_a_warning():
+    with pytest.warns(GramsampleWarning, match="1:2: the white space"):
+        assert loads(b"a \n", format="regex").terminals["PATTERN"].pattern.regex == "a "
 
 
 def test_a_legacy_letter_keeps_its_meaning():

@@ -68,6 +68,7 @@ class Places:
 
     def error(self, text: str, message: str, kind: str | None = None, last: bool = False) -> SourceError:
         found = self.find(text, kind, last)
+        message = re.sub(r"__IGNORE_\d+", "this %ignore", message)
         return (
             found[0].error(found[1], message) if found else SourceError(f"{self.sources[0].name}: {message}")
         )
@@ -106,6 +107,9 @@ def translated(error: Exception, current: Source, places: Places) -> SourceError
         )
         cause = "a declared terminal has no text, so it cannot be part of another"
         causes += [(rf"{_IN_TERMINAL}\b({name})\b", cause) for name in declared.split()]
+        causes.append(
+            (r"[(\[][^()\[\]\n]*(->)", "an alias must end a whole alternative, outside any brackets")
+        )
     for (cause, explanation), source in product(causes, places.sources):
         if match := re.search(cause, source.text, re.MULTILINE):
             return source.error(match.start(1), explanation)

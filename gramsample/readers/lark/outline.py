@@ -1,5 +1,6 @@
 """A quick pass over a Lark file: it applies the limits before Lark's loader starts, and finds places."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,17 +13,17 @@ from gramsample.readers.source import Source
 
 _TOKENS = re.compile(
     r"""(?P<comment>(?://|\#).*)
-    | (?P<string>"(?:\\.|[^"\\\n])*+"i?) (?P<range>[ \t]*\.\.[ \t]*"(?:\\.|[^"\\\n])*+")?
+    | (?P<string>"(?:\\.|[^"\\\n])*+"i?) (?P<range>[ \t]*+\.\.[ \t]*+"(?:\\.|[^"\\\n])*+")?
     | (?P<regex>/(?:\\[\s\S]|[^/\\])*+/[imslux]*)
     | (?P<unclosed>["/])
-    | %import[ \t]*(?P<path>\.?\w+(?:\.\w+)*)(?P<several>[ \t]*\()?
+    | %import[ \t]*+(?P<path>\.?\w+(?:\.\w+)*)(?P<several>[ \t]*+\()?
     | (?P<directive>%[a-z]+)
-    | (?P<name>[A-Za-z_]\w*)
-    | (?P<repeat>~[ \t]*\+?[0-9]+(?:[ \t]*\.\.[ \t]*\+?[0-9]+)?)
+    | (?P<name>_?[a-z][_a-z0-9]*|_?[A-Z][_A-Z0-9]*)
+    | (?P<repeat>~[ \t]*+\+?[0-9]+(?:[ \t]*+\.\.[ \t]*+\+?[0-9]+)?)
     | (?P<open>[(\[{]) | (?P<close>[)\]}]) | (?P<alternative>[:|])""",
     re.VERBOSE,
 )
-_DEFINES = re.compile(r"[ \t]*(?:\{[\w, \t]*\})?[ \t]*(?:\.[ \t]*[+-]?\d+)?[ \t]*:")
+_DEFINES = re.compile(r"[ \t]*+(?:\{[\w, \t]*\})?[ \t]*+(?:\.[ \t]*+[+-]?\d+)?[ \t]*+:")
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,7 @@ def _check_part(source: Source, match: re.Match[str], limits: Limits) -> None:
 
 def words(source: Source) -> Iterator[Token]:
     """Strings, ranges, patterns and names; a name has the kind `definition`, `import` or `name`."""
+    ignored = itertools.count()
     for match in _TOKENS.finditer(source.text):
         if match["path"]:
             name = match["path"].rpartition(".")[2]
@@ -101,3 +103,5 @@ def words(source: Source) -> Iterator[Token]:
             yield Token("definition", match[0], match.start())
         elif match.lastgroup in ("name", "string", "range", "regex"):
             yield Token(match.lastgroup, match[0], match.start())
+        elif match[0] == "%ignore":
+            yield Token("ignore", f"__IGNORE_{next(ignored)}", match.start())  # Lark's name for it.
