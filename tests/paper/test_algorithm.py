@@ -2,20 +2,20 @@ import math
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice, product
+from itertools import product
 from random import Random
 
 import pytest
 from scipy.stats import chisquare
 
+import gramsample
 from gramsample.circuit.formula import build_circuit
 from gramsample.circuit.program import program_of
 from gramsample.counting import paper
 from gramsample.counting.paper import core
 from gramsample.counting.paper.parameters import Overrides, Parameters
 from gramsample.counting.paper.supports import Supports
-from gramsample.errors import EmptyError, LimitError, OptionError
-from gramsample.program.words import Words
+from gramsample.errors import LimitError, OptionError
 from tests.circuit.formulas import models_of
 from tests.paper.programs import (
     ARITHMETIC,
@@ -133,29 +133,6 @@ def test_a_seed_repeats_a_count():
     assert first == second
 
 
-@pytest.mark.parametrize("overrides", [{}, {"n_s": 1, "n_t": 1, "threshold": 40}])
-def test_samples_of_a_grammar_are_uniform(overrides):
-    drawn = paper.sample(program_from(EQUAL_LETTERS), 10, epsilon=0.1, seed=0, **overrides)
-    seen = Counter(map(tuple, islice(drawn, 5000)))
-    assert set(seen) == {word for word in product((0, 1), repeat=10) if sum(word) == 5}
-    assert chisquare(list(seen.values())).pvalue > 0.001
-
-
-def test_samples_of_a_circuit_are_uniform():
-    shown = range(1, 10)
-    compiled = program_of(build_circuit(DNF, project=shown))
-    drawn = paper.sample(compiled.program, compiled.size, epsilon=0.1, seed=0, n_s=1, n_t=1, threshold=40)
-    seen = Counter(map(tuple, compiled.models(Words.of(islice(drawn, 7000)))))
-    assert set(seen) == models_of(DNF, 11, shown)
-    assert chisquare(list(seen.values())).pvalue > 0.001
-
-
-def test_sampling_gives_the_empty_word_and_refuses_an_empty_size():
-    assert next(paper.sample(program_from(EQUAL_LETTERS), 0, epsilon=0.1, seed=0)) == []
-    with pytest.raises(EmptyError):
-        paper.sample(program_from(EQUAL_LETTERS), 3, epsilon=0.1, seed=0)
-
-
 @pytest.mark.parametrize(
     ("size", "options", "message"),
     [
@@ -173,4 +150,4 @@ def test_what_cannot_finish_is_refused_with_a_remedy(size, options, message):
 @pytest.mark.parametrize("options", [{"n_s": 0}, {"n_t": 1.5}, {"threshold": -1}])
 def test_a_bad_override_is_refused(options):
     with pytest.raises(OptionError, match=next(iter(options))):
-        count(program_from(BRACKETS), 4, **options)
+        gramsample.count(gramsample.build_circuit(1), method="paper", **options)

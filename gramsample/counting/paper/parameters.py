@@ -4,19 +4,12 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from gramsample.errors import check_integer
-
 
 @dataclass(frozen=True)
 class Overrides:
     n_s: int | None = None
     n_t: int | None = None
     threshold: int | None = None
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if value is not None:
-                check_integer(name, value, least=0 if name == "threshold" else 1)
 
     def __bool__(self) -> bool:
         return self != Overrides()

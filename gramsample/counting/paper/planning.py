@@ -9,6 +9,7 @@ from gramsample.counting.paper.nodes import Node, nodes_of
 from gramsample.counting.paper.parameters import Overrides, Parameters
 from gramsample.counting.paper.supports import Supports
 from gramsample.counting.paper.translation import translate
+from gramsample.counting.result import Guarantee
 from gramsample.errors import LimitError
 from gramsample.limits import Limits
 from gramsample.program.model import Program
@@ -23,10 +24,17 @@ class Request:
     overrides: Overrides
     runs: int | None = None
     """In place of the paper's m."""
+    calls: int = 1
+    """About how many calls of `counter` one answer takes."""
 
     def parameters(self, n: int, nodes: int) -> Parameters:
         parameters = Parameters.of(n, nodes, self.epsilon, self.delta, self.overrides)
         return replace(parameters, m=self.runs or parameters.m)
+
+    def guarantee(self, supports: Supports | None) -> Guarantee:
+        if self.overrides:
+            return "empirical"
+        return "exact" if supports is None or supports.root in supports.listed else "proved"
 
     def listing(self, root: Node, budget: Budget) -> tuple[Supports, Parameters]:
         parameters = self.parameters(root.degree, len(nodes_of(root)))
@@ -47,21 +55,21 @@ def plan(program: Program, size: int, request: Request) -> tuple[Supports, Param
         supports, parameters = request.listing(root, budget)
         if root in supports.listed:
             return supports, parameters
-        _check_sampling(least, 1, 1, program.limits)
+        _check_sampling(least, 1, 1, 1, program.limits)
         if (reduced := reduce_depth(root, budget)) is not root:
             supports, parameters = request.listing(reduced, budget)
         edges = sum(len(q.children) for q in supports.nodes if q not in supports.listed)
-        _check_sampling(parameters, len(supports.nodes), edges, program.limits)
+        _check_sampling(parameters, request.calls, len(supports.nodes), edges, program.limits)
     except LimitError as error:
         raise LimitError(_refusal(str(error), least, request.overrides)) from None
     return supports, parameters
 
 
-def _check_sampling(parameters: Parameters, nodes: int, edges: int, limits: Limits) -> None:
+def _check_sampling(parameters: Parameters, calls: int, nodes: int, edges: int, limits: Limits) -> None:
     """Along each edge below a large node go n_s n_t sets of about 16n monomials."""
     monomials = edges * parameters.n_s * parameters.n_t * 16 * parameters.n
     # In the compiled multiplications that the limit counts; testing membership visits a share of the nodes.
-    steps = monomials * parameters.m * (20 + nodes // 10)
+    steps = monomials * parameters.m * calls * (20 + nodes // 10)
     for name, need in (("steps", steps), ("memory", monomials * _BYTES_A_MONOMIAL)):
         if need > (limit := getattr(limits, name)):
             raise LimitError(f"sampling goes past the limit {name}={limit:,} ({_rounded(need)} or more)")

@@ -6,61 +6,92 @@ chance of the monomial that it ends at, and is kept with a probability that even
 result is exactly uniform unless the estimates make some monomial under half as likely as it should be.
 """
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from random import Random
-from typing import NamedTuple
 
 from gramsample.counting.paper.budget import Budget
 from gramsample.counting.paper.core import counter
-from gramsample.counting.paper.nodes import INPUT, PLUS, Builder, Node, nodes_of
-from gramsample.counting.paper.parameters import Parameters
+from gramsample.counting.paper.nodes import INPUT, PLUS, Builder, Node
+from gramsample.counting.paper.parameters import Overrides
+from gramsample.counting.paper.planning import Request, plan
 from gramsample.counting.paper.supports import Monomial, Supports
 from gramsample.counting.paper.translation import Variable
+from gramsample.errors import EmptyError
 from gramsample.limits import Limits
 from gramsample.program.keys import derive
+from gramsample.program.model import Program
 
-_PARTS_KEPT = 64
+_SPLITS_KEPT = 64
 
 
-class _Part(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Part:
+    path: str
+    """The choices that lead to it. They seed its estimate, so that one computed again is the same."""
     supports: Supports
     estimate: Fraction
     monomials: list[Monomial]
     """Empty unless the part is listed."""
 
 
-def draws(supports: Supports, parameters: Parameters, seed: int, limits: Limits) -> Iterator[list[int]]:
-    def estimated(supports: Supports, path: str) -> _Part:
-        estimate, _ = counter(supports, parameters, Random(derive(seed, "part", path)))
-        supports.first_holder.cache_clear()
-        return _Part(supports, max(estimate, Fraction(1)), sorted(supports.listed.get(supports.root, ())))
+class Sampler:
+    """Words of a size above 0 that has some. A letter is drawn as often as all its members would be."""
 
-    @lru_cache(_PARTS_KEPT)
-    def split(root: Node, path: str) -> list[_Part]:
+    def __init__(
+        self, program: Program, size: int, *, epsilon: float, seed: int, overrides: Overrides
+    ) -> None:
+        # A draw splits at most this often, and the errors of its estimates multiply.
+        splits = size * sum(program.members).bit_length()
+        request = Request(
+            epsilon=1 / (4 * splits + 4),
+            delta=epsilon / (8 * splits + 4),
+            overrides=overrides,
+            runs=1 if overrides else None,
+            calls=2 * size,
+        )
+        planned = plan(program, size, request)
+        if planned is None:
+            raise EmptyError(f"there is no word of size {size:,}; ask for another size")
+        supports, self._parameters = planned
+        self._seed, self._limits = derive(seed, "paper", size), program.limits
+        self._split = lru_cache(_SPLITS_KEPT)(self._new_split)
+        self._whole = self._estimated(supports, "")
+        self.guarantee = request.guarantee(supports)
+
+    def draw(self, key: int) -> list[int]:
+        """The word depends only on the seed and the key."""
+        rng = Random(key)
+        while True:
+            part, chance = self._whole, Fraction(1)
+            while not part.monomials:
+                first, second = self._split(part)
+                total = first.estimate + second.estimate
+                part = first if rng.random() < first.estimate / total else second
+                chance *= part.estimate / total
+            if rng.random() < len(part.monomials) / (2 * self._whole.estimate * chance):
+                variables = part.supports.labels(rng.choice(part.monomials))
+                return [variable.letter for variable in sorted(variables)]
+
+    def _new_split(self, part: _Part) -> list[_Part]:
         return [
-            estimated(Supports(half, parameters.threshold, Budget(limits)), f"{path}{side}")
-            for side, half in enumerate(_halves(root, limits))
+            self._estimated(
+                Supports(half, self._parameters.threshold, Budget(self._limits)), f"{part.path}{side}"
+            )
+            for side, half in enumerate(_halves(part.supports.nodes, self._limits))
         ]
 
-    whole, rng = estimated(supports, ""), Random(derive(seed, "draws"))
-    while True:
-        part, path, chance = whole, "", Fraction(1)
-        while not part.monomials:
-            halves = split(part.supports.root, path)
-            total = halves[0].estimate + halves[1].estimate
-            side = int(rng.random() >= halves[0].estimate / total)
-            part, path, chance = halves[side], f"{path}{side}", chance * halves[side].estimate / total
-        if rng.random() < len(part.monomials) / (2 * whole.estimate * chance):
-            variables = part.supports.labels(rng.choice(part.monomials))
-            yield [variable.letter for variable in sorted(variables)]
+    def _estimated(self, supports: Supports, path: str) -> _Part:
+        estimate, _ = counter(supports, self._parameters, Random(derive(self._seed, path)))
+        supports.first_holder.cache_clear()
+        monomials = sorted(supports.listed.get(supports.root, ()))
+        return _Part(path, supports, max(estimate, Fraction(1)), monomials)
 
 
-def _halves(root: Node, limits: Limits) -> list[Node]:
+def _halves(nodes: list[Node], limits: Limits) -> list[Node]:
     """Two programs that share out the support, by the variable at the first place that has a choice."""
-    nodes = nodes_of(root)
     variables: list[Variable] = sorted(q.label for q in nodes if q.operation is INPUT)
     place = next(a.place for a, b in pairwise(variables) if a.place == b.place)
     choices = [variable for variable in variables if variable.place == place]
