@@ -90,7 +90,7 @@ class Sampler:
     @property
     def guarantee(self) -> str | None:
         """`exact`, `proved` or `empirical`; None for `cover` and near misses, which are not uniform."""
-        return self._stream.drawer.words.guarantee
+        return self._stream.drawer.guarantee
 
     def sample(self, samples: int) -> list[Any]:
         """The next so many samples."""

@@ -82,7 +82,7 @@ def sample(
     )
     writer = Writer(output, out_dir, skip)
     stream = Stream(recipe, skip=skip, distinct=distinct, jobs=jobs)
-    note(f"guarantee: {stream.drawer.words.guarantee or 'none, not uniform'}; seed: {recipe.seed}")
+    note(f"guarantee: {stream.drawer.guarantee or 'none, not uniform'}; seed: {recipe.seed}")
     if isinstance(source, Grammar) and distribution == "uniform":
         hint(stream.drawer.language.hint)
     written = 0
@@ -95,4 +95,5 @@ def sample(
     if dropped := stream.dropped():
         warn(dropped)
     elif check:
-        note("check: its own parser rejected none of the texts (0.0% dropped)")
+        verb = "accepted" if invalid else "rejected"
+        note(f"check: its own parser {verb} none of the texts (0.0% dropped)")

@@ -78,11 +78,6 @@ class Drawer:
             self._circuit = pipeline.circuit_program(source)
         else:
             self.language = pipeline.language(source, recipe.weights)
-            self._spell = self.language.speller.spell
-            if recipe.invalid:
-                from gramsample.drawing.near_misses import NearMisses
-
-                self._spell = NearMisses(source, recipe.weights).spell
         self.near_misses: NearMisses | None = None
         if recipe.invalid and isinstance(source, Grammar):
             from gramsample.drawing import near_misses
@@ -151,14 +146,7 @@ class Drawer:
         speller = self.near_misses or self.language.speller
         batch = Batch(speller.spell(words, keys, edges=self._edges), sizes)
         if recipe.check and isinstance(source.frontend, LarkFrontend):
-            for place, text in enumerate(batch.samples):
-                if (
-                    text is not None
-                    and ((reason := source.frontend.rejection(text)) is None) == recipe.invalid
-                ):
-                    batch.samples[place] = None
-                    shown = f"{text[:200]!r}{'...' * (len(text) > 200)}"
-                    batch.drops.add(Drops(1, f"{shown} ({reason})" if reason else shown))
+            _check(batch, source.frontend, invalid=recipe.invalid)
         return batch
 
     def _why_hopeless(self, drops: Drops) -> str:
@@ -173,6 +161,14 @@ class Drawer:
             f"{_ATTEMPTS:,} words in a row had no text that lexes back to them; look for terminals that "
             "hide one another or lack a separator, or try another --lexer, --alphabet or size"
         )
+
+
+def _check(batch: Batch, frontend: LarkFrontend, *, invalid: bool) -> None:
+    for place, text in enumerate(batch.samples):
+        if text is not None and ((reason := frontend.rejection(text)) is None) == invalid:
+            batch.samples[place] = None
+            shown = f"{text[:200]!r}{'...' * (len(text) > 200)}"
+            batch.drops.add(Drops(1, f"{shown} ({reason})" if reason else shown))
 
 
 def _word_source(recipe: Recipe) -> WordSource:

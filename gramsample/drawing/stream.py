@@ -85,8 +85,9 @@ class Stream:
         if not self.drops.count:
             return None
         total = self.drops.count + self.position - self._first
+        verb = "accepted" if self.recipe.invalid else "rejected"
         return (
-            f"{self.recipe.source.name}: its own parser rejected {self.drops.count:,} of {total:,} texts "
+            f"{self.recipe.source.name}: its own parser {verb} {self.drops.count:,} of {total:,} texts "
             f"({self.drops.count / total:.1%}), such as {self.drops.example}; this often reveals a conflict"
         )
 
