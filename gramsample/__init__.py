@@ -20,12 +20,14 @@ __version__ = "0.1.0"
 __all__ = [
     "Circuit",
     "Count",
+    "Failure",
     "Grammar",
     "GramsampleError",
     "GramsampleWarning",
     "Sampler",
     "build_circuit",
     "count",
+    "fuzz",
     "load",
     "loads",
 ]
@@ -35,6 +37,8 @@ if TYPE_CHECKING:
     from gramsample.circuit.model import Circuit
     from gramsample.counter import count
     from gramsample.counting.result import Count
+    from gramsample.fuzzer import fuzz
+    from gramsample.fuzzing.failure import Failure
     from gramsample.grammar.model import Grammar
     from gramsample.readers.loading import load, loads
     from gramsample.sampler import Sampler
@@ -43,10 +47,12 @@ else:
     _HOMES = {
         "Circuit": "circuit.model",
         "Count": "counting.result",
+        "Failure": "fuzzing.failure",
         "Grammar": "grammar.model",
         "Sampler": "sampler",
         "build_circuit": "circuit.formula",
         "count": "counter",
+        "fuzz": "fuzzer",
         "load": "readers.loading",
         "loads": "readers.loading",
     }

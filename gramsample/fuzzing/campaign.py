@@ -1,0 +1,161 @@
+"""One run of `fuzz`: draw inputs, run them in rounds, and look at the outcomes in the order of the samples.
+
+Every decision goes by that order, so the findings do not depend on the number of jobs.
+"""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+from gramsample import progress
+from gramsample.drawing.drawer import Drawer
+from gramsample.drawing.stream import Stream
+from gramsample.errors import GramsampleError, OptionError, warn
+from gramsample.files import make_folder
+from gramsample.fuzzing.failure import Failure
+from gramsample.fuzzing.findings import Findings
+from gramsample.fuzzing.grouping import Symptom
+from gramsample.fuzzing.outcome import Outcome
+from gramsample.fuzzing.plan import Plan
+from gramsample.fuzzing.runner import Runner
+from gramsample.fuzzing.signals import stops_as_interrupts
+from gramsample.fuzzing.targets import PLACEHOLDER, CommandJob, FunctionJob, Job
+
+_ROUND_A_JOB = 16
+_PROBES = 20
+_MOST_FAILURES = 50
+_MOST_TIMEOUTS = 20
+
+
+class Campaign:
+    def __init__(self, plan: Plan, report: Callable[[Failure], None] = lambda failure: None) -> None:
+        """`report` is told of each finding as soon as it is saved."""
+        self._plan, self._report = plan, report
+        self._stream = Stream(plan.recipe)
+        self.failures: list[Failure] = []
+        self.ran = self.failed = 0
+        self._timeouts = 0
+        self._excused: list[str] = []
+        if plan.folder is not None:
+            make_folder(plan.folder)
+
+    def run(self) -> None:
+        """An interrupt is passed on only if nothing has been found."""
+        try:
+            with stops_as_interrupts(), _runner(self._plan) as runner:
+                findings = Findings(self._plan, self._stream.drawer, runner, self._report)
+                self.failures = findings.failures
+                self._rounds(runner, findings)
+        except KeyboardInterrupt:
+            if not self.failures:
+                raise
+            warn(f"interrupted after {self.ran:,} inputs; what was found is kept, perhaps not fully shrunk")
+        if self._excused:
+            warn(
+                f"{self._plan.grammar.name}: {len(self._excused):,} rejections do not count, since its own "
+                f"parser rejects those texts too, such as {self._excused[0]}; look for a conflict"
+            )
+
+    def _rounds(self, runner: Runner, findings: Findings) -> None:
+        plan, size = self._plan, 1
+        with progress.task("Fuzzing") as update:
+            while self.ran < plan.samples:
+                batches = self._stream.take(min(size * plan.jobs, plan.samples - self.ran))
+                texts = [text for batch in batches for text in batch.samples]
+                timeouts = self._timeouts
+                self._round(runner, findings, texts)
+                if reason := self._reason_to_stop():
+                    warn(f"stopped after {self.ran:,} inputs, as {reason}")
+                    return
+                # Short rounds waste less time on timeouts that come after the last one allowed.
+                size = 1 if self._timeouts > timeouts else min(2 * size, _ROUND_A_JOB)
+                update(self.ran / plan.samples)
+
+    def _round(self, runner: Runner, findings: Findings, texts: list[str]) -> None:
+        first = self.ran
+        outcomes: dict[int, Outcome] = {}
+        try:
+            runner.run_all(texts, outcomes)
+            if not first and (self._plan.recipe.invalid or outcomes[0].kind == "rejected"):
+                self._check_it_accepts_something(runner, findings)
+            for place, text in enumerate(texts):
+                if not self._reason_to_stop():
+                    self._judge(findings, first + place, text, outcomes[place], shrink=True)
+                del outcomes[place]
+        except KeyboardInterrupt:
+            for place in sorted(outcomes):
+                self._judge(findings, first + place, texts[place], outcomes[place], shrink=False)
+            raise
+
+    def _judge(self, findings: Findings, number: int, text: str, outcome: Outcome, *, shrink: bool) -> None:
+        if outcome.kind == ("rejected" if self._plan.recipe.invalid else "accepted"):
+            self.ran += 1
+        elif excuse := findings.excuse(text, outcome):
+            self.ran += 1
+            self._excused.append(f"{text[:200]!r} ({excuse})")
+        else:
+            findings.add(number, text, outcome, shrink=shrink)
+            self.ran += 1
+            self.failed += 1
+            self._timeouts += outcome.kind == "timeout"
+
+    def _reason_to_stop(self) -> str | None:
+        if self._timeouts >= _MOST_TIMEOUTS:
+            return f"{self._timeouts} of them ran out of time; mend that, or raise the timeout"
+        if len(self.failures) >= _MOST_FAILURES:
+            return f"there are {len(self.failures)} distinct failures; mend some, and run it again"
+        return None
+
+    def _check_it_accepts_something(self, runner: Runner, findings: Findings) -> None:
+        """A target that rejects every valid input is set up wrongly, and would pass with near misses."""
+        plan = self._plan
+        drawer = Drawer(replace(plan.recipe, invalid=False)) if plan.recipe.invalid else self._stream.drawer
+        drawn = ("".join(drawer.trace(number).pieces) for number in range(_PROBES))
+        words = chain([None], (drawer.trace(number).word for number in range(_PROBES)))
+        rejected: dict[str, Outcome] = {}
+        for text in chain(drawn, (findings.shrinker.plain_text(word) for word in words)):
+            if text is not None and text not in rejected:
+                rejected[text] = runner.run(text)
+                if rejected[text].kind != "rejected":
+                    return
+        text = min(rejected, key=len)
+        raise OptionError(
+            f"{plan.target_name} rejects everything: all {len(rejected)} valid inputs tried, such as "
+            f"{text[:200]!r}{_said(text, rejected[text])}; check that {_expectation(plan)}"
+        )
+
+
+def _said(text: str, outcome: Outcome) -> str:
+    parts = f"exit status {outcome.status}" * bool(outcome.status), Symptom.of(text, outcome).message
+    return f" ({': '.join(filter(None, parts))})"
+
+
+def _expectation(plan: Plan) -> str:
+    if callable(plan.target):
+        return "the function takes one str, and returns if it is valid"
+    if any(PLACEHOLDER in argument for argument in plan.target[1:]):
+        return f"the command reads the file {PLACEHOLDER} and ends with status 0 if it is valid"
+    return f"the command reads standard input (else give it the file {PLACEHOLDER}) and ends with status 0"
+
+
+@contextmanager
+def _runner(plan: Plan) -> Iterator[Runner]:
+    with ExitStack() as stack:
+        jobs: list[Job]
+        if callable(plan.target):
+            jobs = [FunctionJob(plan.target, plan.rejects) for _ in range(plan.jobs)]
+        else:
+            try:
+                scratch = tempfile.TemporaryDirectory(prefix="gramsample-", ignore_cleanup_errors=True)
+            except OSError as error:
+                raise GramsampleError(
+                    f"cannot make a folder for the target's inputs: {error.strerror}; set TMPDIR to another"
+                ) from None
+            folder = Path(stack.enter_context(scratch))
+            jobs = [CommandJob(plan.target, folder / f"input{number}") for number in range(plan.jobs)]
+        runner = Runner(jobs, plan.timeout)
+        stack.callback(runner.stop)
+        yield runner

@@ -1,0 +1,30 @@
+"""`Failure`: what `fuzz` reports."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure:
+    """One distinct way in which a target failed.
+
+    Attributes:
+        kind: `rejected` (a valid input), `accepted` (an invalid one), `signal`, `timeout`, or `exception`
+            for one that is not among `rejects`.
+        text: The shrunk input.
+        summary: What happened, in one line.
+        original: The input as it was drawn.
+        output: What the target wrote for `text`, with any traceback. A long output loses its middle.
+        flaky: Whether the target did not always fail on the same input.
+        seed: The seed of the run.
+        path: The file that holds `text`, if `out_dir` was given.
+    """
+
+    kind: str
+    text: str
+    summary: str
+    original: str = field(repr=False)
+    output: str = field(repr=False)
+    flaky: bool
+    seed: int
+    path: Path | None = None

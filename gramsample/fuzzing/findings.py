@@ -1,0 +1,159 @@
+"""Turns failing inputs into findings: one for each fault, confirmed, shrunk and saved."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+from gramsample import progress
+from gramsample.drawing.drawer import Drawer, Trace
+from gramsample.fuzzing.failure import Failure
+from gramsample.fuzzing.grouping import Symptom
+from gramsample.fuzzing.outcome import Outcome
+from gramsample.fuzzing.plan import Plan
+from gramsample.fuzzing.runner import Runner
+from gramsample.fuzzing.saving import save
+from gramsample.fuzzing.shrinking import Exhausted, Shrinker
+from gramsample.fuzzing.signals import uninterrupted
+from gramsample.fuzzing.specimen import Specimen
+from gramsample.grammar.model import LarkFrontend
+
+_RUNS, _TIMEOUTS = 1000, 15
+"""The most that are spent on shrinking one failure."""
+_REPEATS = 3
+_EDITS = 12
+"""How many kinds of accepted near miss are shrunk."""
+_SUMMARY_WIDTH = 160
+
+
+class Findings:
+    def __init__(self, plan: Plan, drawer: Drawer, runner: Runner, report: Callable[[Failure], None]) -> None:
+        self._plan, self._drawer, self._runner, self._report = plan, drawer, runner, report
+        self.failures: list[Failure] = []
+        self._symptoms: list[Symptom] = []
+        self._edits: set[tuple[tuple[int, ...], ...]] = set()
+        self._shapes: set[tuple[str, int, str, str]] = set()
+        self._outcomes: dict[str, Outcome] = {}
+
+    @cached_property
+    def shrinker(self) -> Shrinker:
+        return Shrinker(self._plan.grammar, self._drawer)
+
+    def excuse(self, text: str, outcome: Outcome) -> str | None:
+        """Why the target was right to reject a word: the Lark parser that the user chose does so too."""
+        grammar = self._plan.grammar
+        frontend = grammar.frontend
+        if outcome.kind != "rejected" or not isinstance(frontend, LarkFrontend) or not frontend.stated:
+            return None
+        # Lark rejects the text of a token that only the user can spell, and that says nothing of the target.
+        if any(grammar.terminals[name].pattern is None for name in grammar.tokens):
+            return None
+        return frontend.rejection(text)
+
+    def add(self, number: int, text: str, outcome: Outcome, *, shrink: bool) -> None:
+        """If it is interrupted, it first keeps what it has."""
+        symptom = Symptom.of(text, outcome)
+        if outcome.kind != "accepted" and any(map(symptom.matches, self._symptoms)):
+            return
+        trial = _Trial(self, self._runner, self._outcomes, symptom, outcome)
+        try:
+            if outcome.kind == "accepted" and not self._is_new_edit(number, shrink):
+                return
+            if shrink:
+                trial.shrink(Specimen.of(self._drawer.trace(number)))
+        except BaseException:
+            self._keep(number, trial)
+            raise
+        self._keep(number, trial)
+
+    def _is_new_edit(self, number: int, shrink: bool) -> bool:
+        """An accepted input has no message to go by, so a few are shrunk, and told apart by the result."""
+        if not shrink or len(self._edits) == _EDITS:
+            return not any(failure.kind == "accepted" for failure in self.failures)
+        trace: Trace = self._drawer.trace(number)
+        assert trace.edit
+        edit = tuple(trace.word[trace.edit.begin : trace.edit.end]), trace.edit.letters
+        is_new = edit not in self._edits
+        self._edits.add(edit)
+        return is_new
+
+    def _keep(self, number: int, trial: "_Trial") -> None:
+        with uninterrupted():
+            last = Symptom.of(trial.text, trial.outcome)
+            shape = (*last.ending, trial.text)
+            known = shape in self._shapes
+            if trial.outcome.kind != "accepted":
+                known = known or any(map(last.matches, self._symptoms))
+                self._symptoms += trial.symptom, last
+            self._shapes.add(shape)
+            if not known:
+                self.failures.append(self._saved(number, trial, last))
+                self._report(self.failures[-1])
+
+    def _saved(self, number: int, trial: "_Trial", symptom: Symptom) -> Failure:
+        plan, outcome = self._plan, trial.outcome
+        streams = {"standard output": outcome.stdout, "standard error": outcome.stderr}
+        said = "".join(char if char.isprintable() else " " for char in symptom.message or symptom.ending[2])
+        failure = Failure(
+            kind=outcome.kind,
+            text=trial.text,
+            summary=outcome.ending() + " (flaky)" * trial.flaky + f": {said[:_SUMMARY_WIDTH]}" * bool(said),
+            original=trial.symptom.text,
+            output="\n".join(f"--- {name}\n{text}" for name, text in streams.items() if text),
+            flaky=trial.flaky,
+            seed=plan.recipe.seed,
+        )
+        if plan.folder is None:
+            return failure
+        facts = {"sample": f"number {number} of seed {failure.seed}", "shrunk": trial.verdict}
+        return replace(failure, path=save(plan, plan.folder, failure, facts))
+
+
+class _Trial:
+    """The work on one failure. `text` and `outcome` are always a failure that was seen."""
+
+    def __init__(
+        self,
+        findings: Findings,
+        runner: Runner,
+        known: dict[str, Outcome],
+        symptom: Symptom,
+        outcome: Outcome,
+    ) -> None:
+        self._findings, self._runner, self._known = findings, runner, known
+        self.symptom, self.text, self.outcome = symptom, symptom.text, outcome
+        self.flaky = False
+        self.verdict = "not to the end, as the run was stopped"
+        self._runs = self._timeouts = 0
+
+    def shrink(self, specimen: Specimen) -> None:
+        if not any(self._recurs() for _ in range(_REPEATS)):
+            self.verdict = f"no, as it did not fail again in {_REPEATS} tries"
+            return
+        verdict = "until the limit on work was reached"
+        with suppress(Exhausted), progress.task("Shrinking") as self._update:
+            self._findings.shrinker.shrink(specimen, self._fails)
+            verdict = "until no step made it simpler"
+        self.verdict = verdict
+        for _ in range(1 if self.outcome.kind == "timeout" else _REPEATS):
+            self._recurs()
+
+    def _recurs(self) -> bool:
+        recurs = self.symptom.matches(Symptom.of(self.text, self._runner.run(self.text)))
+        self.flaky |= not recurs
+        return recurs
+
+    def _fails(self, text: str) -> bool:
+        if text not in self._known:
+            if self._runs == _RUNS or self._timeouts == _TIMEOUTS:
+                raise Exhausted
+            self._update(self._runs / _RUNS)
+            outcome = self._runner.run(text)
+            self._runs += 1
+            self._timeouts += outcome.kind == "timeout"
+            self._known[text] = outcome
+        outcome = self._known[text]
+        if not self.symptom.matches(Symptom.of(text, outcome)) or self._findings.excuse(text, outcome):
+            return False
+        self.text, self.outcome = text, outcome
+        return True

@@ -1,0 +1,81 @@
+"""Tells whether two failures look like one fault.
+
+They must end in the same way, at the same place if the output names one, and with the same message.
+A message is compared by its words, without numbers, quotations and whatever repeats either input.
+"""
+
+import re
+from dataclasses import dataclass
+
+from gramsample.fuzzing.outcome import Outcome
+
+_LAST_FRAME = re.compile(
+    r'^  File "(.*)", line (\d+), in .*\n(?:(?!  File .*, in ) .*\n)*(?=\S)(.*)', re.MULTILINE
+)
+_PLACES = [
+    re.compile(pattern, re.MULTILINE)
+    for pattern in (
+        r"^SUMMARY: \w+Sanitizer: (\D\S* \S+)",
+        r"panicked at (\S+:\d+)",  # Rust
+        r"^goroutine \d+ .*\n(?:.*\n)*?\t(?!\S*/runtime/)(\S+:\d+)",  # Go
+        r'\(most recent call first\):\n  File (".*", line \d+)',  # Python's faulthandler
+        r"^\s+at (.*:\d+\)?)$",  # Java and JavaScript
+    )
+]
+_OVERFLOW = re.compile(r"\b(?:RecursionError|StackOverflowError|stack.overflow|Maximum call stack size)\b")
+_NOT_WORDS = re.compile(r"""(?<!\w)['"`‘“].*['"`’”]|\\\w+|\b\w*\d\w*""")
+_WORD = re.compile(r"[^\W\d]+")
+_LINES = 50
+_LONG_ECHO = 40
+_SHORTEST_EXCERPT = 3
+
+
+@dataclass(frozen=True)
+class Symptom:
+    ending: tuple[str, int, str]
+    """The kind, the status and the place."""
+    message: str
+    text: str
+
+    @classmethod
+    def of(cls, text: str, outcome: Outcome) -> "Symptom":
+        if outcome.kind in ("accepted", "timeout"):
+            return cls((outcome.kind, 0, ""), "", text)
+        # What a crashed program had written to standard output is only its progress.
+        output = outcome.stderr if outcome.stderr.strip() or outcome.kind == "signal" else outcome.stdout
+        place, message = _place_and_message(output, text)
+        return cls((outcome.kind, outcome.status, place), message, text)
+
+    def matches(self, other: "Symptom") -> bool:
+        if self.ending != other.ending:
+            return False
+        if self.message == other.message or _OVERFLOW.fullmatch(self.ending[2]):
+            return True
+        texts = f"{self.text}\n{other.text}"
+        return _own_words(self.message, texts) == _own_words(other.message, texts)
+
+
+def _place_and_message(output: str, text: str) -> tuple[str, str]:
+    for echo in text, text.strip():
+        # Such an echo would tear a message apart, or crowd it out.
+        if echo.strip() and ("\n" in echo or len(echo) > _LONG_ECHO):
+            output = output.replace(echo, "...")
+    # A stack overflows in any function of the cycle.
+    if overflow := _OVERFLOW.search(output):
+        return overflow[0], ""
+    if frames := _LAST_FRAME.findall(output):
+        path, line, message = frames[-1]
+        return f"{path}:{line} {message.partition(':')[0]}", message
+    for pattern in _PLACES:
+        if found := pattern.search(output):
+            return found[1], ""
+    lines = output.split("\n")[: -_LINES - 1 : -1]
+    return "", next((line.strip() for line in lines if _own_words(line, text)), "")
+
+
+def _own_words(message: str, text: str) -> list[str]:
+    echoes = set(_WORD.findall(text))
+    words = _WORD.findall(_NOT_WORDS.sub(" ", message))
+    return [
+        word for word in words if word not in echoes and (len(word) < _SHORTEST_EXCERPT or word not in text)
+    ]

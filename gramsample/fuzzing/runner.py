@@ -1,0 +1,90 @@
+"""Runs a target on several inputs at once, from one thread, with a deadline for each.
+
+A run is over when the target itself ends, even if a child of it still holds its pipes.
+"""
+
+import os
+import selectors
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+from gramsample.fuzzing.outcome import Capture, Outcome
+from gramsample.fuzzing.signals import uninterrupted
+from gramsample.fuzzing.targets import Job
+
+_CHUNK = 65536
+_LAST_CHUNKS = 32
+"""More than a pipe holds; the bound is for a child that goes on writing."""
+_SHORTEST_WAIT, _LONGEST_WAIT = 0.0002, 0.02
+
+
+class _Run:
+    def __init__(self, job: Job, number: int, timeout: float) -> None:
+        self.job, self.number = job, number
+        self._deadline = time.monotonic() + timeout
+        self._captures = {descriptor: Capture() for descriptor in job.outputs}
+        self.open = list(job.outputs)
+        for descriptor in self.open:
+            os.set_blocking(descriptor, False)
+
+    def _read(self, chunks: int) -> None:
+        for descriptor in self.open.copy():
+            with suppress(BlockingIOError):
+                for _ in range(chunks):
+                    if not (chunk := os.read(descriptor, _CHUNK)):
+                        self.open.remove(descriptor)
+                        break
+                    self._captures[descriptor].add(chunk)
+
+    def outcome(self) -> Outcome | None:
+        late = time.monotonic() >= self._deadline
+        outcome = self.job.poll() or (Outcome("timeout") if late else None)
+        self._read(_LAST_CHUNKS if outcome else 1)
+        if outcome is None:
+            return None
+        stdout, stderr = (capture.text() for capture in self._captures.values())
+        return outcome._replace(stdout=stdout, stderr=stderr)
+
+
+class Runner:
+    def __init__(self, jobs: Sequence[Job], timeout: float) -> None:
+        self.jobs, self._timeout = jobs, timeout
+
+    def run(self, text: str) -> Outcome:
+        outcomes: dict[int, Outcome] = {}
+        self.run_all([text], outcomes)
+        return outcomes[0]
+
+    def run_all(self, texts: Sequence[str], outcomes: dict[int, Outcome]) -> None:
+        """Fills in `outcomes` by the index of the text, so that an interrupt loses none."""
+        idle, waiting = list(self.jobs[::-1]), list(enumerate(texts))[::-1]
+        runs: list[_Run] = []
+        wait = _SHORTEST_WAIT
+        while waiting or runs:
+            while waiting and idle:
+                job, (number, text) = idle.pop(), waiting.pop()
+                with uninterrupted():
+                    job.start(text)
+                runs.append(_Run(job, number, self._timeout))
+            # A process closes its pipes just before it can be waited for, so look again soon after any event.
+            wait = _SHORTEST_WAIT if _await(runs, wait) else min(2 * wait, _LONGEST_WAIT)
+            for run in runs.copy():
+                if outcome := run.outcome():
+                    with uninterrupted():
+                        outcomes[run.number] = run.job.finish(outcome)
+                    runs.remove(run)
+                    idle.append(run.job)
+
+    def stop(self) -> None:
+        with uninterrupted():
+            for job in self.jobs:
+                job.stop()
+
+
+def _await(runs: Sequence[_Run], seconds: float) -> bool:
+    with selectors.PollSelector() as selector:
+        for run in runs:
+            for descriptor in (*run.open, *run.job.alarms):
+                selector.register(descriptor, selectors.EVENT_READ)
+        return bool(selector.select(seconds))

@@ -1,0 +1,209 @@
+"""One job's way to run the target: a command, or a Python function in a forked process.
+
+Either runs in a process group of its own, so that it can be killed with all that it started.
+"""
+
+import faulthandler
+import os
+import signal
+import subprocess
+import sys
+import traceback
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import NoReturn
+
+from gramsample.errors import GramsampleError, OptionError
+from gramsample.fuzzing.outcome import Outcome
+from gramsample.fuzzing.signals import STOPS
+
+Function = Callable[[str], object]
+Rejects = type[BaseException] | tuple[type[BaseException], ...]
+PLACEHOLDER = "{}"
+
+
+class Job(ABC):
+    outputs: Sequence[int] = ()
+    """The descriptors from which to read the target's standard output and standard error."""
+    alarms: Sequence[int] = ()
+    """Descriptors that become readable when a run ends."""
+
+    @abstractmethod
+    def start(self, text: str) -> None: ...
+
+    @abstractmethod
+    def poll(self) -> Outcome | None:
+        """How the run ended, or None while it goes on. The caller adds what `outputs` gave."""
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Kills whatever is running. The job can be started again."""
+
+    def finish(self, outcome: Outcome) -> Outcome:
+        """Tidies up after a run, once its output has been read."""
+        return outcome
+
+
+def _exit_outcome(code: int) -> Outcome:
+    return Outcome("signal", -code) if code < 0 else Outcome("rejected" if code else "accepted", code)
+
+
+def _kill_group(leader: int) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, signal.SIGKILL)
+
+
+class CommandJob(Job):
+    def __init__(self, command: Sequence[str], path: Path) -> None:
+        self._path = path
+        self._named = any(PLACEHOLDER in argument for argument in command[1:])
+        self._command = [command[0], *(argument.replace(PLACEHOLDER, str(path)) for argument in command[1:])]
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def start(self, text: str) -> None:
+        try:
+            # The last run may have moved the file, or changed its mode.
+            self._path.unlink(missing_ok=True)
+            self._path.write_bytes(text.encode("utf-8", "surrogateescape"))
+        except OSError as error:
+            raise GramsampleError(
+                f"{self._path}: cannot write the target's input: {error.strerror}; "
+                "free some space, or set TMPDIR to another folder"
+            ) from None
+        pipe = subprocess.PIPE
+        try:
+            # A file, unlike a pipe, never waits for a target that does not read it.
+            with open(os.devnull if self._named else self._path, "rb") as stdin:
+                process = subprocess.Popen(
+                    self._command, stdin=stdin, stdout=pipe, stderr=pipe, start_new_session=True
+                )
+        except OSError as error:
+            raise OptionError(
+                f"cannot start {self._command[0]!r}: {error.strerror}; {self._remedy()}"
+            ) from None
+        assert process.stdout and process.stderr
+        self._process, self.outputs = process, (process.stdout.fileno(), process.stderr.fileno())
+
+    def _remedy(self) -> str:
+        name = self._command[0]
+        if os.path.isfile(name):
+            return (
+                "write ./ before a program in this folder, make it executable, or name its interpreter first"
+            )
+        if " " in name:
+            return "no shell is used, so give the program and each argument separately"
+        return "check the name and the PATH"
+
+    def poll(self) -> Outcome | None:
+        assert self._process
+        code = self._process.poll()
+        return None if code is None else _exit_outcome(code)
+
+    def stop(self) -> None:
+        if self._process is not None:
+            with self._process as process:
+                _kill_group(process.pid)
+            self._process = None
+
+    def finish(self, outcome: Outcome) -> Outcome:
+        self.stop()
+        stdout, stderr = (
+            text.replace(str(self._path), PLACEHOLDER) for text in (outcome.stdout, outcome.stderr)
+        )
+        return outcome._replace(stdout=stdout, stderr=stderr)
+
+
+class FunctionJob(Job):
+    """The process serves one input after another, and is replaced when it dies or hangs."""
+
+    def __init__(self, function: Function, rejects: Rejects) -> None:
+        self._function, self._rejects = function, rejects
+        self._pid: int | None = None
+        self._reaped = False
+
+    def start(self, text: str) -> None:
+        if self._pid is None:
+            self._fork()
+        # If the process has died meanwhile, `poll` will say how.
+        with suppress(OSError):
+            self._connection.send(text)
+
+    def _fork(self) -> None:
+        try:
+            self._connection, theirs = Pipe()
+            reading, writing = zip(os.pipe(), os.pipe(), strict=True)
+            pid = os.fork()
+        except OSError as error:
+            raise GramsampleError(f"cannot start a process: {error.strerror}; use fewer jobs") from None
+        if pid == 0:
+            self._serve(theirs, writing)
+        self._pid, self._reaped, self.outputs, self.alarms = pid, False, reading, [self._connection.fileno()]
+        theirs.close()
+        for descriptor in writing:
+            os.close(descriptor)
+
+    def _serve(self, connection: Connection, outputs: Sequence[int]) -> NoReturn:
+        try:
+            os.setsid()
+            self._connection.close()
+            for stop in STOPS:
+                signal.signal(stop, signal.SIG_DFL)
+            for standard, descriptor in enumerate([os.open(os.devnull, os.O_RDONLY), *outputs]):
+                os.dup2(descriptor, standard)
+            # The streams that are replaced hold the parent's unwritten output, so they must never be closed.
+            self._inherited = sys.stdout, sys.stderr
+            sys.stdout, sys.stderr = (os.fdopen(each, "w", 1, "utf-8", "backslashreplace") for each in (1, 2))
+            faulthandler.enable(sys.stderr)
+            while True:
+                outcome = self._call(connection.recv())
+                with suppress(OSError, ValueError):
+                    sys.stdout.flush()
+                    sys.stderr.flush()
+                connection.send(outcome)
+        finally:
+            os._exit(1)
+
+    def _call(self, text: str) -> Outcome:
+        try:
+            self._function(text)
+        except SystemExit as error:
+            if not isinstance(error.code, int | None):
+                print(error.code, file=sys.stderr)
+            return _exit_outcome((error.code or 0) % 256 if isinstance(error.code, int | None) else 1)
+        except BaseException as error:
+            assert error.__traceback__
+            traceback.print_exception(type(error), error, error.__traceback__.tb_next or error.__traceback__)
+            return Outcome("rejected" if isinstance(error, self._rejects) else "exception")
+        return Outcome("accepted")
+
+    def poll(self) -> Outcome | None:
+        assert self._pid
+        with suppress(EOFError, OSError):
+            if self._connection.poll():
+                outcome: Outcome = self._connection.recv()
+                return outcome
+        self._reaped, status = (ended := os.waitpid(self._pid, os.WNOHANG))[0] != 0, ended[1]
+        return _exit_outcome(os.waitstatus_to_exitcode(status)) if self._reaped else None
+
+    def stop(self) -> None:
+        if self._pid is None:
+            return
+        if not self._reaped:
+            # It may not have made its group yet.
+            os.kill(self._pid, signal.SIGKILL)
+        _kill_group(self._pid)
+        if not self._reaped:
+            os.waitpid(self._pid, 0)
+        self._connection.close()
+        for descriptor in self.outputs:
+            os.close(descriptor)
+        self._pid = None
+
+    def finish(self, outcome: Outcome) -> Outcome:
+        if self._reaped or outcome.kind == "timeout":
+            self.stop()
+        return outcome
