@@ -98,6 +98,7 @@ class LarkLexer(Lexer):
         ]
         self._contextual = frontend.lexer == "contextual"
         self._dynamic = frontend.stated and frontend.lexer.startswith("dynamic")
+        self.greedy = frontend.lexer != "dynamic_complete"
         self.looks_behind = any(matcher.texts.reach.behind for matcher in matchers)
         everything = None if self._dynamic else Scanner(self._terminals, range(len(matchers)))
         self._anywhere = _Row(self, everything, lenient=frontend.lexer != "basic")

@@ -84,6 +84,8 @@ class Lexer(ABC):
 
     looks_behind: bool = False
     """Whether a slot's answers may depend on the text before `begin`."""
+    greedy: bool = False
+    """Whether a letter has one source and the same fillers in all slots, and is read as its longest text."""
 
     @abstractmethod
     def slots(self, word: Sequence[int], key: int) -> Sequence[Slot] | None:

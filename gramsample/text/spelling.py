@@ -14,13 +14,15 @@ from numpy.typing import NDArray
 from gramsample.grammar.model import Grammar
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
-from gramsample.text.dfa import Dfa
+from gramsample.text import charset
+from gramsample.text.dfa import CharSet, Dfa
 from gramsample.text.indentation import IMPOSSIBLE, UNWRITTEN, Layout
 from gramsample.text.lexer import Entry, Outline, Slot
 from gramsample.text.lexers import lexer_of
 from gramsample.text.speller import Speller
 from gramsample.text.spelling_drafter import Drafter
 from gramsample.text.spelling_drafts import Spelling, build_drafter
+from gramsample.text.spelling_fusing import absorbed
 from gramsample.text.spelling_places import Place, Unchecked
 from gramsample.text.spelling_search import Cell, Search, confirmed
 from gramsample.text.spelling_style import Manner, manners
@@ -76,7 +78,7 @@ class TokenSpeller(Speller):
     def automaton(self, letter: int) -> Dfa | None:
         name = self._letters[letter]
         pattern = self._grammar.terminals[name].pattern
-        if self.layout and self.layout.decides(letter):
+        if self.layout and self.layout.watches(letter):
             return None
         if name in self._grammar.tokens:
             return self._library.written(literal(self._grammar.tokens[name])).dfa
@@ -86,6 +88,24 @@ class TokenSpeller(Speller):
         """False if the lexer reads no text as this letter, or not the text that the user fixed."""
         fixed = self._fixed(letter)
         return any(Place(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
+
+    def absorbing(self) -> dict[int, CharSet]:
+        """The letters that no gap can end, each with the characters that would lengthen its token."""
+        found = {}
+        for letter in range(len(self._letters)) if self._lexer.greedy else ():
+            slot = next(iter(self._lexer.homes(letter)))
+            if letter in self.unchecked or self.automaton(letter) is None:
+                continue
+            own = self._library.matched(slot.sources[0])
+            gaps = charset.union(*(self._library.written(source).first for source in slot.fillers))
+            if (
+                own.only is None
+                and own.exact
+                and (chars := absorbed(own.dfa))
+                and not charset.difference(gaps, chars)
+            ):
+                found[letter] = chars
+        return found
 
     def _fixed(self, letter: int) -> Texts | None:
         text = self._grammar.tokens.get(self._letters[letter])
@@ -117,7 +137,7 @@ class TokenSpeller(Speller):
             fixed = self._fixed(letter)
             texts = [each for each in map(self._library.written, entry.sources) if each]
             pattern = None if letter in self.unchecked else entry.pattern
-            manner = None if self.layout and self.layout.decides(letter) else self._manners[letter]
+            manner = None if self.layout and self.layout.watches(letter) else self._manners[letter]
             letters.append(Spelling(texts if fixed is None else [fixed], pattern, manner))
         unit = self.layout.unit if self.layout else None
         return build_drafter(self._library, outline, letters, unit, trusted=known is not None), outline

@@ -19,7 +19,7 @@ cdef enum:
 
 # For each mood, out of 256 and summed: readable, printable ASCII, readable non-ASCII, ends of ranges, any.
 cdef int[3][TIERS] SHARES = [[226, 254, 256, 256, 256], [90, 170, 205, 240, 256], [30, 70, 100, 225, 256]]
-cdef int[16] DETOURS = [0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6]
+cdef int[16] DETOURS = [0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6, 7]
 
 
 cdef inline uint32_t below(uint64_t bits, uint32_t bound) noexcept nogil:

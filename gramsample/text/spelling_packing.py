@@ -20,7 +20,7 @@ TAME, WILD, EDGY = range(3)
 _READABLE = (string.ascii_lowercase, string.ascii_uppercase, string.digits, " ", "\n", string.punctuation)
 _FOREIGN = "éüñßçøÉλΩжЯאあ中한€→😀"
 _ENDS = 12
-_PLAIN_CHOICES = 3
+_PLAIN_CHOICES = 6
 
 
 class _Class(NamedTuple):
@@ -58,7 +58,9 @@ def _ranked(chars: CharSet, upper: bool) -> _Class:
         offsets.append(offsets[-1] + len(tier))
     variety = len({char.lower() for char in printable if char.isalnum()})
     weight = 4 * min(max(variety, 1), 24) if printable.strip() else 1
-    plainest = "".join(dict.fromkeys(readable + printable + ends))[:_PLAIN_CHOICES]
+    # Where one character does not fit, one of another kind is the likeliest to.
+    kinds = "".join(group[:1] for group in groups if group[:1].lower() not in readable[:2].lower())
+    plainest = "".join(dict.fromkeys(readable[:2] + kinds + readable[2:] + ends))[:_PLAIN_CHOICES]
     block = np.array([*offsets, *(point for tier in tiers for point in tier)], np.int32)
     return _Class(block, weight, plainest, rank)
 

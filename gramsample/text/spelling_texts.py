@@ -24,6 +24,10 @@ def literal(text: str) -> Pattern:
     return Pattern(re.escape(text), literal=text)
 
 
+def first_chars(dfa: Dfa) -> CharSet:
+    return charset.union(*(chars for edges in dfa.edges[:1] for chars, _ in edges))
+
+
 class Texts:
     """A superset of what the source matches. It is exact if the source is not `loose` and has no `reach`."""
 
@@ -58,7 +62,7 @@ class Texts:
 
     @cached_property
     def first(self) -> CharSet:
-        return charset.union(*(chars for chars, _ in self.dfa.edges[0])) if self else ()
+        return first_chars(self.dfa)
 
     @cached_property
     def _upper(self) -> bool:

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from gramsample.errors import OptionError, suggestion, warn
+from gramsample.errors import LimitError, OptionError, suggestion, warn
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.model import Grammar, LarkFrontend
 from gramsample.text.indentation import DEDENT, INDENT, NEWLINE
 from gramsample.text.speller import Language
 from gramsample.text.spelling import TokenSpeller
-from gramsample.text.spelling_texts import Library
+from gramsample.text.spelling_fusing import Apart, fusing
+from gramsample.text.spelling_product import guarded
+from gramsample.text.spelling_texts import Library, first_chars
 
 
 def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
@@ -33,10 +35,24 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
         tuple(Letter(weight=weights.get(name, 1.0)) for name in letters), names, rules, numbers[grammar.start]
     )
     if speller.layout is not None:
-        from gramsample.text.indentation_product import deliverable
+        cfg = guarded(cfg, speller.layout, grammar.limits, f"{grammar.name}: following its indentation")
+    return Language(_without_fusing(grammar, cfg, speller), speller)
 
-        cfg = deliverable(cfg, speller.layout, grammar.limits, grammar.name)
-    return Language(cfg, speller)
+
+def _without_fusing(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> Cfg:
+    if not (absorbing := speller.absorbing()):
+        return cfg
+    automata = map(speller.automaton, range(len(cfg.letters)))
+    if not (pairs := fusing(cfg, absorbing, [first_chars(dfa) if dfa else () for dfa in automata])):
+        return cfg
+    try:
+        apart = guarded(cfg, Apart(pairs), grammar.limits, grammar.name)
+    except LimitError:
+        return cfg  # Such words then find no text, and are drawn again.
+    labels = [grammar.terminals[name].label for name in cfg.names[: len(cfg.letters)]]
+    listed = ", ".join(f"{labels[left]} {labels[right]}" for left in pairs for right in pairs[left])
+    warn(f"{grammar.name}: words with {listed} are left out: no ignorable text keeps the two tokens apart")
+    return apart
 
 
 def _weights(grammar: Grammar, letters: Sequence[str], weight: Mapping[str, float]) -> dict[str, float]:

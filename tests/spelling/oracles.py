@@ -22,13 +22,15 @@ POSTLEXERS = {
 
 def corpus_parser(entry):
     postlexer = POSTLEXERS.get(entry.get("postlex"))
+    # Earley accepts once it has a forest. Listing the trees in it can take minutes.
+    options = entry.get("options", {}) | ({"ambiguity": "forest"} if entry["parser"] == "earley" else {})
     return lark.Lark.open(
         str(entry["file"]),
         start=entry["start"],
         parser=entry["parser"],
         lexer=entry["lexer"],
         postlex=postlexer and postlexer(),
-        **entry.get("options", {}),
+        **options,
     )
 
 

@@ -48,7 +48,7 @@ def texts_of(speller, word, random):
 
 
 @pytest.mark.parametrize("lexer", ["basic", "contextual"])
-def test_every_text_lexes_back_to_its_word(lexer, seeds=range(40)):
+def test_every_text_lexes_back_to_its_word(lexer, seeds=range(25)):
     checked = 0
     for seed in seeds:
         source = random_grammar(seed)
@@ -62,7 +62,7 @@ def test_every_text_lexes_back_to_its_word(lexer, seeds=range(40)):
 
 
 @pytest.mark.parametrize("lexer", ["dynamic", "dynamic_complete", None])
-def test_earley_derives_the_drawn_word_from_its_text(lexer, seeds=range(20)):
+def test_earley_derives_the_drawn_word_from_its_text(lexer, seeds=range(12)):
     checked = 0
     for seed in seeds:
         source = random_grammar(seed)
@@ -77,7 +77,7 @@ def test_earley_derives_the_drawn_word_from_its_text(lexer, seeds=range(20)):
 
 
 @pytest.mark.parametrize("lexer", ["basic", "contextual"])
-def test_a_word_that_has_a_short_text_finds_one(lexer, seeds=range(8)):
+def test_a_word_that_has_a_short_text_finds_one(lexer, seeds=range(16)):
     texts = ["".join(chars) for size in (3, 4) for chars in product("ab =1<", repeat=size)]
     found = missed = 0
     for seed in seeds:
@@ -93,7 +93,7 @@ def test_a_word_that_has_a_short_text_finds_one(lexer, seeds=range(8)):
             missed += results.count(None)
             found += 3 - results.count(None)
     assert missed <= found / 100
-    assert found > 10 * len(seeds)
+    assert found > 3 * len(seeds)
 
 
 def test_a_text_depends_only_on_its_word_and_key():

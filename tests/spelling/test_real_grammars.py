@@ -1,0 +1,39 @@
+import runpy
+
+import pytest
+
+import gramsample
+from tests.corpus import EXAMPLES, each_entry
+from tests.spelling.oracles import corpus_parser, lexed, parses, sampled, table_takes
+
+
+@each_entry("lark")
+@pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
+def test_only_a_conflict_keeps_the_own_parser_from_reading_back_the_word(entry):
+    parser = corpus_parser(entry)
+    grammar = gramsample.load(parser)
+    if entry["parser"] == "earley":
+        assert all(parses(parser, text) for text, _ in sampled(grammar, 30, min_size=1, max_size=10)[0])
+        return
+    for text, names in sampled(grammar, 60, min_size=1, max_size=30)[0]:
+        assert lexed(parser, text) == names or (
+            entry["lalr_conflicts"] != "none" and not table_takes(parser, names)
+        )
+
+
+@pytest.mark.parametrize(
+    ("script", "verdict"),
+    [("python_programs.py", "compile() accepted all 1,000"), ("sql_queries.py", "SQLite prepared all 1,000")],
+)
+@pytest.mark.filterwarnings("error")
+def test_an_example_has_a_thousand_samples_accepted(script, verdict, capsys):
+    runpy.run_path(str(EXAMPLES / script), run_name="__main__")
+    assert verdict in capsys.readouterr().out
+
+
+def test_python_samples_look_like_programs():
+    programs = runpy.run_path(str(EXAMPLES / "python_programs.py"))["programs"](200)
+    assert all(program.count("\n") >= 8 for program in programs)
+    for keyword in ("def ", "if ", "while ", "return "):
+        assert sum(keyword in program for program in programs) > 100
+    assert sum("for " in program for program in programs) > 20
