@@ -18,7 +18,7 @@ from gramsample.counting.plan import Plan
 from gramsample.program.keys import derive
 
 _LEAST_PASSES = 10
-_WIDEST_PASS = 0.3
+_WIDEST_PASS = 0.24
 """Past this standard deviation, passes are skewed, and larger ones take their place."""
 
 
@@ -41,7 +41,7 @@ def count_by_passes(plan: Plan, root: Node, epsilon: float, delta: float, key: i
 
     def one_pass(number: int) -> float:
         oracle = program.oracle(program, layout.size)
-        return plan.run(walks, derive(key, number), oracle, keep_going).table.log2(layout.index(root))
+        return plan.run(walks, derive(key, number), oracle, keep_going).log2(layout.index(root))
 
     logs: list[float] = []
     passes, spent, goal = 0, 0, _LEAST_PASSES

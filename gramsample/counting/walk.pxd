@@ -27,8 +27,11 @@ cdef class Walker:
     cdef Table table
     cdef Oracle oracle
     cdef bint tracing
-    cdef int64_t traced
+    cdef int64_t traced, walks, first_even_walk
+    cdef double[::1] phases
+    cdef int64_t[::1] last_walks
     cdef Span[::1] stack, trace
 
     cdef int walk(self, Span span, int32_t* word, double first_choice, uint64_t* state) except -1 nogil
+    cdef inline double pool_choice(self, int64_t node, uint64_t* state) noexcept nogil
     cdef double weight(self, Oracle oracle, double* overlaps) except -1 nogil

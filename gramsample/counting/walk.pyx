@@ -19,6 +19,7 @@ from gramsample.program.rng cimport next_unit
 import numpy as np
 
 SPAN = np.dtype([("symbol", np.int32), ("begin", np.int32), ("length", np.int32)])
+cdef double GOLDEN = 0.6180339887498949
 cdef double LEAST_WEIGHT = 1e-150
 """Weights stop here so that a mean is never zero. Checkpoints keep them far above it."""
 
@@ -64,6 +65,7 @@ cdef class Walker:
         self.table, self.oracle, self.tracing = table, oracle, oracle is not None
         self.stack = np.zeros(table.layout.size + 1, SPAN)
         self.trace = np.zeros(256, SPAN)
+        self.phases = self.last_walks = None
 
     cdef int walk(self, Span span, int32_t* word, double first_choice, uint64_t* state) except -1 nogil:
         """Write a word at `word + span.begin`. A `first_choice` in [0, 1) opens the top node, pool or not."""
@@ -72,12 +74,13 @@ cdef class Walker:
         cdef const Pool* pool
         cdef double target
         self.traced = 0
+        self.walks += 1
         while True:
             pool = &self.table.pools[self.table.base[span.symbol] + span.length]
             if span.symbol < self.table.letters:
                 word[span.begin] = span.symbol
             elif pool.letters and first_choice < 0:
-                target = next_unit(state) * pool.running[pool.count - 1]
+                target = self.pool_choice(pool - self.table.pools, state) * pool.running[pool.count - 1]
                 memcpy(
                     word + span.begin,
                     pool.letters + first_above(pool.running, pool.count, target) * span.length,
@@ -116,6 +119,18 @@ cdef class Walker:
             depth -= 1
             span = self.stack[depth]
 
+    cdef inline double pool_choice(self, int64_t node, uint64_t* state) noexcept nogil:
+        """Uniform on [0, 1), and independent within a walk. Stratified walks take turns around each pool."""
+        if not self.first_even_walk or self.last_walks[node] == self.walks:
+            return next_unit(state)
+        if self.last_walks[node] < self.first_even_walk:
+            self.phases[node] = next_unit(state)
+        self.last_walks[node] = self.walks
+        self.phases[node] += GOLDEN
+        if self.phases[node] >= 1:
+            self.phases[node] -= 1
+        return self.phases[node]
+
     cdef double weight(self, Oracle oracle, double* overlaps) except -1 nogil:
         """W of the last walk, from an oracle that has read its word. Adds -log W to `overlaps`, by symbol."""
         cdef double weight = 1
@@ -138,6 +153,10 @@ cdef class Walker:
         cdef int64_t step = span.length if letters.shape[0] >= count * span.length else 0
         cdef double* tally = &overlaps[0] if overlaps is not None else NULL
         cdef double choice
+        if stratified and self.phases is None:
+            self.phases = np.zeros(self.table.order.shape[0])
+            self.last_walks = np.zeros(self.table.order.shape[0], np.int64)
+        self.first_even_walk = self.walks + 1 if stratified else 0
         with nogil:
             for trial in range(count):
                 choice = next_unit(&state)
@@ -155,6 +174,7 @@ cdef class Walker:
         cdef int32_t* word
         cdef uint64_t state
         cdef Span span = Span(symbol, 0, 0)
+        self.first_even_walk = 0
         with nogil:
             for index in range(keys.shape[0]):
                 span.length = <int32_t>(bounds[index + 1] - bounds[index])

@@ -88,7 +88,7 @@ class PooledWords:
             (4 * self._epsilon) ** 2, least=self._tuning.pool_factor * len(epoch) * plan.visits
         )
         with progress.task("Filling pools") as update:
-            return plan.run(walks, derive(self._key, "epoch", epoch.start), oracle, update).table
+            return plan.run(walks, derive(self._key, "epoch", epoch.start), oracle, update)
 
     def _mover(self) -> Mover:
         if not hasattr(self._local, "mover"):
