@@ -1,4 +1,4 @@
-"""How many samples each corpus Lark grammar's own parser accepts: `python -m benchmarks.acceptance [NAME...]`.
+"""How many samples a corpus grammar's own Lark parser accepts: `python -m benchmarks.acceptance [NAME...]`.
 
 A drawn word is in the grammar's language. So if the LALR table refuses its terminals, with no text and
 no lexer involved, the cause is a conflict that Lark resolved.

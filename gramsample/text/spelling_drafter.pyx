@@ -153,7 +153,7 @@ cdef class Drafter:
             if level == UNWRITTEN:
                 spans[3 * at + 2] = PROVED
                 continue
-            if not reserve(page, (3 + max(level, 0)) * self.room + 2):
+            if not reserve(page, 3 * self.room + 1 + (level * self.machines[self.unit].room if level > 0 else 0)):
                 return -1
             item = self.items + word[at]
             verdict = self.token(

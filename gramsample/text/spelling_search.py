@@ -86,6 +86,8 @@ class Search:
 
     def _place(self, index: int, after: _Placed) -> _Placed | None:
         """Index -1 stands for the start of the text, which has a gap after it and no token."""
+        if (obvious := self._obvious(index, after)) is not None:
+            return obvious
         for rigour, keep, keep_later in self._ladder(index):
             # A word that fell back once is likely to again, so the first choice gets one quick try.
             hasty = self._fell_back and rigour == _STRICT and self._has_fallback(index)
@@ -95,6 +97,16 @@ class Search:
                     for placed in self._options(index, variant, rigour, keep, draws):
                         self._fell_back |= rigour != _STRICT
                         return placed
+        return None
+
+    def _obvious(self, index: int, after: _Placed) -> _Placed | None:
+        """The first of all options, which nearly always fits, without the cost of listing the others."""
+        cell = self._cells[index]
+        token = cell.place.plain[0] if cell.token is None and cell.place.plain else cell.token
+        if index >= 0 and token is not None and cell.indentation is None:
+            gap = self._near_gaps(cell, token, self._cells[index + 1], after)[0]
+            if self._fits(index, token, gap, after, _STRICT):
+                return self._joined(token, gap, after, _STRICT)
         return None
 
     def _has_fallback(self, index: int) -> bool:
