@@ -45,8 +45,8 @@ class Layout(Guard):
         texts = library.written(pattern or literal(""))
         feeds = [text[: text.rindex("\n") + 1] for text in (texts.plain if texts else ()) if "\n" in text]
         feed = feeds[0] if feeds else "\n"
-        units = (unit for unit in _UNITS if texts and texts.automaton.accepts(feed + unit * 2))
-        fuses = bool(texts) and texts.automaton.accepts(feed * 2)
+        units = (unit for unit in _UNITS if texts.has(feed + unit * 2))
+        fuses = texts.has(feed * 2)
         breaks = any(contains(chars, ord("\n")) for edges in texts.dfa.edges for chars, _ in edges)
         return cls(
             np.array([roles.get(name, PLAIN) for name in letters], np.int32), next(units, ""), fuses, breaks

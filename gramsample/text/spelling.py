@@ -98,12 +98,8 @@ class TokenSpeller(Speller):
                 continue
             own = self._library.matched(slot.sources[0])
             gaps = charset.union(*(self._library.written(source).first for source in slot.fillers))
-            if (
-                own.only is None
-                and own.exact
-                and (chars := absorbed(own.dfa))
-                and not charset.difference(gaps, chars)
-            ):
+            chars = absorbed(own.dfa) if own and own.exact else ()
+            if chars and not charset.difference(gaps, chars):
                 found[letter] = chars
         return found
 

@@ -109,14 +109,9 @@ def build_drafter(
     blanks = {}
     for blank in (" ", "\n", "\t"):
         for spelling in fillers:
-            if (
-                blank not in blanks
-                and not spelling.texts[0].loose
-                and spelling.texts[0].automaton.accepts(blank)
-            ):
-                blanks[blank] = tables.add(
-                    Spelling([library.matched(literal(blank))], spelling.pattern), True
-                )
+            if blank not in blanks and spelling.texts[0].has(blank):
+                narrowed = spelling._replace(texts=[library.matched(literal(blank))])
+                blanks[blank] = tables.add(narrowed, ignorable=True)
     tables.automata.append(library.matched(literal(unit or "")).automaton)
     present = (
         np.ones((1, len(outline.patterns) + 1), np.uint8) if outline.present is None else outline.present

@@ -36,32 +36,30 @@ class Place:
         """The least demanding place that is still right."""
 
     @cached_property
-    def _offered(self) -> list[Texts]:
-        return [texts for texts in map(self._library.written, self.slot.sources) if texts]
-
-    @cached_property
     def peeks(self) -> bool:
         return any(any(self._library.matched(source).reach) for source in self.slot.sources)
 
     @cached_property
     def texts(self) -> Sequence[Texts]:
         """Empty if the slot reads nothing."""
-        offered = self._offered if self._fixed is None else [self._fixed]
-        if self.peeks or any(texts.loose for texts in offered):
+        own = [texts for texts in map(self._library.written, self.slot.sources) if texts]
+        offered = own if self._fixed is None else [self._fixed]
+        if all(texts.loose or self._mostly_reads(texts) for texts in offered):
             return offered
-        if all(texts.only is not None for texts in offered):
-            return offered if any(map(self._reads_alone, _samples(offered))) else []
-        if all(
-            any(self._reads_alone(texts.draw(key + shift, TAME)) for key in range(3))
-            for texts in offered
-            for shift in (0, 3)
-        ):
-            return offered
-        # What the narrow automata leave out may still be right, so the others stay on offer.
         narrow = [self._library.written(self.slot.narrowed(texts.dfa)) for texts in offered]
+        if self.peeks and any(narrow):
+            return offered  # Other surroundings than those that were tried may suit it.
+        # What the narrow automata leave out may still be right, so the others stay on offer.
         return [
-            texts for texts in (*narrow, *offered) if texts and any(map(self._reads_alone, _samples([texts])))
+            texts for texts in (*narrow, *offered) if texts and any(map(self._reads_alone, _samples(texts)))
         ]
+
+    def _mostly_reads(self, texts: Texts) -> bool:
+        if texts.only is not None:
+            return self._reads_alone(texts.only)
+        return all(
+            any(self._reads_alone(texts.draw(key, TAME)) for key in keys) for keys in (range(3), range(3, 6))
+        )
 
     def _reads_alone(self, text: str) -> bool:
         return any(
@@ -85,8 +83,7 @@ class Place:
     @cached_property
     def blanks(self) -> list[str]:
         """The gaps of plain white space."""
-        sure = [texts.automaton for texts in self.fillers if not texts.loose]
-        return [blank for blank in _BLANKS if any(automaton.accepts(blank) for automaton in sure)][:2]
+        return [blank for blank in _BLANKS if any(texts.has(blank) for texts in self.fillers)][:2]
 
     @cached_property
     def other_gaps(self) -> list[str]:
@@ -98,8 +95,7 @@ class Place:
         return [gap for gap in gaps if gap and gap not in self.blanks]
 
 
-def _samples(offered: Sequence[Texts]) -> Iterator[str]:
-    for texts in offered:
-        yield from texts.plain
-        if texts.only is None:
-            yield from (texts.draw(key, (TAME, WILD, EDGY)[key % 3]) for key in range(_PROBES))
+def _samples(texts: Texts) -> Iterator[str]:
+    yield from texts.plain
+    if texts.only is None:
+        yield from (texts.draw(key, (TAME, WILD, EDGY)[key % 3]) for key in range(_PROBES))

@@ -15,7 +15,7 @@ from gramsample.text.spelling_automaton import Automaton
 from gramsample.text.spelling_packing import only_text, packed, plainest
 from gramsample.text.spelling_reach import Reach, reach
 
-UNICODE: CharSet = ((0, 0xD7FF), (0xE000, 0x10FFFF))
+_UNICODE: CharSet = ((0, 0xD7FF), (0xE000, 0x10FFFF))
 _PLAIN_TEXTS = 12
 _NOT_TEXT = re.compile(r"\\.|\(\?[a-zA-Z]+:")
 
@@ -89,6 +89,10 @@ class Texts:
         """Whether there are more texts than a list of keywords would have."""
         return len(self.plain) == _PLAIN_TEXTS
 
+    def has(self, text: str) -> bool:
+        """Whether a text is among them, as far as an automaton can tell."""
+        return bool(self) and not self.loose and self.automaton.accepts(text)
+
     def draw(self, key: int, mood: int) -> str:
         if isinstance(self._source, Pattern) and self.loose:
             return generate(self._source, *self._arguments, key)
@@ -106,11 +110,11 @@ class Library:
 
     def written(self, source: Source) -> Texts:
         """What may be written: the texts within the alphabet, or one that the user fixed."""
-        return self._of(source, UNICODE if source in self._fixed else self._grammar.alphabet)
+        return self._of(source, charset.EVERYTHING if source in self._fixed else self._grammar.alphabet)
 
     def matched(self, source: Source) -> Texts:
         """What a lexer may match, in any alphabet."""
-        return self._of(source, UNICODE)
+        return self._of(source, _UNICODE)
 
     def _of(self, source: Source, alphabet: CharSet) -> Texts:
         if (source, alphabet) not in self._texts:

@@ -146,6 +146,7 @@ def test_the_alphabet_holds_for_ignorable_text():
         ('start: "a" | X\nX: "é"', {"alphabet": "ascii"}, "X is left out: no text is within the alphabet"),
         ('start: A | X\nA.2: "a"\nX: /ab+/', {"lexer": "basic"}, "X is left out: the lexer reads every"),
         ('start: A | X\nA.2: "a"\nX: /ab+/', {"lexer": "contextual"}, "X is left out: the lexer reads"),
+        ('start: A | X\nA.2: "a"\nX: /ab\\b/', {"lexer": "basic"}, "X is left out: the lexer reads every"),
         ('start: "a" | X\nX: /(?!b)b/', {}, "X is left out: no text matches"),
         ('start: "a" | X\nX: "é"\n%ignore X', {"lexer": "basic"}, "X is left out: the lexer ignores"),
     ],
@@ -160,6 +161,11 @@ def test_a_terminal_without_text_is_left_out_by_name(source, options, message):
 def test_a_fixed_text_takes_the_place_of_the_pattern_and_stays_apart():
     texts = samples("start: NAME X NAME\n%declare X" + NAME + SPACES, token={"X": "é1", "NAME": "n"})
     assert {tuple(text.split()) for text in texts} == {("n", "é1", "n")}
+
+
+@pytest.mark.parametrize("text", ["", "\udcff", "é"])
+def test_a_fixed_text_may_be_empty_or_outside_the_alphabet(text):
+    assert samples('start: "<" X ">"\n%declare X', 1, token={"X": text}, alphabet="ascii") == [f"<{text}>"]
 
 
 def test_a_fixed_text_that_does_not_lex_is_written_with_a_warning():
