@@ -21,8 +21,8 @@ from gramsample.readers.rules import listed
 from gramsample.text import charset
 from gramsample.text.automaton import compile_pattern, has_look_around
 from gramsample.text.characters_atoms import Atoms, Skeleton
-from gramsample.text.characters_boundaries import between_boundaries
-from gramsample.text.characters_lexing import Patterns, fixed_text, readings
+from gramsample.text.characters_boundaries import ByContext, between_boundaries
+from gramsample.text.characters_lexing import Lexing, described, fixed_text, is_one_token
 from gramsample.text.characters_speller import CharacterSpeller
 from gramsample.text.characters_weights import characters_of
 from gramsample.text.dfa import CharSet, Dfa
@@ -66,9 +66,9 @@ def _is_plain(grammar: Grammar) -> bool:
     """Whether no terminal's text depends on its neighbours."""
     if grammar.frontend is not None or grammar.ignored:
         return False
-    patterns = ((terminal.pattern, terminal.label) for terminal in grammar.terminals.values())
-    return all(len(production.body) <= 1 for production in grammar.productions) or not any(
-        pattern and has_look_around(pattern, grammar.limits, label) for pattern, label in patterns
+    return is_one_token(grammar) or not any(
+        terminal.pattern and has_look_around(terminal.pattern, grammar.limits, described(grammar, name))
+        for name, terminal in grammar.terminals.items()
     )
 
 
@@ -99,20 +99,17 @@ def _texts_of(grammar: Grammar, name: str) -> Dfa:
         return fixed_text(grammar, name)
     if terminal.pattern is None:
         return Dfa((), ())
-    return compile_pattern(
-        terminal.pattern, grammar.alphabet, grammar.limits, f"{terminal.label} of {grammar.name}"
-    )
+    return compile_pattern(terminal.pattern, grammar.alphabet, grammar.limits, described(grammar, name))
 
 
 def _lexed(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, Atoms]:
     skeleton, terminals = _tokens(grammar)
     used = list(dict.fromkeys([*terminals, *grammar.ignored]))
-    patterns = Patterns(grammar, used)
-    atoms = Atoms(grammar.alphabet, patterns.dfas(), [*sets, *patterns.contexts()])
     spend = _allowance(grammar)
-    found = readings(grammar, used, patterns, atoms, spend)
+    lexing = Lexing(grammar, used, sets, spend)
+    atoms, found = lexing.atoms, lexing.readings()
     # Lark's scanners drop every match of an ignored terminal, even where a rule asks for it.
-    scans = isinstance(grammar.frontend, LarkFrontend) and not grammar.frontend.lexer.startswith("dynamic")
+    scans = lexing.competing and isinstance(grammar.frontend, LarkFrontend)
     visible = [name for name in terminals if not (scans and name in grammar.ignored)]
     lexed = [name for name in visible if any(each[name].edges for each in found.values())]
     _warn_of_missing(grammar, [name for name in terminals if name not in lexed])
@@ -121,16 +118,26 @@ def _lexed(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, Atoms]:
         ignored = _add_gaps(skeleton, list(terminals.values()))
         for context, each in found.items():
             by_symbol[context][ignored] = union([each[name] for name in grammar.ignored], spend)
+    result = _fitted(grammar, skeleton, by_symbol, atoms)
+    if len(lexed) == len(terminals) and not any(rule.head == result.start for rule in result.rules):
+        warn(
+            f"{grammar.name}: in every word, the lexer runs some terminal into the next; ignore a separator"
+            + ", or use --lexer dynamic_complete" * isinstance(grammar.frontend, LarkFrontend)
+        )
+    return result, atoms
+
+
+def _fitted(grammar: Grammar, tokens: Skeleton, readings: ByContext, atoms: Atoms) -> Skeleton:
     try:
-        return between_boundaries(skeleton, by_symbol, atoms, _allowance(grammar), strict=False), atoms
+        return between_boundaries(tokens, readings, atoms, _allowance(grammar), strict=False)
     except LimitError:
-        skeleton = between_boundaries(skeleton, by_symbol, atoms, _allowance(grammar), strict=True)
+        fewer = between_boundaries(tokens, readings, atoms, _allowance(grammar), strict=True)
     warn(
         f"{grammar.name}: following its lexer exactly is past the limit rules={grammar.limits.rules:,}, so "
         "strings in which a token might run into the next are left out, and counts may be too low; "
         f"raise it with --limit rules={10 * grammar.limits.rules}"
     )
-    return skeleton, atoms
+    return fewer
 
 
 def _allowance(grammar: Grammar) -> Spend:

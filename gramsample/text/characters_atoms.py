@@ -9,6 +9,9 @@ from gramsample.text import charset
 from gramsample.text.automaton import MARK
 from gramsample.text.dfa import CharSet, Dfa
 
+Readings = dict[str, Automaton]
+"""For each terminal, the words `u MARK v` such that, at the text `u v`, the lexer can read `u` as it."""
+
 
 class Atoms:
     """Bit i of a mask is atom i. The last bit is `MARK`."""

@@ -18,7 +18,7 @@ from gramsample.grammar.minimal import Automaton, explore, minimise
 from gramsample.grammar.regular import Spend, initials, intersection
 from gramsample.text.characters_atoms import Atoms, Skeleton
 
-Readings = Mapping[int, Mapping[int, Automaton]]
+ByContext = Mapping[int, Mapping[int, Automaton]]
 """For each mask of previous characters, each terminal's words `u MARK v`."""
 Call = tuple[int, int]
 """A symbol, and the boundary before it."""
@@ -27,7 +27,7 @@ Item = tuple[int, int, int, int]
 
 
 def between_boundaries(
-    tokens: Skeleton, readings: Readings, atoms: Atoms, spend: Spend, *, strict: bool
+    tokens: Skeleton, readings: ByContext, atoms: Atoms, spend: Spend, *, strict: bool
 ) -> Skeleton:
     """A grammar of the strings that are lexed as a word of `tokens`.
 
@@ -40,7 +40,7 @@ def between_boundaries(
 class _Boundaries:
     """Numbers boundaries. In a mask of what may come next, `MARK` is the end of the text."""
 
-    def __init__(self, readings: Readings, atoms: Atoms, spend: Spend, strict: bool) -> None:
+    def __init__(self, readings: ByContext, atoms: Atoms, spend: Spend, strict: bool) -> None:
         self.end = atoms.mark
         self.looks_behind = atoms.mark << 1
         """In a mask of what may come next: a terminal for which the previous character matters."""

@@ -11,6 +11,7 @@ from gramsample.grammar.lalr import is_lalr
 from gramsample.readers.loading import load, loads
 from gramsample.text.characters import char_language
 from tests.corpus import CASES, EXAMPLES, each_entry, entries, needs_corpus
+from tests.engine.oracles import words_up_to
 
 
 def cfg_of(text):
@@ -32,19 +33,6 @@ def over_tokens(grammar):
     return Cfg((Letter(),) * len(grammar.terminals), tuple(names), tuple(rules), names.index(grammar.start))
 
 
-def words(cfg, most):
-    """All words of up to `most` letters, by iterating the rules until nothing is new."""
-    found = [{(symbol,)} if symbol < len(cfg.letters) else set() for symbol in range(len(cfg.names))]
-    total = -1
-    while total != (total := sum(map(len, found))):
-        for head, body, _ in reversed(cfg.rules):
-            made = {()}
-            for symbol in body:
-                made = {left + right for left in made for right in found[symbol] if len(left + right) <= most}
-            found[head] |= made
-    return found[cfg.start]
-
-
 def derivations(cfg, size):
     """For a grammar without left recursion."""
     rules = cfg.rules_by_head()
@@ -57,7 +45,8 @@ def derivations(cfg, size):
             return size and ways(body[1:], size - 1)
         if len(body) == 1:
             return sum(ways(rule.body, size) for rule in rules[body[0]])
-        return sum(ways(body[:1], part) * ways(body[1:], size - part) for part in range(size + 1))
+        firsts = [(part, ways(body[:1], part)) for part in range(size + 1)]
+        return sum(first * ways(body[1:], size - part) for part, first in firsts if first)
 
     return [ways((cfg.start,), each) for each in range(size + 1)][-1]
 
@@ -87,7 +76,7 @@ def test_random_grammars_keep_their_words(seed):
     rng = random.Random(seed)
     for _ in range(60):
         text = random_grammar(rng)
-        assert words(flatten(cfg_of(text)), 5) == words(cfg_of(text), 5), text
+        assert words_up_to(flatten(cfg_of(text)), 5) == words_up_to(cfg_of(text), 5), text
 
 
 @pytest.mark.parametrize("steps", [100, 300, 1000])
@@ -97,7 +86,7 @@ def test_words_are_kept_when_the_work_runs_out(steps, monkeypatch):
     rng = random.Random(steps)
     for _ in range(30):
         for text in (random_grammar(rng), random_linear_grammar(rng)):
-            assert words(flatten(cfg_of(text)), 5) == words(cfg_of(text), 5), text
+            assert words_up_to(flatten(cfg_of(text)), 5) == words_up_to(cfg_of(text), 5), text
 
 
 def test_left_and_right_linear_grammars_become_unambiguous():
@@ -106,7 +95,7 @@ def test_left_and_right_linear_grammars_become_unambiguous():
         text = random_linear_grammar(rng)
         flat = flatten(cfg_of(text))
         assert is_lalr(flat), text
-        assert words(flat, 6) == words(cfg_of(text), 6), text
+        assert words_up_to(flat, 6) == words_up_to(cfg_of(text), 6), text
 
 
 @pytest.mark.parametrize(
@@ -128,7 +117,7 @@ def test_operators_and_regular_parts_become_unambiguous(text):
     flat = flatten(cfg)
     assert not is_lalr(cfg)
     assert is_lalr(flat)
-    assert words(flat, 6) == words(cfg, 6)
+    assert words_up_to(flat, 6) == words_up_to(cfg, 6)
 
 
 @pytest.mark.parametrize("name", ["brackets", "arithmetic", "two_spaced_as"])
@@ -147,7 +136,7 @@ def test_the_arithmetic_example_becomes_unambiguous_in_both_units():
 
 
 def test_a_grammar_without_words_stays_so():
-    assert words(flatten(cfg_of("S: aS | SS")), 5) == set()
+    assert words_up_to(flatten(cfg_of("S: aS | SS")), 5) == set()
 
 
 def test_a_regular_part_that_explodes_keeps_its_rules():
@@ -166,7 +155,7 @@ def test_a_huge_repeat_is_not_written_out():
 def test_rfc_grammars_become_unambiguous(name):
     (entry,) = (entry for entry in entries("abnf") if name in entry["path"])
     cfg = char_language(load(entry["file"], start=entry["start"], alphabet="[a1 :/=\\[\\]]"), {}).cfg
-    assert words(flatten(cfg), 4) == words(cfg, 4) != set()
+    assert words_up_to(flatten(cfg), 4) == words_up_to(cfg, 4) != set()
     assert is_lalr(flatten(char_language(load(entry["file"], start=entry["start"]), {}).cfg))
 
 

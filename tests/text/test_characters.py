@@ -12,13 +12,14 @@ import pytest
 from scipy.stats import chisquare
 
 import gramsample
-from gramsample.errors import GramsampleWarning, OptionError, SourceError
+from gramsample.errors import GramsampleWarning, LimitError, OptionError, SourceError
+from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
 from gramsample.program.words import Words
 from gramsample.readers.loading import load, loads
 from gramsample.text import charset
 from gramsample.text.characters import char_language
 from tests.corpus import EXAMPLES
-from tests.grammar.test_flatten import words
+from tests.engine.oracles import words_up_to
 from tests.text.random_patterns import random_pattern, texts
 
 quiet = pytest.mark.filterwarnings("ignore::gramsample.errors.GramsampleWarning")
@@ -40,7 +41,7 @@ def strings(grammar, most):
         for letter in range(len(language.cfg.letters))
     ]
     assert [len(chars) for chars in members] == [letter.members for letter in language.cfg.letters]
-    found = (product(*(members[letter] for letter in word)) for word in words(language.cfg, most))
+    found = (product(*(members[letter] for letter in word)) for word in words_up_to(language.cfg, most))
     return sorted("".join(chars) for group in found for chars in group)
 
 
@@ -152,6 +153,11 @@ def test_dynamic_complete_lets_neighbours_touch():
     assert strings(by_char(text, lexer="dynamic_complete"), 4) == expected
 
 
+def test_neighbours_that_always_fuse_are_warned_of():
+    with pytest.warns(GramsampleWarning, match="--lexer dynamic_complete"):
+        assert strings(by_char("start: /a+/ /aa?/"), 4) == []
+
+
 def test_the_contextual_lexer_allows_a_keyword_where_none_is_expected():
     text = 'start: "if" "." NAME\nNAME: /[fi]+/'
     expected = parsed(lark.Lark(text, parser="lalr"), "fi.", 5)
@@ -159,11 +165,36 @@ def test_the_contextual_lexer_allows_a_keyword_where_none_is_expected():
     assert strings(by_char(text, parser="lalr"), 5) == expected
 
 
-def test_a_reading_that_depends_on_the_parser_state_is_warned_of_and_loses_no_string():
+def test_a_reading_that_depends_on_the_parser_state_is_warned_of_and_still_parses():
     text = 'start: "if" | NAME "=" NAME\nNAME: /[fi]{1,2}/'
     with pytest.warns(GramsampleWarning, match="'NAME' depends on the parser's state"):
         found = strings(by_char(text, parser="lalr"), 5)
-    assert set(found) >= set(parsed(lark.Lark(text, parser="lalr"), "fi=", 5))
+    expected = parsed(lark.Lark(text, parser="lalr"), "fi=", 5)
+    assert found == [string for string in expected if not string.endswith("=if")]
+
+
+def test_past_the_limit_tokens_are_kept_further_apart_with_a_warning():
+    text = 'start: (N | "." | "e" | "(" start ")")+\nN: /1+(\\.1+)?(e\\(1+\\))?/'
+    exact = strings(by_char(text), 4)
+    with pytest.warns(GramsampleWarning, match="counts may be too low"):
+        fewer = strings(by_char(text, limit={"rules": 700}), 4)
+    assert set(fewer) < set(exact)
+    lost = set(exact) - set(fewer)
+    assert {"1.e", "1e"} <= lost
+    assert all("1." in string or "1e" in string for string in lost)
+    with pytest.raises(LimitError, match="rules=100;"):
+        char_language(by_char(text, limit={"rules": 100}), {})
+
+
+LOOKING = {"A": "[ab]+(?!bb)", "B": "(?<=a)[ab]+"}
+
+
+def test_a_look_around_in_a_format_without_a_lexer_sees_its_neighbours():
+    terminals = {name: Terminal(name, Pattern(regex), name) for name, regex in LOOKING.items()}
+    grammar = Grammar("g", (Production("s", ("A", "B"), "s"),), terminals, "s", "char")
+    assert strings(grammar, 4) == sorted(
+        filter(re.compile("".join(LOOKING.values())).fullmatch, texts("ab", 4))
+    )
 
 
 def test_antlr_takes_the_longest_match_and_then_the_first_rule():
