@@ -9,7 +9,9 @@ import typer
 
 from gramsample import __version__, progress
 from gramsample.cli.count import count
+from gramsample.cli.cover import cover
 from gramsample.cli.fuzz import fuzz
+from gramsample.cli.inspect import inspect
 from gramsample.cli.output import PipeClosed, emit
 from gramsample.cli.reading import reads_source
 from gramsample.cli.sample import sample
@@ -23,7 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (count, sample, fuzz):
+for command in (count, sample, cover, inspect, fuzz):
     app.command()(reads_source(command))
 
 

@@ -1,0 +1,55 @@
+"""gramsample cover"""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from gramsample.cli import options
+from gramsample.cli.output import Writer
+from gramsample.cli.terminal import note
+
+if TYPE_CHECKING:
+    from gramsample.circuit.model import Circuit
+    from gramsample.grammar.model import Grammar
+
+
+def cover(
+    source: "Grammar | Circuit",
+    *,
+    size: Annotated[
+        int | None,
+        Option(
+            "--size",
+            "-n",
+            metavar="MAX",
+            help="The largest size of a text. [default: what each production needs]",
+        ),
+    ] = None,
+    seed: options.Seed = None,
+    check: options.Check = False,
+    output: options.Output = "lines",
+    out_dir: options.OutDir = None,
+) -> None:
+    """Write a small suite that uses every production.
+
+    The productions that it could not use are listed on standard error, each with the reason.
+    With --out-dir the suite is a seed corpus for AFL++, libFuzzer or Atheris.
+
+    \b
+    Examples:
+      gramsample cover examples/json.lark
+      gramsample cover examples/json.lark --parser lalr -n 20 --out-dir seeds
+    """
+    from gramsample.covering.suite import suite_of
+    from gramsample.errors import check_integer
+    from gramsample.program.keys import chosen_seed
+
+    if size is not None:
+        check_integer("size", size)
+    seed = chosen_seed(seed)
+    writer = Writer(output, out_dir)
+    suite = suite_of(source, size, seed, check)
+    writer.write(suite.texts, suite.sizes)
+    note(f"{suite.summary()}; seed: {seed}")
+    for line in suite.omissions():
+        note(line)

@@ -1,0 +1,1 @@
+"""A small suite of texts that uses every production."""

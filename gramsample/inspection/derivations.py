@@ -1,0 +1,58 @@
+"""How many derivations a grammar as written has at each size, in whole numbers.
+
+Each symbol has a series in the excess of a word's length over its shortest, so the work does not
+depend on how long the shortest word is. Cycles make some of the numbers infinite. They are found by
+counting twice, with another factor for going round a cycle each time.
+"""
+
+from operator import mul
+
+from gramsample.grammar.cfg import Cfg, Rule
+from gramsample.inspection.routes import Routes
+
+
+def derivation_counts(cfg: Cfg, width: int) -> list[int | None]:
+    """For the shortest size and the `width` after it. None stands for infinitely many."""
+    routes = Routes(_in_pairs(cfg))
+    counts = _series(routes, width, 1)
+    again = _series(routes, width, 2) if routes.cycles() else counts
+    return [count if count == other else None for count, other in zip(counts, again, strict=True)]
+
+
+def _in_pairs(cfg: Cfg) -> Cfg:
+    """The same derivations, with at most two symbols in a body."""
+    names, rules = list(cfg.names), []
+    for rule in cfg.rules:
+        body = rule.body[:2]
+        for symbol in rule.body[2:]:
+            rules.append(Rule(len(names), body))
+            body = (len(names), symbol)
+            names.append("")
+        rules.append(Rule(rule.head, body))
+    return Cfg(cfg.letters, tuple(names), tuple(rules), cfg.start)
+
+
+def _series(routes: Routes, width: int, endless: int) -> list[int]:
+    cfg = routes.cfg
+    series = [[0] * (width + 1) for _ in cfg.names]
+    for letter, (members, _) in enumerate(cfg.letters):
+        series[letter][0] = members
+
+    def term(rule: int, excess: int) -> int:
+        spare, body = excess - routes.growth[rule], cfg.rules[rule].body
+        if spare < 0 or not body:
+            return int(spare == 0)
+        first, last = series[body[0]], series[body[-1]]
+        if len(body) == 1:
+            return first[spare]
+        if body[1] < len(cfg.letters):
+            return first[spare] * last[0]
+        return sum(map(mul, first, last[spare::-1]))
+
+    levels = routes.levels()
+    for excess in range(width + 1):
+        for group, cyclic in levels:
+            total = sum(term(rule, excess) for symbol in group for rule in routes.options[symbol])
+            for symbol in group:
+                series[symbol][excess] = endless * total if cyclic else total
+    return series[cfg.start]
