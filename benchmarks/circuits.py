@@ -7,12 +7,12 @@ same chain at a tenth of the size, so a ratio of 10 is linear.
 import json
 import math
 import random
-import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations
 from multiprocessing import get_context
+from pathlib import Path
 
 import gramsample
 from tests.circuit.brackets import brackets_formula
@@ -78,13 +78,18 @@ def chain(shape: str, nodes: int) -> tuple[str, int]:
     return "\n".join([f"nnf {len(made.lines)} 0 {made.variables}", *made.lines]), made.models
 
 
+def peak_megabytes() -> float:
+    """Linux only. The peak that `getrusage` gives is inherited from the parent process."""
+    status = Path("/proc/self/status").read_text(encoding="utf-8")
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+
 def measure(text: str, method: str) -> tuple[float, float, gramsample.Count]:
     """Seconds of CPU and megabytes, over those of the imports, to load and count."""
     gramsample.count(gramsample.loads("nnf 1 0 1\nL 1"))
-    began, held = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    began, held = time.process_time(), peak_megabytes()
     result = gramsample.count(gramsample.loads(text), method=method, seed=1)
-    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - held
-    return time.process_time() - began, grown / 1024, result
+    return time.process_time() - began, peak_megabytes() - held, result
 
 
 def verdict(result: gramsample.Count, truth: int) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gramsample.circuit import sets
+from gramsample.circuit.collector import collector_paused
 from gramsample.circuit.determinism import unproved_nodes
 from gramsample.circuit.evaluator import Evaluator
 from gramsample.circuit.model import FALSE, TRUE, Circuit
@@ -38,6 +39,7 @@ class CircuitProgram:
         return models
 
 
+@collector_paused()
 def program_of(circuit: Circuit) -> CircuitProgram:
     graph = simplified(circuit)
     symbols = Symbols(graph, circuit.name, circuit.limits)

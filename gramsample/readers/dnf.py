@@ -1,11 +1,13 @@
 """DIMACS DNF: the header `p dnf VARIABLES TERMS`, then terms, each a list of literals that ends in 0."""
 
+from gramsample.circuit.collector import collector_paused
 from gramsample.circuit.model import FALSE, Circuit, Gate
 from gramsample.errors import warn
 from gramsample.readers.dimacs import Draft, early_end, lines_of
 from gramsample.readers.source import Options, Source
 
 
+@collector_paused()
 def read(source: Source, options: Options) -> Circuit:
     header, lines = lines_of(source)
     declared, promised = header.header("p dnf VARIABLES TERMS")

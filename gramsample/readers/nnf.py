@@ -10,6 +10,7 @@ d4 has no header. A line declares a node (`a`, `o`, `t` or `f`, a number, 0), or
 from collections.abc import Iterable
 from itertools import chain
 
+from gramsample.circuit.collector import collector_paused
 from gramsample.circuit.model import Circuit, Gate, Node
 from gramsample.errors import warn
 from gramsample.readers.dimacs import Draft, Line, early_end, lines_of
@@ -18,6 +19,7 @@ from gramsample.readers.source import Options, Source
 _D4_KINDS = ("a", "o", "t", "f")
 
 
+@collector_paused()
 def read(source: Source, options: Options) -> Circuit:
     first, others = lines_of(source)
     if first.words[0] in _D4_KINDS or first.words[0].isdecimal():

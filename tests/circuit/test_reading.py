@@ -1,3 +1,4 @@
+import gc
 import random
 import warnings
 
@@ -155,6 +156,12 @@ def test_a_mutated_file_gives_a_program_or_one_of_our_errors(text):
         except GramsampleError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+def test_a_refused_file_leaves_the_garbage_collector_running():
+    with pytest.raises(SourceError):
+        read("nnf 2 0 1\nL 1")
+    assert gc.isenabled()
 
 
 def cyclic():
