@@ -39,6 +39,10 @@ class Matcher:
         """Where its match ends, or -1."""
         if (only := self.pattern.literal) is not None:
             return position + len(only) if text.startswith(only, position) else -1
+        # The engine can take exponential time to fail, so it is asked only what no automaton can tell.
+        end = self.texts.automaton.end(text, position, not self.texts.exact) if self.texts else -1
+        if end < 0 or self.texts.exact:
+            return end
         found = self.match(text, position)
         return found.end() if found else -1
 
@@ -79,7 +83,7 @@ class Terminals:
             self._starting[char] = [
                 index
                 for index, matcher in enumerate(self.matchers)
-                if charset.contains(matcher.texts.first, ord(char)) or 0xD800 <= ord(char) < 0xE000
+                if charset.contains(matcher.texts.first, ord(char))
             ]
         return self._starting[char]
 

@@ -29,6 +29,8 @@ cdef class Automaton:
     cdef Machine machine
     cdef object arrays
 
+    cdef inline int32_t step(self, int32_t state, Py_UCS4 char) noexcept
+
 
 cdef Py_ssize_t draw(const Machine* machine, int mood, uint64_t* stream, uint32_t* out) noexcept nogil
 cdef int32_t step_beyond_ascii(const Machine* machine, int32_t state, int32_t char) noexcept nogil

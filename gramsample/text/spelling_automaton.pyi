@@ -11,6 +11,9 @@ class Automaton:
         literal: str | None,
     ) -> None: ...
     def draw(self, key: int, mood: int) -> str: ...
+    def end(self, text: str, position: int, shortest: bool = False) -> int:
+        """Where the longest (or shortest) non-empty accepted text from `position` on ends, or -1."""
+
     def meets(self, text: str) -> bool:
         """Whether it accepts a non-empty prefix of the text, or something that starts with the text."""
 

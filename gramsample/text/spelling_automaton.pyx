@@ -14,7 +14,7 @@ from gramsample.program.rng cimport next_bits
 
 cdef enum:
     TIERS = 5
-    MOST_DETOURS = 40
+    MOST_DETOURS = 16  # Few enough for a lexer whose patterns backtrack exponentially.
     STOP_WEIGHT = 6
 
 # For each mood, out of 256 and summed: readable, printable ASCII, readable non-ASCII, ends of ranges, any.
@@ -123,20 +123,31 @@ cdef class Automaton:
         finally:
             PyMem_Free(out)
 
+    cdef inline int32_t step(self, int32_t state, Py_UCS4 char) noexcept:
+        if char < 128:
+            return self.machine.ascii[state * 128 + <int32_t>char]
+        return step_beyond_ascii(&self.machine, state, <int32_t>char)
+
+    def end(self, str text, Py_ssize_t position, bint shortest=False):
+        cdef Py_ssize_t at, best = -1
+        cdef int32_t state = 0
+        for at in range(position, len(text)):
+            state = self.step(state, text[at])
+            if state < 0:
+                break
+            if self.machine.states[state].accepting:
+                best = at + 1
+                if shortest:
+                    break
+        return best
+
     def meets(self, str text):
         cdef int32_t state = 0
-        cdef Py_UCS4 char
         for char in text:
-            state = step_beyond_ascii(&self.machine, state, <int32_t>char)
+            state = self.step(state, char)
             if state < 0 or self.machine.states[state].accepting:
                 break
         return state >= 0
 
     def accepts(self, str text):
-        cdef int32_t state = 0
-        cdef Py_UCS4 char
-        for char in text:
-            state = step_beyond_ascii(&self.machine, state, <int32_t>char)
-            if state < 0:
-                return False
-        return self.machine.states[state].accepting != 0
+        return self.end(text, 0) == len(text) if text else self.machine.states[0].accepting != 0

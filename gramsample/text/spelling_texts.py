@@ -52,7 +52,7 @@ class Texts:
             return Reach()
         return reach(parse(self._source, *self._arguments[1:]).root)
 
-    @property
+    @cached_property
     def exact(self) -> bool:
         return not self.loose and not any(self.reach)
 
@@ -82,7 +82,12 @@ class Texts:
                 {self.draw(key, 0) for key in range(_PLAIN_TEXTS)},
                 key=lambda text: (not text, len(text), text),
             )
-        return list(islice(plainest(self.dfa, self._upper), _PLAIN_TEXTS))
+        texts = list(islice(plainest(self.dfa, self._upper), 3 * _PLAIN_TEXTS))
+        # The first character is what most often decides whether a text fits after its neighbour.
+        openings = {text[:1]: text for text in reversed(texts)}
+        return list(dict.fromkeys([*texts[:2], *sorted(openings.values(), key=texts.index), *texts]))[
+            :_PLAIN_TEXTS
+        ]
 
     @property
     def endless(self) -> bool:

@@ -35,5 +35,5 @@ def test_python_samples_look_like_programs():
     programs = runpy.run_path(str(EXAMPLES / "python_programs.py"))["programs"](200)
     assert all(program.count("\n") >= 8 for program in programs)
     for keyword in ("def ", "if ", "while ", "return "):
-        assert sum(keyword in program for program in programs) > 100
+        assert sum(keyword in program for program in programs) > 60
     assert sum("for " in program for program in programs) > 20

@@ -104,6 +104,12 @@ def test_a_pattern_whose_automaton_explodes_is_still_spelled():
     assert all(re.fullmatch("[ab]*a[ab]{30}", text) for text in samples("start: /[ab]*a[ab]{30}/", 20))
 
 
+def test_a_rival_that_backtracks_exponentially_is_not_run():
+    grammar = read('start: "a" "b" | SLOW\nSLOW: /( +)*!/\n%ignore / +/', lexer="basic")
+    wishes = ["", "a", " " * 200, "b", ""]
+    assert arranged(grammar, "A B", wishes) == wishes
+
+
 def test_without_a_stated_lexer_a_hidden_terminal_falls_back_to_the_dynamic_one():
     texts = samples('start: A "," B\nA: /[a-z]+/\nB: /[a-z]+/')
     assert all(re.fullmatch("[a-z]+,[a-z]+", text) for text in texts)
