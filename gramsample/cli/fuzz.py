@@ -1,12 +1,14 @@
 """gramsample fuzz"""
 
+import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from gramsample.cli import options
-from gramsample.cli.output import emit
+from gramsample.cli.output import PipeClosed, emit
 from gramsample.cli.terminal import note
 
 if TYPE_CHECKING:
@@ -53,6 +55,7 @@ def fuzz(
     from gramsample.drawing.recipe import Recipe
     from gramsample.fuzzing.campaign import Campaign
     from gramsample.fuzzing.plan import Plan, default_jobs
+    from gramsample.fuzzing.signals import stops_as_interrupts
     from gramsample.program.keys import chosen_seed
     from gramsample.sampling.sizes import SizeRange
 
@@ -61,7 +64,8 @@ def fuzz(
     plan = Plan(recipe, command, samples, timeout, default_jobs() if jobs is None else jobs, out_dir)
     campaign = Campaign(plan, _show)
     note(f"seed: {recipe.seed}")
-    campaign.run()
+    with stops_as_interrupts():
+        campaign.run()
     found = len(campaign.failures)
     saved = f"; {found} distinct failure{'s' * (found > 1)} saved in {out_dir}" if found else ""
     note(f"{campaign.failed:,} of {campaign.ran:,} inputs failed{saved}")
@@ -71,4 +75,8 @@ def fuzz(
 
 def _show(failure: "Failure") -> None:
     text = repr(failure.text[:_SHOWN]) + "..." * (len(failure.text) > _SHOWN)
-    emit(f"{failure.path}: {text}\n    {failure.summary}\n")
+    try:
+        emit(f"{failure.path}: {text}\n    {failure.summary}\n")
+    except PipeClosed:
+        # The files and the exit status are still wanted.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

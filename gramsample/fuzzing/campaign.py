@@ -21,7 +21,6 @@ from gramsample.fuzzing.grouping import Symptom
 from gramsample.fuzzing.outcome import Outcome
 from gramsample.fuzzing.plan import Plan
 from gramsample.fuzzing.runner import Runner
-from gramsample.fuzzing.signals import stops_as_interrupts
 from gramsample.fuzzing.targets import PLACEHOLDER, CommandJob, FunctionJob, Job
 
 _ROUND_A_JOB = 16
@@ -45,7 +44,7 @@ class Campaign:
     def run(self) -> None:
         """An interrupt is passed on only if nothing has been found."""
         try:
-            with stops_as_interrupts(), _runner(self._plan) as runner:
+            with _runner(self._plan) as runner:
                 findings = Findings(self._plan, self._stream.drawer, runner, self._report)
                 self.failures = findings.failures
                 self._rounds(runner, findings)

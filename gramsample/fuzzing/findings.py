@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from gramsample import progress
-from gramsample.drawing.drawer import Drawer, Trace
+from gramsample.drawing.drawer import Drawer
 from gramsample.fuzzing.failure import Failure
 from gramsample.fuzzing.grouping import Symptom
 from gramsample.fuzzing.outcome import Outcome
@@ -33,7 +33,6 @@ class Findings:
         self._symptoms: list[Symptom] = []
         self._edits: set[tuple[tuple[int, ...], ...]] = set()
         self._shapes: set[tuple[str, int, str, str]] = set()
-        self._outcomes: dict[str, Outcome] = {}
 
     @cached_property
     def shrinker(self) -> Shrinker:
@@ -55,7 +54,7 @@ class Findings:
         symptom = Symptom.of(text, outcome)
         if outcome.kind != "accepted" and any(map(symptom.matches, self._symptoms)):
             return
-        trial = _Trial(self, self._runner, self._outcomes, symptom, outcome)
+        trial = _Trial(self, self._runner, symptom, outcome)
         try:
             if outcome.kind == "accepted" and not self._is_new_edit(number, shrink):
                 return
@@ -70,7 +69,7 @@ class Findings:
         """An accepted input has no message to go by, so a few are shrunk, and told apart by the result."""
         if not shrink or len(self._edits) == _EDITS:
             return not any(failure.kind == "accepted" for failure in self.failures)
-        trace: Trace = self._drawer.trace(number)
+        trace = self._drawer.trace(number)
         assert trace.edit
         edit = tuple(trace.word[trace.edit.begin : trace.edit.end]), trace.edit.letters
         is_new = edit not in self._edits
@@ -112,18 +111,12 @@ class Findings:
 class _Trial:
     """The work on one failure. `text` and `outcome` are always a failure that was seen."""
 
-    def __init__(
-        self,
-        findings: Findings,
-        runner: Runner,
-        known: dict[str, Outcome],
-        symptom: Symptom,
-        outcome: Outcome,
-    ) -> None:
-        self._findings, self._runner, self._known = findings, runner, known
+    def __init__(self, findings: Findings, runner: Runner, symptom: Symptom, outcome: Outcome) -> None:
+        self._findings, self._runner = findings, runner
         self.symptom, self.text, self.outcome = symptom, symptom.text, outcome
         self.flaky = False
         self.verdict = "not to the end, as the run was stopped"
+        self._passed: set[str] = set()
         self._runs = self._timeouts = 0
 
     def shrink(self, specimen: Specimen) -> None:
@@ -131,8 +124,8 @@ class _Trial:
             self.verdict = f"no, as it did not fail again in {_REPEATS} tries"
             return
         verdict = "until the limit on work was reached"
-        with suppress(Exhausted), progress.task("Shrinking") as self._update:
-            self._findings.shrinker.shrink(specimen, self._fails)
+        with suppress(Exhausted), progress.task("Shrinking") as update:
+            self._findings.shrinker.shrink(specimen, partial(self._fails, update))
             verdict = "until no step made it simpler"
         self.verdict = verdict
         for _ in range(1 if self.outcome.kind == "timeout" else _REPEATS):
@@ -143,17 +136,17 @@ class _Trial:
         self.flaky |= not recurs
         return recurs
 
-    def _fails(self, text: str) -> bool:
-        if text not in self._known:
-            if self._runs == _RUNS or self._timeouts == _TIMEOUTS:
-                raise Exhausted
-            self._update(self._runs / _RUNS)
-            outcome = self._runner.run(text)
-            self._runs += 1
-            self._timeouts += outcome.kind == "timeout"
-            self._known[text] = outcome
-        outcome = self._known[text]
+    def _fails(self, update: progress.Update, text: str) -> bool:
+        if text in self._passed:
+            return False
+        if self._runs == _RUNS or self._timeouts == _TIMEOUTS:
+            raise Exhausted
+        update(self._runs / _RUNS)
+        outcome = self._runner.run(text)
+        self._runs += 1
+        self._timeouts += outcome.kind == "timeout"
         if not self.symptom.matches(Symptom.of(text, outcome)) or self._findings.excuse(text, outcome):
+            self._passed.add(text)
             return False
         self.text, self.outcome = text, outcome
         return True

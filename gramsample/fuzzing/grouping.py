@@ -9,17 +9,17 @@ from dataclasses import dataclass
 
 from gramsample.fuzzing.outcome import Outcome
 
-_LAST_FRAME = re.compile(
-    r'^  File "(.*)", line (\d+), in .*\n(?:(?!  File .*, in ) .*\n)*(?=\S)(.*)', re.MULTILINE
-)
+_FRAME = re.compile(r'^  File "(.*)", line (\d+), in ', re.MULTILINE)
+# A SyntaxError shows its source first, whose later lines are not indented.
+_RAISED = re.compile(r"\n[\w.<>]*(?:Error|Exception)\b.*"), re.compile(r"\n\S.*")
 _PLACES = [
     re.compile(pattern, re.MULTILINE)
     for pattern in (
         r"^SUMMARY: \w+Sanitizer: (\D\S* \S+)",
-        r"panicked at (\S+:\d+)",  # Rust
+        r"panicked at (?:'.*', )?(\S+:\d+)",  # Rust
         r"^goroutine \d+ .*\n(?:.*\n)*?\t(?!\S*/runtime/)(\S+:\d+)",  # Go
         r'\(most recent call first\):\n  File (".*", line \d+)',  # Python's faulthandler
-        r"^\s+at (.*:\d+\)?)$",  # Java and JavaScript
+        r"^\s+at (.*\.[a-z]+(?::\d+)+\)?)$",  # Java and JavaScript
     )
 ]
 _OVERFLOW = re.compile(r"\b(?:RecursionError|StackOverflowError|stack.overflow|Maximum call stack size)\b")
@@ -63,9 +63,10 @@ def _place_and_message(output: str, text: str) -> tuple[str, str]:
     # A stack overflows in any function of the cycle.
     if overflow := _OVERFLOW.search(output):
         return overflow[0], ""
-    if frames := _LAST_FRAME.findall(output):
-        path, line, message = frames[-1]
-        return f"{path}:{line} {message.partition(':')[0]}", message
+    if frames := list(_FRAME.finditer(output)):
+        raised = (pattern.search(output, frames[-1].end()) for pattern in _RAISED)
+        message = next((found[0].strip() for found in raised if found), "")
+        return f"{frames[-1][1]}:{frames[-1][2]} {message.partition(':')[0]}", message
     for pattern in _PLACES:
         if found := pattern.search(output):
             return found[1], ""

@@ -97,7 +97,11 @@ def trimmed(specimen: Specimen) -> Iterator[Specimen]:
     for place, piece in enumerate(pieces):
         text = piece or ""
         shorter = (text[: run.start] + text[run.stop :] for run in _runs(len(text)))
-        plainer = (text[:at] + plain + text[at + 1 :] for at in range(len(text)) for plain in "a0")
+        plainer = (
+            text[:at] + plain + text[at + 1 :]
+            for at in range(len(text))
+            for plain in ("a", "0", text[at].lower())
+        )
         for wishes in shorter, plainer:
             for wish in wishes:
                 yield specimen.spelled([*pieces[:place], wish, *pieces[place + 1 :]])

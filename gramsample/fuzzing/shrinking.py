@@ -47,8 +47,7 @@ class Shrinker:
         self._letters = sorted(range(len(texts)), key=lambda letter: _text_order(texts[letter]))
         self._plainest = Plainest(program, [len(text) for text in texts])
         self._work = 0
-        self.best = Specimen([])
-        """The simplest failing specimen so far, for when `shrink` is interrupted."""
+        self._best = Specimen([])
 
     def plain_text(self, word: list[int] | None = None) -> str | None:
         """The plainest text of a word, by default of the shortest that is not empty."""
@@ -58,8 +57,8 @@ class Shrinker:
         return None if pieces is None else "".join(pieces)
 
     def shrink(self, specimen: Specimen, fails: Callable[[str], bool]) -> None:
-        """Leaves its result in `best`. Raises Exhausted, as `fails` may, if it stops short."""
-        self.best, self._work = specimen, 0
+        """The result is the last text that `fails` is true of. Either may raise Exhausted."""
+        self._best, self._work = specimen, 0
         parts, plainest = self._membership.parts, self._plainest
         loose: list[Reduction] = [
             reductions.deleted,
@@ -79,9 +78,9 @@ class Shrinker:
             return
         if FOREIGN not in specimen.word:
             self._repeat([along], fails, in_language=True)
-            self.best = self.best.shifted()
+            self._best = self._best.shifted()
             self._repeat([along], fails, in_language=True)
-        self.best = self.best.flattened()
+        self._best = self._best.flattened()
         self._repeat([loose], fails, in_language=False)
 
     def _repeat(self, stages: list[list[Reduction]], fails: Callable[[str], bool], in_language: bool) -> None:
@@ -91,16 +90,16 @@ class Shrinker:
 
     def _apply(self, reduction: Reduction, fails: Callable[[str], bool], in_language: bool) -> bool:
         """After a success it goes on from the same proposal, as the earlier ones would mostly fail again."""
-        before, done = self.best, 0
+        before, done = self._best, 0
         while True:
-            for index, proposal in enumerate(reduction(self.best)):
+            for index, proposal in enumerate(reduction(self._best)):
                 self._spend(len(proposal.cells) + _SPELLING)
                 simpler = index >= done and self._simpler(proposal, in_language)
                 if simpler and fails(simpler.text):
-                    self.best, done = simpler, index
+                    self._best, done = simpler, index
                     break
             else:
-                return self.best is not before
+                return self._best is not before
 
     def _simpler(self, proposal: Specimen, in_language: bool) -> Specimen | None:
         """The proposal spelled out, if it is simpler than the best and is a fair input."""
@@ -110,11 +109,14 @@ class Shrinker:
         if self._misses and FOREIGN not in letters and self._membership.accepts(letters):
             return None
         self._spend(_SPELLING * len(letters))
-        pieces = self._arrange(letters, proposal.pieces)
+        wishes = proposal.pieces
+        # The plainest gap still parts two words, which a lenient lexer would let run together.
+        wishes[::2] = [gap or None for gap in wishes[::2]]
+        pieces = self._arrange(letters, wishes)
         if pieces is None:
             return None
         text = "".join(pieces)
-        if (len(letters), _text_order(text)) >= (len(self.best.letters), _text_order(self.best.text)):
+        if (len(letters), _text_order(text)) >= (len(self._best.letters), _text_order(self._best.text)):
             return None
         return proposal.spelled(pieces) if not self._misses or self._misses.is_invalid(text) else None
 

@@ -64,16 +64,14 @@ class _Matcher:
         """Only those past `begin`."""
         if (only := self.pattern.literal) is not None:
             return [begin + len(only)] if text.startswith(only, begin) else []
-        ends = list(self._walk(text, begin)) if self._splits else []
-        if self._doubted:
+        ends = list(self._walk(text, begin))
+        # Without a candidate the engine must fail, and a failure is where it may backtrack for ever.
+        match = self._compiled.match(text, begin) if self._greedy and ends else None
+        if not self._splits:
+            ends = []
+        elif self._doubted:
             ends = [end for end in ends if self._compiled.fullmatch(text[begin:end])]
-        if (
-            self._greedy
-            and (match := self._compiled.match(text, begin))
-            and match.end() not in (begin, *ends)
-        ):
-            ends.append(match.end())
-        return ends
+        return [*ends, match.end()] if match and match.end() not in (begin, *ends) else ends
 
     def _walk(self, text: str, begin: int) -> Iterator[int]:
         rows, accepting, state = self._rows, self.texts.dfa.accepting, 0

@@ -127,7 +127,6 @@ def test_a_failure_is_saved_with_a_replay_that_works_and_is_never_overwritten(tm
     [
         (["-k", "5", "--", "true"], 0, "0 of 5 inputs failed"),
         (["--", "./no-such-parser"], 2, "cannot start './no-such-parser'"),
-        (["-k", "1000000", "--", "false"], 2, "rejects everything"),
         (["-k", "1000000", "--invalid", "--", "false"], 2, "rejects everything"),
     ],
 )

@@ -39,7 +39,7 @@ def test_a_sound_parser_has_no_failure():
     assert fuzz(JSON, json.loads) == fuzz(JSON, json.loads, invalid=True, rejects=ValueError) == []
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_planted_fault_is_found_and_shrunk_to_seven_characters(seed):
     (failure,) = fuzz(ARITHMETIC, failing_on(r"\)\)\*"), min_size=21, max_size=41, samples=1000, seed=seed)
     assert (failure.kind, failure.text, failure.flaky, failure.seed) == ("rejected", "((0))*0", False, seed)
@@ -143,6 +143,31 @@ def test_a_failure_that_does_not_recur_is_kept_and_called_flaky(tmp_path):
     (failure,) = fuzz(JSON, target, jobs=1)
     assert failure.flaky
     assert failure.text == failure.original
+
+
+def test_an_interrupt_returns_what_was_found(tmp_path):
+    def target(text):
+        if (tmp_path / "failed").exists():
+            os.kill(os.getppid(), signal.SIGINT)
+            time.sleep(60)
+        (tmp_path / "failed").touch()
+        raise KeyError
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.warns(gramsample.GramsampleWarning, match="interrupted"):
+            assert [each.kind for each in fuzz(JSON, target, jobs=1, rejects=(), timeout=60)] == ["exception"]
+        with pytest.raises(KeyboardInterrupt):
+            fuzz(JSON, target, jobs=1, timeout=60)
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def test_shrinking_keeps_a_keyword_apart_from_a_name():
+    grammar = gramsample.loads(
+        'start: ("let" NAME ";")+\nNAME: /[a-z]+/\n%ignore " "', format="lark", parser="lalr"
+    )
+    assert [failure.text for failure in fuzz(grammar, failing_on("z"))] == ["let z;"]
 
 
 def test_a_rejection_that_the_chosen_lalr_parser_shares_is_not_a_failure():

@@ -21,6 +21,8 @@ def traceback(line, last):
     ("first", "second"),
     [
         (("1+2", "error at 1:3 (0x7ffe12)"), ("7", "error at 12:40 (0x55aa)")),
+        (("x", "bad syntax\n  at line 1:3"), ("y", "bad syntax\n  at line 2:7")),
+        (("x", traceback(3, "  a\nb\nSyntaxError: no")), ("y", traceback(3, "  c\nSyntaxError: no"))),
         (("ab", "can't read 'a\\tb'"), ("'", "can't read \"'\"")),
         (("foo in x", "unexpected foo in list"), ("bar", "unexpected bar in list")),
         (("a\nb c", "bad syntax:\nb c\n  ^\n"), ("zz", "bad syntax:\nzz\n^\n")),

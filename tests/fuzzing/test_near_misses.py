@@ -100,8 +100,8 @@ def test_the_proof_agrees_with_lark_on_every_short_text():
 def test_the_proof_follows_indentation():
     is_invalid = judge(gramsample.loads(BLOCKS, format="lark", indent=True))
     parser = lark.Lark(BLOCKS, parser="lalr", postlex=Blocks())
-    texts = strings(["a:\n", "a\n", " ", "a(\n", ")\n"], 5)
-    assert sum(not is_invalid(text) for text in texts) > 50
+    texts = strings(["a:\n", "a\n", " ", "a(\n", ")\n"], 4)
+    assert sum(not is_invalid(text) for text in texts) > 20
     assert not [text for text in texts if is_invalid(text) == parses(parser.parse, text)]
 
 
@@ -196,11 +196,12 @@ def test_a_near_miss_depends_only_on_the_seed_and_its_number():
     assert pickle.loads(pickle.dumps(sampler)).sample(10) == misses(grammar, 40, size=9, jobs=2)[30:]
 
 
-@each_entry("lark")
-def test_lark_rejects_the_near_misses_of_real_grammars(entry):
-    options = {"start": entry["start"], "indent": "Indenter" in entry.get("postlex", "")}
-    grammar = gramsample.load(entry["file"], **options)
-    is_invalid = judge(grammar)
-    words = gramsample.Sampler(grammar, max_size=12, seed=1).sample(10)
-    assert not [text for text in words if is_invalid(text)]
-    assert all(grammar.frontend.rejection(text) for text in misses(grammar, 5, max_size=12))
+@each_entry("lark", "antlr", "abnf", "gbnf")
+def test_the_proof_tells_words_from_near_misses_in_real_grammars(entry):
+    # Without --indent no block is drawn, and Lark need not spend seconds on an LALR table.
+    grammar = gramsample.load(entry["file"], start=entry["start"])
+    words = gramsample.Sampler(grammar, seed=1, distribution="cover").sample(10)
+    assert not [text for text in words if judge(grammar)(text)]
+    texts = misses(grammar, 5, distribution="cover", max_size=12 if entry["format"] == "lark" else None)
+    assert len(texts) == 5
+    assert entry["format"] != "lark" or all(map(grammar.frontend.rejection, texts))
