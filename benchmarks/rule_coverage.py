@@ -29,7 +29,13 @@ from tests.spelling.oracles import corpus_parser
 
 def reduced(parser: lark.Lark, texts: Iterable[str]) -> set[lark.grammar.Rule]:
     found, seen = set(), []
-    callbacks = {rule: partial(lambda rule, _: seen.append(rule), rule) for rule in parser.rules}
+
+    def note(rule: lark.grammar.Rule, children: object) -> None:
+        seen.append(rule)
+        if len(seen) > 10 * len(parser.rules) * (len(text) + 1):
+            raise lark.ParseError("the parser is reducing for ever")
+
+    callbacks = {rule: partial(note, rule) for rule in parser.rules}
     for text in texts:
         seen.clear()
         with suppress(lark.LarkError):

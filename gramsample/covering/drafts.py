@@ -5,6 +5,8 @@ letters that are spare, so the word stays within its size.
 """
 
 import random
+from collections import Counter
+from itertools import chain
 from typing import NamedTuple
 
 from gramsample.inspection.routes import Place, Routes
@@ -28,7 +30,13 @@ class Drafter:
         for rule in sorted(wanted, key=routes.growth.__getitem__, reverse=True):
             self._wanted.setdefault(self._rules[rule].head, {})[rule] = None
         self._ways: dict[int, tuple[int, int, Place | None]] = {}
-        self._drafts = self._spare = self._detours = 0
+        self._loops = {
+            symbol: [
+                place for place in uses if self._rules[place[0]].head == symbol and routes.growth[place[0]]
+            ]
+            for symbol, uses in enumerate(routes.uses)
+        }
+        self._drafts = self._spare = self._set_aside = self._detours = 0
         self._whim = 0.0
 
     def forget(self, rule: int) -> None:
@@ -51,7 +59,7 @@ class Drafter:
         routes = self._routes
         self._spare, self._whim, self._detours = most - routes.least_size(rule), whim, _DETOURS
         draft = Draft([], {rule})
-        pending = self._context(rule, draft.rules)
+        pending = self._context(rule, draft.rules, packing)
         opened = set()
         while pending:
             symbol = pending.pop()
@@ -71,14 +79,16 @@ class Drafter:
             pending += reversed(self._rules[choice].body)
         return draft
 
-    def _context(self, rule: int, used: set[int]) -> list[int]:
+    def _context(self, rule: int, used: set[int], packing: bool) -> list[int]:
         """The symbols of a sentential form that has the rule's body, from right to left."""
         routes = self._routes
         symbol = self._rules[rule].head
         lefts = list(reversed(self._rules[rule].body))
         rights: list[int] = []
+        promised = Counter([symbol])
+        self._set_aside = 0
         while True:
-            place = self._random_place(symbol)
+            place = self._another_item(symbol, promised) if packing else self._random_place(symbol)
             if place is None and symbol == routes.cfg.start:
                 return [*reversed(rights), *lefts]
             place = place or routes.parent[symbol]
@@ -88,6 +98,18 @@ class Drafter:
             rights += after
             used.add(place[0])
             symbol = self._rules[place[0]].head
+
+    def _another_item(self, symbol: int, promised: Counter[int]) -> Place | None:
+        """A place that makes a list longer, if the new item can reach a wanted rule of its own."""
+        for place in self._loops[symbol]:
+            for sibling in chain(*self._routes.around(place)):
+                growth, goal, _ = self._ways.get(sibling, (0, -1, None))
+                needed = self._set_aside + growth + self._routes.growth[place[0]]
+                if len(self._wanted.get(goal, ())) > promised[goal] and needed <= self._spare:
+                    promised[goal] += 1
+                    self._set_aside += growth
+                    return place
+        return None
 
     def _longer_by(self, symbol: int, place: Place) -> int:
         routes = self._routes

@@ -8,10 +8,14 @@ from typing import Any
 
 from gramsample.grammar.model import Grammar, LarkFrontend
 
+_REDUCTIONS = 4
+"""Allowed for each production and character. With empty rules, a resolved conflict can reduce for ever."""
+
 
 class Reductions:
     def __init__(self, grammar: Grammar, frontend: LarkFrontend) -> None:
-        self._parser = frontend.build()
+        self._frontend, self._parser = frontend, frontend.build()
+        self._allowed, self._endless = 0, False
         numbers = {(each.head, each.body): index for index, each in enumerate(grammar.productions)}
         self._starts = {start: numbers.get((grammar.start, (start,))) for start in frontend.starts}
         self._seen: set[int | None] = set()
@@ -38,8 +42,10 @@ class Reductions:
         """By their index in the grammar; none if the parser rejects the text."""
         data: Any = text.encode("latin-1") if self._parser.options.use_bytes else text
         found: set[int] = set()
+        self._endless = False
         for start, above in self._starts.items():
             self._seen = {above} if len(self._starts) > 1 else set()
+            self._allowed = _REDUCTIONS * len(self._callbacks) * (len(text) + 2)
             try:
                 run = self._parser.parse_interactive(data, start)
                 run.parser_state.parse_conf.callbacks = self._callbacks
@@ -49,5 +55,14 @@ class Reductions:
             found.update(index for index in self._seen if index is not None)
         return found
 
+    def rejection(self, text: str) -> str | None:
+        if self.of(text):
+            return None
+        return "it went on reducing without reading" if self._endless else self._frontend.rejection(text)
+
     def _note(self, index: int | None, children: object) -> None:
         self._seen.add(index)
+        self._allowed -= 1
+        if self._allowed < 0:
+            self._endless = True
+            raise OverflowError

@@ -30,6 +30,8 @@ _ROOM = 50
 """Without a size, a text may be this much longer than the shortest word, or than its own production needs."""
 _ATTEMPTS = 120
 _ATTEMPTS_EARLEY = 12
+_UNSPELLED = 30
+"""The most words without a text for one goal. The speller takes long to give one up."""
 _WHIMS = (0.05, 0.15, 0.3, 0.5)
 _SPOILED = 2
 """A rule that was in so many words that failed it is no longer packed into others."""
@@ -73,7 +75,7 @@ def suite_of(source: Grammar | Circuit, most: int | None, seed: int, check: bool
         raise OptionError(f"{source.name}: a circuit has no productions to cover; use sample or inspect")
     search = _Search(Recipe(source, SizeRange.of(None, None, most), seed, check=check), source)
     search.run()
-    entries = sorted(_needed(search.entries), key=lambda entry: entry.size)
+    entries = sorted(_needed(list(search.entries.values())), key=lambda entry: entry.size)
     names = Names(source)
     return Suite(
         [entry.text for entry in entries],
@@ -112,8 +114,9 @@ class _Search:
         self._check_size()
         lark = grammar.frontend if isinstance(grammar.frontend, LarkFrontend) else None
         self.reductions = Reductions(grammar, lark) if lark and lark.parser == "lalr" else None
-        self._rejection = lark.rejection if lark and (recipe.check or self.reductions) else None
-        self.entries: list[Entry] = []
+        judge = self.reductions or (lark if recipe.check else None)
+        self._rejection = judge.rejection if judge else None
+        self.entries: dict[str, Entry] = {}
         self.reached: set[int] = set()
         self.reasons = obstacles(grammar, self._routes)
         if self.reductions:
@@ -189,6 +192,8 @@ class _Search:
                 self._blame(draft)
             if goal in self.reached:
                 return
+            if attempt - len(failures) >= _UNSPELLED:
+                break
         self.reasons[goal] = (
             self._why(*min(failures)) if failures else "no text was found that lexes back to it"
         )
@@ -204,7 +209,7 @@ class _Search:
         return {goal for goal in map(self._goal, draft.rules) if goal in self._rules}
 
     def _keep(self, entry: Entry) -> None:
-        self.entries.append(entry)
+        self.entries.setdefault(entry.text, entry).goals.update(entry.goals)
         for goal in entry.goals - self.reached:
             self.reached.add(goal)
             for rule in self._rules.get(goal, ()):

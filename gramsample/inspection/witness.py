@@ -1,7 +1,7 @@
 """An ambiguous word as the user sees it: its text, and two derivations in the grammar's own names.
 
 A derivation is written `rule[part part]`, with a group, option or repeat in round brackets. What the
-two have in common is cut short, so that the difference stands out.
+two have in common is cut short, as are chains of rules, so that the difference stands out.
 """
 
 from collections.abc import Sequence
@@ -39,12 +39,10 @@ def witness_of(grammar: Grammar, routes: Routes, speller: Speller, word: Sequenc
         other = replace(path[-1], children=children)
         opened[0].add(path[-1])
         opened[1].add(other)
-    first, second = writer.written(path[-1], opened[0]), writer.written(other, opened[1])
+    sides = list(zip((path[-1], other), forks, opened, strict=True))
+    first, second = (writer.written(*side, numbered=False) for side in sides)
     if first == second:
-        first, second = (
-            writer.written(path[-1], opened[0], forks[0]),
-            writer.written(other, opened[1], forks[1]),
-        )
+        first, second = (writer.written(*side, numbered=True) for side in sides)
     rule = writer.name(other) or grammar.start
     return Witness(None if pieces is None else "".join(pieces), len(word), rule, (first, second))
 
@@ -61,28 +59,35 @@ class _Writer:
         source = -1 if tree.rule is None else self._cfg.rules[tree.rule].source
         return own_name(self._grammar.productions[source]) if source >= 0 else None
 
-    def written(self, root: Tree, opened: set[Tree], numbered: Tree | None = None) -> str:
-        """Only opened nodes show their parts, each once. The numbered one shows its alternative."""
-        out, unshown = [], set(opened)
-        pending: list[Tree | str] = [root]
+    def written(self, root: Tree, fork: Tree, opened: set[Tree], *, numbered: bool) -> str:
+        """Only opened nodes show their parts, each once. With `numbered`, the fork shows its alternative."""
+        out, unshown, essential = [], set(opened), {root, fork, *fork.children}
+        pending: list[tuple[Tree, Tree] | str] = [(root, root)]
         while pending:
-            tree = pending.pop()
-            if isinstance(tree, str):
-                out.append(tree)
+            step = pending.pop()
+            if isinstance(step, str):
+                out.append(step)
                 continue
-            if tree.rule is None:
-                out.append(self._leaves(tree))
-                continue
-            name = self.name(tree)
-            number = f"#{self._routes.options[tree.span[0]].index(tree.rule) + 1}" if tree is numbered else ""
-            out.append(f"{name}{number}[" if name else f"{number}(")
-            pending.append("]" if name else ")")
-            if tree in unshown:
+            parent, tree = step
+            if tree.rule is not None and (tree in essential or self._tells(parent, tree, tree in unshown)):
+                name, number = self.name(tree), self._routes.options[tree.span[0]].index(tree.rule) + 1
+                label = f"#{number}" * (numbered and tree is fork)
+                out.append(f"{name}{label}[" if name else f"{label}(")
+                pending.append("]" if name else ")")
+            if tree.rule is not None and tree in unshown:
                 unshown.remove(tree)
-                pending += [part for child in reversed(tree.children) for part in (" ", child)][1:]
+                for place, child in enumerate(reversed(tree.children)):
+                    pending += [" ", (tree, child)] if place else [(tree, child)]
             else:
                 pending.append(self._leaves(tree))
         return "".join(out)
+
+    def _tells(self, parent: Tree, tree: Tree, opened: bool) -> bool:
+        """False for a link in a chain of rules, and for a group of one part or the inside of a repeat."""
+        if self.name(tree):
+            return not (opened and len(tree.children) == 1 and self.name(tree.children[0]))
+        is_empty = tree.span[1] == tree.span[2]
+        return is_empty or (len(tree.children) > 1 and tree.span[0] != parent.span[0])
 
     def _leaves(self, tree: Tree) -> str:
         _, begin, end = tree.span

@@ -1,9 +1,12 @@
 """Small random grammars, and what brute force says about them."""
 
 import random
+from collections import Counter
 from itertools import product
+from math import prod
 
 from gramsample.grammar.cfg import Cfg, Letter, Rule
+from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
 
 
 def random_cfg(seed, letters=2, heads=4):
@@ -32,3 +35,40 @@ def words_with_rules(cfg, most):
                     changed |= not used <= found[head].setdefault(word, set())
                     found[head][word] |= used
     return found[cfg.start]
+
+
+def as_grammar(cfg):
+    """The same rules, repeats and all, over the characters a, b, ..."""
+    names = [*"abcdefgh"[: len(cfg.letters)], *cfg.names[len(cfg.letters) :]]
+    terminals = {name: Terminal(name, Pattern(name, name), name) for name in names[: len(cfg.letters)]}
+    productions = tuple(
+        Production(names[head], tuple(names[symbol] for symbol in body), names[head])
+        for head, body, _ in cfg.rules
+    )
+    return Grammar("random", productions, terminals, names[cfg.start], "char")
+
+
+def word_of(text):
+    return tuple(ord(char) - ord("a") for char in text)
+
+
+def derivations_by_word(cfg, most, cap=10**6):
+    """For each word up to a size, its derivations; `cap` if there is no end to them."""
+
+    def taller(counts):
+        grown = [
+            Counter({(symbol,): 1} if symbol < len(cfg.letters) else {}) for symbol in range(len(counts))
+        ]
+        for head, body, _ in cfg.rules:
+            for parts in product(*(counts[symbol].items() for symbol in body)):
+                if len(word := sum((part for part, _ in parts), ())) <= most:
+                    grown[head][word] = min(grown[head][word] + prod(count for _, count in parts), cap)
+        return grown
+
+    # A derivation without a cycle is no taller than this.
+    height, counts, snapshots = len(cfg.names) * (most + 1), [Counter() for _ in cfg.names], []
+    for _ in range(2):
+        for _ in range(height):
+            counts = taller(counts)
+        snapshots.append(counts[cfg.start])
+    return {word: count if count == snapshots[1][word] else cap for word, count in snapshots[0].items()}

@@ -1,0 +1,50 @@
+"""Quick versions of the two coverage benchmarks."""
+
+import pytest
+
+import gramsample
+from benchmarks.rule_coverage import cover_and_coin, reduced
+from gramsample.covering.suite import suite_of
+from tests.corpus import entries, needs_corpus
+from tests.spelling.oracles import corpus_parser
+
+pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore")]
+
+
+def corpus_grammar(name):
+    (entry,) = (entry for entry in entries("lark") if entry["file"].stem == name)
+    parser = corpus_parser(entry)
+    return parser, gramsample.load(parser)
+
+
+@pytest.mark.parametrize("name", ["cel", "kestrel", "python3", "sql"])
+def test_the_suite_reduces_nearly_all_productions_and_cover_beats_coin_tossing(name):
+    parser, grammar = corpus_grammar(name)
+    suite = suite_of(grammar, None, 1)
+    used = len(reduced(parser, suite.texts))
+    assert used == suite.productions - len(suite.left_out) >= 0.95 * len(parser.rules)
+    assert len(suite.texts) < len(parser.rules) / 2
+    cover, coin = cover_and_coin(parser, grammar, 200, 1)
+    assert cover > coin
+
+
+def test_all_that_the_suite_leaves_out_of_hcl2_is_proved_impossible():
+    suite = suite_of(corpus_grammar("hcl2")[1], None, 1)
+    assert suite.left_out
+    assert all(reason.startswith("Lark resolves a conflict") for _, reason in suite.left_out)
+
+
+@pytest.mark.parametrize("name", ["tomllib", "email.headerregistry", "urllib.parse", "json"])
+def test_cover_takes_more_branches_than_uniform_and_about_as_many_as_coin_tossing_or_more(name):
+    pytest.importorskip("coverage")
+    from benchmarks.parser_coverage import GENERATORS, TARGETS, branches
+
+    target = TARGETS[name]
+    grammar = target.grammar()
+    cover, uniform, coin = (
+        branches(target, GENERATORS[generator](grammar, 300, 1))[0]
+        for generator in ("cover", "uniform", "coin")
+    )
+    # One short run is noisier than the lead over coin tossing.
+    assert cover > uniform
+    assert cover >= 0.97 * coin
