@@ -5,6 +5,9 @@ from dataclasses import dataclass, fields
 
 from gramsample.errors import LimitError, OptionError, check_integer, suggestion
 
+_LARGEST_SIZE = 10**9
+"""The kernels hold lengths in 32 bits."""
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -38,6 +41,8 @@ class Limits:
                 remedy = suggestion(str(name), names) or f"; the limits are {', '.join(names)}"
                 raise OptionError(f"there is no limit named {name!r}{remedy}")
             check_integer(f"limit {name}", value, least=1)
+            if name == "size" and value > _LARGEST_SIZE:
+                raise OptionError(f"limit size={value}: it can be at most {_LARGEST_SIZE:,}")
         return cls(**(changes or {}))
 
     def check(self, name: str, request: int, what: str, remedy: str = "") -> None:

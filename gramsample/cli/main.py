@@ -51,6 +51,9 @@ def gramsample(
 
 
 def main() -> None:
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     if sys.stderr.isatty():
         progress.display.set(Bars())
     warnings.simplefilter("default", GramsampleWarning)

@@ -1,13 +1,13 @@
 """The `empirical` count: the mean of independent passes, with Student's interval around it.
 
 Passes are added until the interval is within epsilon. Stopping as soon as it looks narrow, and
-the skew of the estimates, both cost coverage; so the interval is taken at delta / 2. Nothing
+the skew of the estimates, both cost coverage; so the interval is taken at delta / 4. Nothing
 proves that this is enough. Its coverage is measured in benchmarks/calibration.py.
 """
 
 import math
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from gramsample.counting.layout import Node
 from gramsample.counting.plan import Plan
 from gramsample.program.keys import derive
 
-_LEAST_PASSES = 10
+_LEAST_PASSES = 12
+_CAUTION = 4
 _WIDEST_PASS = 0.24
 """Past this standard deviation, passes are skewed, and larger ones take their place."""
 
@@ -30,16 +31,18 @@ def count_by_passes(plan: Plan, root: Node, epsilon: float, delta: float, key: i
     """The result does not depend on `jobs`."""
     layout, program = plan.layout, plan.layout.program
     radius = math.log1p(epsilon)
-    deviation = radius * math.sqrt(_LEAST_PASSES) / student_quantile(_LEAST_PASSES - 1, delta / 2)
+    deviation = radius * math.sqrt(_LEAST_PASSES) / student_quantile(_LEAST_PASSES - 1, delta / _CAUTION)
     variance = min(0.9 * deviation, _WIDEST_PASS / 2) ** 2
     walks = plan.walks(variance)
     abandoned = threading.Event()
-
-    def keep_going(done: float) -> None:
-        if abandoned.is_set():
-            raise _Abandoned
+    shares: dict[int, float] = {}
 
     def one_pass(number: int) -> float:
+        def keep_going(done: float) -> None:
+            shares[number] = done
+            if abandoned.is_set():
+                raise _Abandoned
+
         oracle = program.oracle(program, layout.size)
         return plan.run(walks, derive(key, number), oracle, keep_going).log2(layout.index(root))
 
@@ -49,10 +52,12 @@ def count_by_passes(plan: Plan, root: Node, epsilon: float, delta: float, key: i
     try:
         with progress.task("Counting") as update:
             while True:
-                for log in workers.map(one_pass, range(passes, passes + goal - len(logs))):
-                    logs.append(log)
-                    passes, spent = passes + 1, spent + int(walks.sum())
-                    update(len(logs) / goal)
+                numbers = range(passes, passes + goal - len(logs))
+                futures = [workers.submit(one_pass, number) for number in numbers]
+                while wait(futures, timeout=0.1).not_done:
+                    update((len(logs) + sum(shares.get(number, 0) for number in numbers)) / goal)
+                logs += [future.result() for future in futures]
+                passes, spent = numbers.stop, spent + len(numbers) * int(walks.sum())
                 estimate, deviation = _student(logs, delta, int(walks[layout.index(root)]))
                 affordable = (program.limits.trials - spent) // int(walks.sum())
                 if estimate.error <= epsilon or affordable < 1:
@@ -74,8 +79,8 @@ def _student(logs: list[float], delta: float, root_walks: int) -> tuple[Estimate
     """The interval for the mean of these estimates, and their relative standard deviation."""
     values = np.exp2(np.array(logs) - max(logs))
     deviation = float(values.std(ddof=1) / values.mean())
-    radius = student_quantile(len(logs) - 1, delta / 2) * deviation / math.sqrt(len(logs))
+    radius = student_quantile(len(logs) - 1, delta / _CAUTION) * deviation / math.sqrt(len(logs))
     # Passes may agree only because an overlap is too rare for any to have met it.
-    radius = max(radius, -math.log(delta / 2) / (root_walks * len(logs))) / math.log(2)
+    radius = max(radius, -math.log(delta / _CAUTION) / (root_walks * len(logs))) / math.log(2)
     middle = max(logs) + math.log2(values.mean())
     return Estimate(middle, middle - radius, middle + radius), deviation

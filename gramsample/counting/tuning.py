@@ -12,7 +12,7 @@ class Tuning:
     refresh: float = 3.0
     """How many times, on average, each letter of a word built from pools is redrawn."""
     pool_factor: float = 1.0
-    """Pooled words for each one that the samples will take."""
+    """Scales the pools that samples are built from."""
 
 
 DEFAULT_TUNING = Tuning()

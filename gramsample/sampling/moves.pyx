@@ -1,10 +1,11 @@
 """Metropolis moves that redraw part of a word, and leave the uniform distribution as it is.
 
 Pick a position. Descend from the root, choosing uniformly among the children that contain the
-word, to the first node over that position that is marked for redrawing, and on through that node's
+word, to the first node over that position that is marked or within reach, and on through that node's
 own derivation. This picks a derivation with probability W, the product of 1 / cover over those
-nodes. Walk the node anew, in a table without checkpoints, and accept with probability
-min(1, W_new / W_old). The marks depend on the node alone, so the move is reversible.
+nodes. Walk the node anew, and accept with probability min(1, W_new / W_old). Where the descent
+stops depends on the node alone, so the move is reversible. That is exact if the table's pools are
+all full lists; with the pools of checkpoints it is as good as they are.
 """
 
 cimport cython
@@ -27,14 +28,16 @@ cdef class Mover:
     cdef Walker walker
     cdef Oracle one, other
     cdef bint ordered
+    cdef double reach
     cdef const uint8_t[::1] marked
     cdef Span[::1] path, stack
     cdef uint8_t[::1] in_pool, replaced
     cdef int32_t[::1] proposal
 
-    def __init__(self, Table table, marked):
+    def __init__(self, Table table, marked, double reach):
         program, size = table.layout.program, table.layout.size
         self.table, self.marked, self.ordered = table, marked.view(np.uint8), program.ordered
+        self.reach = reach
         self.one, self.other = program.oracle(program, size), program.oracle(program, size)
         self.walker = Walker(table, self.one)
         self.path, self.stack = np.zeros(256, SPAN), np.zeros(size + 1, SPAN)
@@ -72,7 +75,7 @@ cdef class Mover:
         cdef int32_t position = next_below(state, root.length), depth = 0, index, kept = 0
         cdef Span span = root
         cdef Child child
-        while not self.marked[self.table.base[span.symbol] + span.length]:
+        while span.length > self.reach * root.length and not self.marked[self.table.base[span.symbol] + span.length]:
             if depth == self.path.shape[0]:
                 with gil:
                     self.path = np.tile(np.asarray(self.path), 2)

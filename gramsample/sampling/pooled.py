@@ -1,9 +1,12 @@
 """Almost uniform words from the pools of the FPRAS.
 
-Words built from one set of pools share ancestors. So each is refreshed by Metropolis moves, which
-cannot spoil the uniform distribution, and every epoch of samples has pools of its own. Epochs
-start short, so that a few samples come quickly, and their bounds depend on nothing but the
-sample's number.
+Words built from one set of pools share ancestors, so each is refreshed by Metropolis moves. A few
+long moves take new parts from the pools, and mix the word's outline. Many short ones walk a table
+without checkpoints, and so cannot spoil the uniform distribution.
+
+Every epoch of samples has pools of its own, sized to keep their error below that of chance among
+its samples. Epochs start short, so that a few samples come quickly, and their bounds depend on
+nothing but the sample's number.
 """
 
 import threading
@@ -14,7 +17,7 @@ import numpy as np
 from gramsample import progress
 from gramsample.counting.layout import Node
 from gramsample.counting.listing import Lister
-from gramsample.counting.plan import make_plan
+from gramsample.counting.plan import Plan, make_plan
 from gramsample.counting.pools import listed_table
 from gramsample.counting.table import Table
 from gramsample.counting.tuning import Tuning
@@ -27,7 +30,13 @@ from gramsample.sampling.rejection import draw_words
 _FIRST_EPOCH = 128
 _LONGEST_EPOCH = 2048
 _LEAST_REDRAW_YIELD = 0.05
-"""A move redraws the first node on its way down that has at least this many words for each derivation."""
+"""A short move redraws the first node on its way down with at least this many words a derivation."""
+_LONG_MOVES_A_SWEEP = 5
+_LONG_REACH = 2 / 3
+_POOL_ERROR = 120
+"""The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch)."""
+_TRIAL_PASSES = 8
+_TRIAL_VARIANCES = (0.1, 0.01)
 _TRIAL_WORDS = 8
 _TRIAL_MOVES = 12
 
@@ -56,6 +65,7 @@ class PooledWords:
         lister = Lister(table, weights, tuning.most_listed)
         self._plan = make_plan(table, weights, roots, lister, derive(key, "plan"), oracle)
         self._lock, self._local = threading.Lock(), threading.local()
+        self._excess = _excess_variance(self._plan, roots, derive(key, "variance"), oracle)
         self._first = self._run(epoch_of(0), oracle)
         self._latest = (epoch_of(0), self._first)
 
@@ -79,19 +89,37 @@ class PooledWords:
                 self._latest = (epoch, self._run(epoch, oracle))
             table = self._latest[1] if epoch.start else self._first
         draw_words(table, oracle, words, keys)
+        long_moves = np.full(len(keys), round(self._tuning.refresh * _LONG_MOVES_A_SWEEP))
+        Mover(table, self._marked, _LONG_REACH).run(self._start, words, mixed(keys, 2), long_moves)
         moves = np.ceil(words.sizes() * self._moves_a_letter).astype(np.int64)
         self._mover().run(self._start, words, mixed(keys, 1), moves)
 
     def _run(self, epoch: range, oracle: Oracle) -> Table:
         plan = self._plan
-        walks = plan.walks(
-            (4 * self._epsilon) ** 2, least=self._tuning.pool_factor * len(epoch) * plan.visits
-        )
+        variance = _POOL_ERROR * self._epsilon**2 / len(epoch) / self._excess / self._tuning.pool_factor
+        walks = plan.walks(variance, least=self._tuning.pool_factor * len(epoch) * plan.visits)
         with progress.task("Filling pools") as update:
             return plan.run(walks, derive(self._key, "epoch", epoch.start), oracle, update)
 
     def _mover(self) -> Mover:
         if not hasattr(self._local, "mover"):
-            self._local.mover = Mover(self._listed, self._marked)
+            self._local.mover = Mover(self._listed, self._marked, 0)
         mover: Mover = self._local.mover
         return mover
+
+
+def _excess_variance(plan: Plan, roots: Sequence[Node], key: int, oracle: Oracle) -> float:
+    """How many times more a pass varies than the plan expects."""
+    indexes = [plan.layout.index(root) for root in roots]
+    with progress.task("Sizing pools") as update:
+        for expected in _TRIAL_VARIANCES:
+            walks = plan.walks(expected)
+            logs = [
+                plan.run(walks, derive(key, int(walks.sum()), number), oracle, update).logs()[indexes]
+                for number in range(_TRIAL_PASSES)
+            ]
+            variance = float(np.var(np.log(2) * np.array(logs), axis=0, ddof=1).mean())
+            # Passes that vary much are skewed, and a few of them understate it.
+            if variance < _TRIAL_VARIANCES[0]:
+                break
+    return max(variance / expected, 1)
