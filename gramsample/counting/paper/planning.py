@@ -1,11 +1,12 @@
 """The first lines of the paper's `counter`, with a quick refusal of whatever could not finish."""
 
+import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from gramsample.counting.paper.budget import Budget
 from gramsample.counting.paper.depth import reduce_depth
-from gramsample.counting.paper.nodes import Node, nodes_of
+from gramsample.counting.paper.nodes import TIMES, Node, nodes_of
 from gramsample.counting.paper.parameters import Overrides, Parameters
 from gramsample.counting.paper.supports import Supports
 from gramsample.counting.paper.translation import translate
@@ -55,22 +56,35 @@ def plan(program: Program, size: int, request: Request) -> tuple[Supports, Param
         supports, parameters = request.listing(root, budget)
         if root in supports.listed:
             return supports, parameters
-        _check_sampling(least, 1, 1, 1, program.limits)
+        _check_sampling(least, program.limits, monomials=16 * size)
         if (reduced := reduce_depth(root, budget)) is not root:
             supports, parameters = request.listing(reduced, budget)
-        edges = sum(len(q.children) for q in supports.nodes if q not in supports.listed)
-        _check_sampling(parameters, request.calls, len(supports.nodes), edges, program.limits)
+        # A step of the limit is one compiled multiplication. Membership visits a share of the nodes.
+        steps_each = request.calls * (50 + len(supports.nodes) // 10)
+        _check_sampling(parameters, program.limits, _monomials_passed(supports), steps_each)
     except LimitError as error:
         raise LimitError(_refusal(str(error), least, request.overrides)) from None
     return supports, parameters
 
 
-def _check_sampling(parameters: Parameters, calls: int, nodes: int, edges: int, limits: Limits) -> None:
-    """Along each edge below a large node go n_s n_t sets of about 16n monomials."""
-    monomials = edges * parameters.n_s * parameters.n_t * 16 * parameters.n
-    # In the compiled multiplications that the limit counts; testing membership visits a share of the nodes.
-    steps = monomials * parameters.m * calls * (20 + nodes // 10)
-    for name, need in (("steps", steps), ("memory", monomials * _BYTES_A_MONOMIAL)):
+def _monomials_passed(supports: Supports) -> int:
+    """About how many go from children to parents, for one sample set at each node."""
+    held: dict[Node, int] = {}
+    for q in supports.sampled:
+        if q in supports.listed:
+            most = len(supports.listed[q])
+        else:
+            most = (math.prod if q.operation is TIMES else sum)([held[child] for child in q.children])
+        held[q] = min(most, 16 * supports.root.degree)
+    return sum(held[child] for q in supports.sampled if q not in supports.listed for child in q.children)
+
+
+def _check_sampling(parameters: Parameters, limits: Limits, monomials: int, steps_each: int = 1) -> None:
+    in_a_run = monomials * parameters.n_s * parameters.n_t
+    for name, need in (
+        ("steps", in_a_run * parameters.m * steps_each),
+        ("memory", in_a_run * _BYTES_A_MONOMIAL),
+    ):
         if need > (limit := getattr(limits, name)):
             raise LimitError(f"sampling goes past the limit {name}={limit:,} ({_rounded(need)} or more)")
 
