@@ -4,18 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from gramsample.errors import OptionError, SourceError, suggestion, warn
+from gramsample.errors import OptionError, SourceError, listed, suggestion, warn
 from gramsample.grammar.model import Grammar, Production, Terminal
 
 Uses = Mapping[str, Collection[str]]
 """The names in each rule's bodies, with the rules in the order of the source."""
 
 _CANDIDATES = 50
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(map(repr, names[:most])) + more
 
 
 def reachable(uses: Uses, starts: Iterable[str], seen: set[str] | None = None) -> set[str]:

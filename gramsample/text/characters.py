@@ -10,14 +10,13 @@ from collections.abc import Mapping, Sequence
 from functools import partial, reduce
 from operator import or_
 
-from gramsample.errors import LimitError, OptionError, warn
+from gramsample.errors import LimitError, OptionError, listed, warn
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.graphs import reachable
 from gramsample.grammar.lengths import live_rules
 from gramsample.grammar.minimal import Automaton, bits, refine
 from gramsample.grammar.model import Grammar, LarkFrontend
 from gramsample.grammar.regular import Spend, right_linear, union
-from gramsample.readers.rules import listed
 from gramsample.text import charset
 from gramsample.text.automaton import compile_pattern, has_look_around
 from gramsample.text.characters_atoms import Atoms, Skeleton

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from gramsample.errors import warn
+from gramsample.errors import listed, warn
 from gramsample.grammar.minimal import Automaton
 from gramsample.grammar.model import Grammar
 from gramsample.grammar.regular import Nfa, Spend, difference, initials
-from gramsample.readers.rules import listed
 from gramsample.text.antlr_lexer import AntlrFrontend
 from gramsample.text.characters_atoms import Atoms, Readings
 

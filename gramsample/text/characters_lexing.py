@@ -6,11 +6,10 @@ before the terminal if a pattern looks behind.
 
 from collections.abc import Sequence
 
-from gramsample.errors import LimitError, SourceError, warn
+from gramsample.errors import LimitError, SourceError, listed, warn
 from gramsample.grammar.minimal import Automaton, refine
 from gramsample.grammar.model import Grammar, LarkFrontend, Pattern
 from gramsample.grammar.regular import Spend, intersection, union
-from gramsample.readers.rules import listed
 from gramsample.text.automaton import compile_pattern, in_context
 from gramsample.text.characters_atoms import Atoms, Readings
 from gramsample.text.characters_lark import Scanners

@@ -6,7 +6,7 @@ import lark
 import pytest
 from lark.indenter import Indenter, PythonIndenter
 
-from gramsample import GramsampleWarning, load, loads
+from gramsample import GramsampleWarning, count, load, loads
 from gramsample.errors import LimitError, OptionError, SourceError
 from tests.corpus import each_entry
 from tests.readers.oracle import language, matching
@@ -325,3 +325,9 @@ def test_a_local_indenter_survives_pickling():
     frontend = restored(load(lark.Lark(BLOCKS, parser="lalr", postlex=Blocks()))).frontend
     assert frontend.indentation.tab_width == 4
     assert frontend.rejection("if\n x\n") is None
+
+
+@pytest.mark.parametrize("regex", [False, True])
+def test_a_parser_of_bytes_has_ascii_classes(regex):
+    grammar = load(lark.Lark(r"start: /\d/", use_bytes=True, regex=regex), unit="char")
+    assert int(count(grammar, size=1)) == 10

@@ -11,9 +11,9 @@ from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from gramsample.errors import LimitError, SourceError, warn
+from gramsample.errors import LimitError, SourceError, listed, warn
 from gramsample.grammar.model import Grammar, Production
-from gramsample.readers.rules import listed, reachable
+from gramsample.readers.rules import reachable
 from gramsample.text.antlr_modes import DEFAULT_MODE, Effect
 
 EOF = "EOF"

@@ -141,7 +141,7 @@ class OwnParser:
                 # A forest is all that Earley needs to accept; turning it into a tree is the slow part.
                 ambiguity="forest" if settings.parser == "earley" else "auto",
             )
-        except lark.LarkError as error:
+        except Exception as error:  # Its check for colliding terminals can fail with anything.
             remedy = "" if settings.parser == "earley" else "; mend the grammar, or use --parser earley"
             cause = " ".join(str(error).split())[:400]
             raise SourceError(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from importlib import import_module
 
 from lark.lexer import PatternStr, TerminalDef
 from lark.load_grammar import Grammar as Definitions
@@ -65,7 +66,12 @@ def _pattern(terminal: TerminalDef, settings: Settings) -> Pattern:
     return Pattern(
         regex,
         literal=pattern.value if single else None,
-        flags=settings.flags | (re.ASCII.value if settings.use_bytes else 0),
+        flags=settings.flags | (_ascii_flag(settings) if settings.use_bytes else 0),
         dialect="regex" if settings.regex else "re",
         extent="first",
     )
+
+
+def _ascii_flag(settings: Settings) -> int:
+    """The two modules give it different values."""
+    return int(import_module("regex" if settings.regex else "re").ASCII)
