@@ -95,6 +95,8 @@ class Grammar:
     """Terminals that may stand between any two others, and at either end."""
     frontend: Frontend | None = None
     """None if the format has no lexer: terminals then simply follow one another."""
+    separator: str = ""
+    """What stands between two terminals in token unit, in a format without a lexer."""
     alphabet: tuple[tuple[int, int], ...] = ((0, 0xD7FF), (0xE000, 0x10FFFF))
     """Sorted, disjoint, inclusive ranges of code points."""
     tokens: Mapping[str, str] = field(default_factory=dict)

@@ -1,5 +1,7 @@
 """NLTK's arrow form: `S -> NP VP | 'a'`, as `CFG.fromstring` and `PCFG.fromstring` read it."""
 
+from dataclasses import replace
+
 from gramsample.errors import suggestion, warn
 from gramsample.grammar.model import Grammar
 from gramsample.readers.ebnf import EMPTY, Builder, Expression, Reference, literal
@@ -33,7 +35,7 @@ def read(source: Source, options: Options) -> Grammar:
             if start[0] not in builder.rules:
                 message = f"rule {start[0]!r} is not defined{suggestion(start[0], builder.rules)}"
                 raise source.error(token.offset + len(token.text) - len(start[0]), message)
-    return builder.grammar(builder.start(options.start, start), options.token)
+    return replace(builder.grammar(builder.start(options.start, start), options.token), separator=" ")
 
 
 class _Parser(Parser):

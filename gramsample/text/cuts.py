@@ -103,6 +103,10 @@ class PatternCutter(Cutter):
         self._alone = frontend is None and (grammar.unit == "token" or (single and not grammar.ignored))
         self._offers = [offer for name in grammar.ignored for offer in self._offers_of(name, None)]
         self._offers += [offer for name, letter in letters.items() for offer in self._offers_of(name, letter)]
+        if grammar.separator and grammar.unit == "token":
+            gap = literal(grammar.separator)
+            matcher = _Matcher(gap, library.matched(gap), greedy=False, splits=True, alone=False)
+            self._offers.append((None, matcher))
         self._starting: dict[str, list[tuple[int | None, _Matcher]]] = {}
 
     def _offers_of(self, name: str, letter: int | None) -> Iterator[tuple[int | None, _Matcher]]:

@@ -11,6 +11,7 @@ from gramsample.text.speller import Language
 from gramsample.text.spelling import TokenSpeller
 from gramsample.text.spelling_fusing import Apart, fusing
 from gramsample.text.spelling_product import guarded
+from gramsample.text.spelling_separator import Separated
 from gramsample.text.spelling_texts import Library, first_chars
 
 
@@ -36,7 +37,8 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     )
     if speller.layout is not None:
         cfg = guarded(cfg, speller.layout, grammar.limits, f"{grammar.name}: following its indentation")
-    return Language(_without_fusing(grammar, cfg, speller), speller)
+    cfg = _without_fusing(grammar, cfg, speller)
+    return Language(cfg, Separated(speller, grammar.separator) if grammar.separator else speller)
 
 
 def _without_fusing(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> Cfg:
