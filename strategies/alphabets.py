@@ -1,11 +1,12 @@
 """The characters of an `alphabet` argument, through Hypothesis's public interface.
 
-That interface does not list a strategy's characters. But the repr of `characters(...)` gives its
-arguments, and `from_regex` tells whether an alphabet has anything in a range. The first accounts
-for the large sets, and bisection with the second finds whatever is left.
+That interface does not list a strategy's characters. But a strategy's repr is the call that made it,
+and its arguments tell. Where the repr is abridged, bisection finds the characters, far more slowly:
+`from_regex` refuses a class that has nothing in the alphabet.
 """
 
 import ast
+import codecs
 import sys
 import unicodedata
 from collections import defaultdict
@@ -21,8 +22,7 @@ from gramsample.errors import OptionError
 from gramsample.text import charset
 from gramsample.text.dfa import CharSet
 
-_EVERYTHING: CharSet = ((0, sys.maxunicode),)
-_MOST_PROBES = 50_000
+_MOST_PROBES = 20_000
 _OLD_NAMES = {
     "whitelist_categories": "categories",
     "blacklist_categories": "exclude_categories",
@@ -55,34 +55,28 @@ def _is_class(text: str) -> bool:
 def _of_strategy(alphabet: st.SearchStrategy[str]) -> CharSet:
     alphabet.validate()
     st.from_regex("", alphabet=alphabet).validate()
-    known = charset.union(*(_described(**arguments) for arguments in _calls(repr(alphabet))))
-    found: list[tuple[int, int]] = []
-    pending = [charset.complement(known)]
-    for _ in range(_MOST_PROBES):
-        if not pending:
-            return charset.union(known, charset.normalise(found))
-        chars = pending.pop()
-        if chars and _meets(alphabet, chars):
-            if charset.size(chars) == 1:
-                found += chars
-            else:
-                pending += _halves(chars)
-    raise OptionError(f"alphabet={alphabet!r} is too large to list; write it with characters() or as '[a-z]'")
-
-
-def _calls(source: str) -> list[dict[str, Any]]:
-    """The arguments of each `characters(...)` in a repr, or none if it cannot be read."""
     try:
-        return [
-            {_OLD_NAMES.get(str(word.arg), str(word.arg)): _value(word.value) for word in node.keywords}
-            for node in ast.walk(ast.parse(source))
-            if isinstance(node, ast.Call) and ast.unparse(node.func) == "characters"
-        ]
-    except (SyntaxError, ValueError):
-        return []
+        return _read(ast.parse(repr(alphabet), mode="eval").body)
+    except (SyntaxError, ValueError, TypeError):
+        return _probed(alphabet)
 
 
-def _value(node: ast.expr) -> object:
+def _read(node: ast.expr) -> CharSet:
+    """The characters of a strategy's repr. An ellipsis in a collection raises TypeError."""
+    match node:
+        case ast.Call(ast.Name("one_of" | "nothing"), parts):
+            return charset.union(*map(_read, parts))
+        case ast.Call(ast.Name("just" | "sampled_from"), [members]):
+            return charset.of(_value(members))
+        case ast.Call(ast.Name("characters"), [], keywords):
+            names = (_OLD_NAMES.get(str(keyword.arg), str(keyword.arg)) for keyword in keywords)
+            return _described(
+                **{name: _value(each.value) for name, each in zip(names, keywords, strict=True)}
+            )
+    raise ValueError("not a known call")
+
+
+def _value(node: ast.expr) -> Any:
     if isinstance(node, ast.Call) and ast.unparse(node.func) == "frozenset":
         return ast.literal_eval(node.args[0]) if node.args else ()
     return ast.literal_eval(node)
@@ -127,29 +121,40 @@ def _categories() -> dict[str, CharSet]:
 
 @cache
 def _encodable(codec: str) -> CharSet:
-    if codec == "utf-8":
-        return _EVERYTHING
+    if codecs.lookup(codec).name in ("utf-8", "utf-16", "utf-32"):
+        return charset.UNICODE
     if codec == "ascii":
         return ((0, 0x7F),)
     everything = "".join(map(chr, range(sys.maxunicode + 1)))
-    # A character that the codec writes as another does not come back, and is left out.
     survivors = everything.encode(codec, "ignore").decode(codec, "ignore")
     return charset.of(set(survivors))
 
 
-def _meets(alphabet: st.SearchStrategy[str], chars: CharSet) -> bool:
-    # As groups, the ranges stay alternatives, of which one is enough.
-    pattern = "|".join(rf"([\U{low:08x}-\U{high:08x}])" for low, high in chars)
+def _probed(alphabet: st.SearchStrategy[str]) -> CharSet:
+    # A probe costs as much as its range is wide, so first find how far up the alphabet goes.
+    top = 0xFF
+    while top < sys.maxunicode and _meets(alphabet, f"[^\\0-\\U{top:08x}]"):
+        top = min(4 * top + 3, sys.maxunicode)
+    found: list[tuple[int, int]] = []
+    pending = [(low, low + 0xFF) for low in range(0, top, 0x100)]
+    for _ in range(_MOST_PROBES):
+        if not pending:
+            return charset.normalise(found)
+        low, high = pending.pop()
+        if _meets(alphabet, f"[\\U{low:08x}-\\U{high:08x}]"):
+            if low == high:
+                found.append((low, high))
+            else:
+                pending += (low, (low + high) // 2), ((low + high) // 2 + 1, high)
+    raise OptionError(
+        "the alphabet is too large to list; give characters() its characters as a str, or pass a class "
+        "such as '[a-z]'"
+    )
+
+
+def _meets(alphabet: st.SearchStrategy[str], pattern: str) -> bool:
     try:
         st.from_regex(pattern, fullmatch=True, alphabet=alphabet).validate()
     except InvalidArgument:
         return False
     return True
-
-
-def _halves(chars: CharSet) -> list[CharSet]:
-    if len(chars) > 1:
-        return [chars[: len(chars) // 2], chars[len(chars) // 2 :]]
-    ((low, high),) = chars
-    middle = (low + high) // 2
-    return [((low, middle),), ((middle + 1, high),)]

@@ -20,14 +20,15 @@ GONE, PLAIN, KEPT = range(3)
 MOST_LEVELS = 2048
 """Hypothesis allows a test case 8,192 bytes. Beyond this many parts, neighbours share a level."""
 
-# Far from zero, where Hypothesis draws integers evenly.
-_FIRST_SEED = 3 * 10**18
-_SEEDS = st.integers(_FIRST_SEED, 2 * _FIRST_SEED)
+# A seed is a string of rare characters, each standing for a byte. Among integers Hypothesis has
+# favourites, which would repeat; and given two draws of bytes, it would copy one over the other.
+_ZERO = 0x4E00
+_SEEDS = st.text([chr(_ZERO + byte) for byte in range(256)], min_size=5, max_size=5)
 
 
 def draw_seed(draw: st.DrawFn) -> int:
     """Seed 0 stands for the simplest example, which needs no levels."""
-    return draw(_SEEDS) - _FIRST_SEED
+    return int.from_bytes(ord(char) - _ZERO for char in draw(_SEEDS))
 
 
 def draw_levels(draw: st.DrawFn, count: int) -> list[int]:

@@ -11,14 +11,15 @@ from hypothesis import strategies as st
 
 from gramsample.drawing.recipe import DISTRIBUTIONS
 from gramsample.errors import OptionError, check_choice
-from gramsample.grammar.model import Grammar, LarkFrontend
+from gramsample.grammar.model import Grammar
 from gramsample.sampling.sizes import SizeRange
 
 from .alphabets import characters_of
+from .checking import full_check, spelled_check
 from .choices import draw_levels, draw_seed
 from .explicit import Explicit, checked_strategies
 from .lazy import KEPT_TABLES, lazy, loaded
-from .texts import Rejection, Texts, levels_needed
+from .texts import Texts, levels_needed
 
 _STAND_IN = "\ufffc"
 """Keeps a declared terminal in the grammar until a value from `explicit` takes its place."""
@@ -86,9 +87,9 @@ def _text_drawer(
     if check is None:
         # Only a postlexer can hand a declared terminal to the parser.
         check = isinstance(source, lark.Lark) and not (declared and source.options.postlex is None)
-    rejection = _rejection(grammar, check)
-    trusted = rejection is None or _accepts_what_lexes(grammar)
-    texts = _texts(grammar, sizes, distribution, None if trusted or declared else rejection)
+    if not isinstance(check, bool):
+        raise OptionError(f"check={check!r} must be True or False")
+    texts = _texts(grammar, sizes, distribution, spelled_check(grammar) if check and not declared else None)
     own = Explicit(strategies, grammar, texts.language) if strategies else None
 
     def draw_text(draw: st.DrawFn) -> str:
@@ -101,7 +102,7 @@ def _text_drawer(
         if own is None:
             return str(text)
         written, lexes = own.written(draw, sample, text)
-        if rejection and not (trusted and lexes) and rejection(written) is not None:
+        if check and (spelled_check if lexes else full_check)(grammar)(written) is not None:
             reject()
         return written
 
@@ -127,28 +128,3 @@ def _grammar(source: object, alphabet: object = None, **options: Any) -> Grammar
     if not isinstance(grammar, Grammar):
         raise OptionError(f"{grammar.name} is a circuit; use from_dnnf")
     return grammar
-
-
-def _rejection(grammar: Grammar, check: object) -> Rejection | None:
-    if not isinstance(check, bool):
-        raise OptionError(f"check={check!r} must be True or False")
-    if not check:
-        return None
-    if not isinstance(grammar.frontend, LarkFrontend):
-        raise OptionError(
-            f"{grammar.name}: check runs the grammar's own Lark parser, and this is not a Lark grammar; "
-            "leave it out"
-        )
-    return grammar.frontend.rejection
-
-
-def _accepts_what_lexes(grammar: Grammar) -> bool:
-    """Whether the parser is sure to accept each text that lexes back to a word of the grammar.
-
-    Earley's algorithm accepts every word, but may take seconds over one, which a health check forbids.
-    """
-    frontend = grammar.frontend
-    if not isinstance(frontend, LarkFrontend) or frontend.parser != "earley" or grammar.tokens:
-        return False
-    options = frontend.build().options
-    return options.postlex is None and not options.lexer_callbacks and isinstance(options.lexer, str)

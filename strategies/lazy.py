@@ -2,7 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -32,22 +33,28 @@ def lazy(
     """A strategy whose repr is the call that made it. `build` returns what draws one example."""
 
     def built() -> st.SearchStrategy[Callable[[st.DrawFn], T]]:
-        try:
-            with _BUILDING:
-                return st.just(build())
-        except GramsampleError as error:
-            raise InvalidArgument(str(error)) from None
+        with _BUILDING, _as_invalid_argument():
+            return st.just(build())
 
     deferred = st.deferred(built)
 
     # Hypothesis evaluates deferred arguments as it validates, and leaves defaults out of a repr.
     def example(draw: st.DrawFn, call: str, /, *, drawer: st.SearchStrategy[Any] = deferred) -> T:
-        value: T = draw(drawer)(draw)
+        with _as_invalid_argument():
+            value: T = draw(drawer)(draw)
         return value
 
     example.__name__ = name
     given = [f"{option}={value!r}" for option, value in options.items() if value is not None]
     return st.composite(example)(_Verbatim(", ".join([_shown(source), *given])))
+
+
+@contextmanager
+def _as_invalid_argument() -> Iterator[None]:
+    try:
+        yield
+    except GramsampleError as error:
+        raise InvalidArgument(str(error)) from None
 
 
 def _shown(source: object) -> str:

@@ -21,8 +21,9 @@ from .pruning import NEW, Node, Placed, Pruner, derivation
 from .shapes import Shapes
 from .spellings import UNTOUCHED, respelled, width
 
-_ATTEMPTS = 300
-_ATTEMPTS_A_SIZE = 20
+_ATTEMPTS = 1000
+_ATTEMPTS_AT_FIRST_SIZE = 20
+"""So that dropping texts hardly skews the sizes. Each later attempt has a new size."""
 _RECENT_SAMPLES = 16
 _SPELLING_LEVELS = 128
 """Characters take these in rotation. Few are left when it is their turn, so they seldom share one."""
@@ -86,7 +87,7 @@ class Texts:
     def _sample(self, seed: int) -> Text:
         cause = "had no text that lexes back to them; look for terminals that hide one another"
         for attempt in range(_ATTEMPTS):
-            size_key = np.array([derive(seed, "size", attempt // _ATTEMPTS_A_SIZE)], np.uint64)
+            size_key = np.array([derive(seed, "size", max(attempt, _ATTEMPTS_AT_FIRST_SIZE))], np.uint64)
             (word,) = self._words.draw(0, size_key, np.array([derive(seed, "word", attempt)], np.uint64))
             pieces = self._speller.pieces(word, derive(seed, "text", attempt), edges=self._edges)
             if pieces is not None:
@@ -95,7 +96,7 @@ class Texts:
                     return text
                 example = f"{str(text)[:200]!r} ({reason})"
                 cause = f"were rejected by its parser, such as {example}; look for a conflict"
-        raise EmptyError(f"{self._name}: {_ATTEMPTS} words in a row {cause}, or try other sizes")
+        raise EmptyError(f"{self._name}: {_ATTEMPTS:,} words in a row {cause}, or try other sizes")
 
     def _derive(self, seed: int) -> list[Node]:
         if not hasattr(self._local, "oracle"):

@@ -1,0 +1,64 @@
+"""What `check` asks of a text.
+
+An LALR parser reads every text. Earley's may take seconds over a long one, which Hypothesis's health
+check forbids; but it accepts every word of its grammar, and the speller gives only texts that lex
+back to their word. So it is spared the long texts, unless it rejects one of a set of short ones, as
+Lark does at times when ignored text can also be read as a token.
+"""
+
+from functools import lru_cache, partial
+
+from gramsample import pipeline
+from gramsample.errors import EmptyError, OptionError
+from gramsample.grammar.model import Grammar, LarkFrontend
+from gramsample.sampling.sizes import SizeRange
+
+from .lazy import KEPT_TABLES
+from .texts import Rejection, Texts
+
+_SHORT_TEXT = 16
+_TRIALS = 60
+_TRIAL_WIDTH = 8
+
+
+def full_check(grammar: Grammar) -> Rejection:
+    return _frontend(grammar).rejection
+
+
+@lru_cache(KEPT_TABLES)
+def spelled_check(grammar: Grammar) -> Rejection:
+    """For texts that come from the speller."""
+    frontend = _frontend(grammar)
+    if frontend.parser != "earley" or grammar.tokens:
+        return frontend.rejection
+    options = frontend.build().options
+    own_code = options.postlex or options.lexer_callbacks or not isinstance(options.lexer, str)
+    if own_code or not _passes_trials(grammar, frontend.rejection):
+        return frontend.rejection
+    return partial(_if_short, frontend.rejection)
+
+
+def _frontend(grammar: Grammar) -> LarkFrontend:
+    if not isinstance(grammar.frontend, LarkFrontend):
+        raise OptionError(
+            f"{grammar.name}: check runs the grammar's own Lark parser, and this is not a Lark grammar; "
+            "leave it out"
+        )
+    return grammar.frontend
+
+
+def _passes_trials(grammar: Grammar, rejection: Rejection) -> bool:
+    program = pipeline.as_written(grammar, ()).program
+    if program.start is None:
+        return False
+    try:
+        texts = Texts(
+            grammar, SizeRange(0, int(program.shortest[program.start]) + _TRIAL_WIDTH), "cover", None
+        )
+        return all(rejection(str(texts.sample(seed))) is None for seed in range(_TRIALS))
+    except EmptyError:
+        return False
+
+
+def _if_short(rejection: Rejection, text: str) -> str | None:
+    return rejection(text) if len(text) <= _SHORT_TEXT else None
