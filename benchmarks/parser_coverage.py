@@ -23,7 +23,7 @@ from hypothesis.extra.lark import from_lark
 
 import gramsample
 from benchmarks.coin import tossed
-from gramsample.grammar.model import Grammar
+from gramsample.grammar.model import Grammar, Pattern
 from tests.corpus import ROOT
 
 
@@ -75,6 +75,7 @@ TARGETS = {
 def branches(target: Target, texts: Iterable[str]) -> tuple[int, int]:
     """How many of the parser's branches these texts take, and how many it has."""
     files = [import_module(name).__file__ for name in target.modules]
+    parse.unquote("%41")  # Its first call builds a table, which would count for the first generator alone.
     tracer = coverage.Coverage(data_file=None, branch=True, include=files, config_file=False)
     with tracer.collect():
         for text in texts:
@@ -91,17 +92,24 @@ def as_lark(grammar: Grammar) -> lark.Lark:
     for production in grammar.productions:
         bodies.setdefault(production.head, []).append(production.body)
     names |= {head: f"r{number}" for number, head in enumerate(bodies)}
-    lines = [f"{names[name]}: /x/" for name in grammar.terminals] + [
-        f"{names[head]}: {' | '.join(' '.join(map(names.get, body)) for body in group)}"
-        for head, group in bodies.items()
+    lines = [
+        f"{names[name]}: {_lark_regex(terminal.pattern)}" for name, terminal in grammar.terminals.items()
     ]
-    patterns = {names[name]: terminal.pattern for name, terminal in grammar.terminals.items()}
+    for head, group in bodies.items():
+        lines.append(f"{names[head]}: {' | '.join(' '.join(map(names.get, body)) for body in group)}")
+    return lark.Lark("\n".join(lines), start=names[grammar.start])
 
-    def fill_in(terminal: lark.lexer.TerminalDef) -> None:
-        pattern = patterns[terminal.name]
-        terminal.pattern = lark.lexer.PatternRE(pattern.regex, "i" if pattern.flags & re.IGNORECASE else "")
 
-    return lark.Lark("\n".join(lines), start=names[grammar.start], edit_terminals=fill_in)
+def _lark_regex(pattern: Pattern) -> str:
+    """Lark undoes hexadecimal escapes before the pattern is compiled, so ASCII ones become octal."""
+    octal = re.sub(
+        r"\\(?:x|u00|U000000)([0-7][0-9a-fA-F])|\\?([\x00-\x1f/\"])|\\.",
+        lambda match: (
+            f"\\{int(match[1], 16) if match[1] else ord(match[2]):03o}" if match.lastindex else match[0]
+        ),
+        pattern.regex,
+    )
+    return f"/{octal}/" + "i" * bool(pattern.flags & re.IGNORECASE)
 
 
 def from_hypothesis(grammar: Grammar, count: int, seed: int) -> list[str]:

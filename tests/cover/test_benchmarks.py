@@ -6,7 +6,7 @@ import gramsample
 from benchmarks.rule_coverage import cover_and_coin, reduced
 from gramsample.covering.suite import suite_of
 from tests.corpus import entries, needs_corpus
-from tests.spelling.oracles import corpus_parser
+from tests.spelling.oracles import corpus_parser, parses
 
 pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore")]
 
@@ -48,3 +48,13 @@ def test_cover_takes_more_branches_than_uniform_and_about_as_many_as_coin_tossin
     # One short run is noisier than the lead over coin tossing.
     assert cover > uniform
     assert cover >= 0.97 * coin
+
+
+@pytest.mark.parametrize("name", ["tomllib", "email.headerregistry", "urllib.parse", "json"])
+def test_the_peer_is_given_the_same_language(name):
+    pytest.importorskip("coverage")
+    from benchmarks.parser_coverage import TARGETS, as_lark
+
+    grammar = TARGETS[name].grammar()
+    parser = as_lark(grammar)
+    assert all(parses(parser, text) for text in suite_of(grammar, 20, 1).texts)
