@@ -20,7 +20,7 @@ from gramsample.program.model import UNIT
 from gramsample.program.oracle import Oracle
 
 from .choices import KEPT, PLAIN
-from .shapes import Shapes, Sized
+from .shapes import Shapes, Sized, outline
 
 NEW = -1
 """The place in the sample of a letter that was not in it."""
@@ -48,13 +48,18 @@ class _Tree(NamedTuple):
     place: int = NEW
 
 
+_Loose = list[tuple[_Tree, int]]
+"""Trees, each with the union of the outlines of the dissolved nodes above it."""
+
+
 class _Rest(NamedTuple):
     """What is left of a node."""
 
-    trees: list[tuple[_Tree, int]]
-    """Each with the bit set of the dissolved symbols above it."""
+    trees: _Loose
     held: bool
     """Whether something in it has level `PLAIN`."""
+    strays: _Loose
+    """Trees that found no place further down, as when the second item of a list is to become the first."""
 
 
 def derivation(shapes: Shapes, oracle: Oracle, start: int, word: Sequence[int]) -> list[Node]:
@@ -104,19 +109,19 @@ class Pruner:
             node = nodes[index]
             below = [rests.pop(child) for child in node.children]
             if levels[node.level] < KEPT:
-                trees = [(tree, above | 1 << node.symbol) for rest in below for tree, above in rest.trees]
-                rests[index] = _Rest(trees, levels[node.level] == PLAIN or any(rest.held for rest in below))
+                rests[index] = _dissolved(node, below, levels[node.level] == PLAIN)
+            elif below:
+                seated, strays = self._seated(node.slots, below)
+                rests[index] = _Rest([(self._rebuilt(node, seated, below), 0)], False, strays)
             else:
-                tree = self._rebuilt(node, below) if below else _Tree(node.symbol, 1, place=node.level // 2)
-                rests[index] = _Rest([(tree, 0)], False)
-        (root,) = self._seated([self._start], [rests[0]])
+                rests[index] = _Rest([(_Tree(node.symbol, 1, place=node.level // 2), 0)], False, [])
+        (root,), _ = self._seated([self._start], [rests[0]])
         if root is None and not rests[0].held:
             return self.simplest()
         return self._padded(root or self._filler(self._start))
 
-    def _rebuilt(self, node: Node, below: Sequence[_Rest]) -> _Tree:
+    def _rebuilt(self, node: Node, seated: Sequence[_Tree | None], below: Sequence[_Rest]) -> _Tree:
         shapes, slots = self._shapes, node.slots
-        seated = self._seated(slots, below)
         places: Sequence[int] = range(len(slots))
         if None in seated:
             # Being rid of one empty place outweighs keeping all the others.
@@ -130,28 +135,27 @@ class Pruner:
         children = tuple((slots[place], seated[place] or self._filler(slots[place])) for place in places)
         return _Tree(node.symbol, sum(tree.size for _, tree in children), children)
 
-    def _seated(self, slots: Sequence[int], below: Sequence[_Rest]) -> list[_Tree | None]:
-        """For each slot: its own rest if that fits, or else a homeless neighbour, or its own in a context."""
-        seated = [self._fitting(slot, rest) for slot, rest in zip(slots, below, strict=True)]
-        empty = [place for place, tree in enumerate(seated) if tree is None]
-        for place in [place for place in empty if below[place].trees]:
-            for other in empty:
-                if seated[other] is None and (tree := self._fitting(slots[other], below[place])):
-                    seated[other] = tree
-                    break
-            else:
-                seated[place] = seated[place] or self._wrapped(slots[place], below[place])
-        return seated
+    def _seated(self, slots: Sequence[int], below: Sequence[_Rest]) -> tuple[list[_Tree | None], _Loose]:
+        """For each slot its own rest, bare or in a context, or else a stray; and the strays that remain."""
+        seated, strays = [], [stray for rest in below for stray in rest.strays]
+        for slot, rest in zip(slots, below, strict=True):
+            tree = self._fitting(slot, rest.trees) or self._wrapped(slot, rest.trees)
+            seated.append(tree)
+            strays += rest.trees if tree is None else ()
+        for place, slot in enumerate(slots):
+            if seated[place] is None and (tree := self._fitting(slot, strays)):
+                seated[place], strays = tree, []
+        return seated, strays
 
-    def _fitting(self, slot: int, rest: _Rest) -> _Tree | None:
-        return _largest(rest, lambda tree, _: self._shapes.fits(slot, tree.symbol))
+    def _fitting(self, slot: int, trees: _Loose) -> _Tree | None:
+        return _largest(trees, lambda tree, _: self._shapes.fits(slot, tree.symbol))
 
-    def _wrapped(self, slot: int, rest: _Rest) -> _Tree | None:
+    def _wrapped(self, slot: int, trees: _Loose) -> _Tree | None:
         def has_context(tree: _Tree, dissolved: int) -> bool:
             context = self._shapes.context(slot, tree.symbol)
-            return context is not None and not context.heads & dissolved
+            return context is not None and all(each & ~dissolved for each in context.outlines)
 
-        tree = _largest(rest, has_context)
+        tree = _largest(trees, has_context)
         if tree is None or (context := self._shapes.context(slot, tree.symbol)) is None:
             return None
         parts = [*map(self._filler, context.before), tree, *map(self._filler, context.after)]
@@ -179,11 +183,20 @@ class Pruner:
         return word
 
 
-def _largest(rest: _Rest, suits: Callable[[_Tree, int], bool]) -> _Tree | None:
+def _dissolved(node: Node, below: Sequence[_Rest], plain: bool) -> _Rest:
+    own = outline(node.symbol, node.slots)
+    return _Rest(
+        [(tree, above | own) for rest in below for tree, above in rest.trees],
+        plain or any(rest.held for rest in below),
+        [stray for rest in below for stray in rest.strays],
+    )
+
+
+def _largest(trees: _Loose, suits: Callable[[_Tree, int], bool]) -> _Tree | None:
     """The largest tree that suits, looking inside those that do not. Simplest words do not count."""
 
     def suitable() -> Iterator[_Tree]:
-        pending = rest.trees[::-1]
+        pending = trees[::-1]
         while pending:
             tree, dissolved = pending.pop()
             if (tree.children or tree.place != NEW) and suits(tree, dissolved):

@@ -5,7 +5,7 @@ own, with all their symbols side by side. Simpler means fewer letters, and then 
 """
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -26,8 +26,13 @@ class Context(NamedTuple):
 
     before: tuple[int, ...]
     after: tuple[int, ...]
-    heads: int
-    """The bit set of the symbols whose productions supply them."""
+    outlines: tuple[int, ...]
+    """For each production that supplies some of them, the `outline` of its head and its own symbols among them."""
+
+
+def outline(head: int, body: Iterable[int]) -> int:
+    """A bit set of a head and the symbols of a body."""
+    return sum(2 << 2 * symbol for symbol in set(body)) | 1 << 2 * head
 
 
 class Slot(NamedTuple):
@@ -74,16 +79,17 @@ class Shapes:
         steps = self._steps(slot)
         if symbol not in steps:
             return None
-        before, after, heads, inside = [], [], 0, False
+        before, after, outlines = [], [], []
+        sides: list[int] = []
         while symbol != slot:
             symbol, left, right = steps[symbol]
             before += [left] * (left != UNIT)
             after += [right] * (right != UNIT)
-            inside = inside or (left, right) != (UNIT, UNIT)
-            if symbol in self.written:
-                heads |= inside << symbol
-                inside = False
-        return Context(tuple(before[::-1]), tuple(after), heads)
+            sides += [side for side in (left, right) if side != UNIT]
+            if sides and symbol in self.written:
+                outlines.append(outline(symbol, (side for side in sides if side in self.written)))
+                sides = []
+        return Context(tuple(before[::-1]), tuple(after), tuple(outlines))
 
     def _steps_from(self, slot: int) -> dict[int, tuple[int, int, int]]:
         """For each symbol, its parent on the cheapest way down from the slot, and its two neighbours."""

@@ -4,7 +4,7 @@ Level 0 drops a character, and the next few put a plainer one in its place. If t
 automaton does not accept the result, the fewest characters that make it do so are filled in.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 
 from gramsample.text import charset
@@ -25,43 +25,29 @@ def respelled(text: str, levels: Sequence[int], dfa: Dfa | None) -> str:
     """Without an automaton, the speller must judge the result."""
     if min(levels, default=UNTOUCHED) >= UNTOUCHED:
         return text
-    wanted = [
-        _plainer(char, level, chars)
-        for char, level, chars in zip(text, levels, _classes(text, dfa), strict=True)
-        if level != GONE
-    ]
-    return "".join(wanted) if dfa is None else _mended(wanted, dfa)
+    left = [(char, level) for char, level in zip(text, levels, strict=True) if level != GONE]
+    if dfa is None:
+        return "".join(_plainer(char, level, charset.of(char + " a")) for char, level in left)
+    text, state = "", 0
+    for char, level in left:
+        way = _shortest_way(dfa, state, partial(_edge, dfa, char))
+        if way and (edge := _edge(dfa, char, way[1])):
+            text, state = text + way[0] + _plainer(char, level, edge[0]), edge[1]
+    ending = _shortest_way(dfa, state, dfa.accepting.__getitem__)
+    return text + (ending[0] if ending else "")
 
 
 def _edge(dfa: Dfa, char: str, state: int) -> tuple[CharSet, int] | None:
     return next((edge for edge in dfa.edges[state] if charset.contains(edge[0], ord(char))), None)
 
 
-def _classes(text: str, dfa: Dfa | None) -> Iterator[CharSet]:
-    """For each character, those that could stand in for it."""
-    state = 0
-    for char in text:
-        edge = _edge(dfa, char, state) if dfa else None
-        chars, state = edge or (charset.of(char + " a"), state)
-        yield chars
-
-
 def _plainer(char: str, level: int, chars: CharSet) -> str:
+    """One of `chars`, which can all stand in for this character."""
     ladder = [*_PLAIN_CHARACTERS, *(first for first in _FIRST_OF_THEIR_WIDTH if first <= char)]
     allowed = [plain for plain in ladder if charset.contains(chars, ord(plain))]
     if char in allowed:
         allowed = allowed[: allowed.index(char)]
     return allowed[level - 1] if level <= len(allowed) else char
-
-
-def _mended(wanted: Sequence[str], dfa: Dfa) -> str:
-    text, state = "", 0
-    for char in wanted:
-        way = _shortest_way(dfa, state, partial(_edge, dfa, char))
-        if way and (edge := _edge(dfa, char, way[1])):
-            text, state = text + way[0] + char, edge[1]
-    ending = _shortest_way(dfa, state, dfa.accepting.__getitem__)
-    return text + (ending[0] if ending else "")
 
 
 def _shortest_way(dfa: Dfa, start: int, arrived: Callable[[int], object]) -> tuple[str, int] | None:

@@ -77,6 +77,12 @@ def test_optional_parts_go_and_inner_parts_rise(word, smallest):
     assert shrunk(strategy, lambda text: word in text.replace(" ", "")).replace(" ", "") == smallest
 
 
+@pytest.mark.parametrize("number", range(2))
+def test_later_items_of_a_list_move_to_its_front(number):
+    strategy = from_cfg('start: "[" item ("," item)* "]"\nitem: "a" | "b" | "c"', max_size=25)
+    assert shrunk(strategy, lambda text: text.count("c") > 1, number) == "[c,c]"
+
+
 def test_an_operator_that_does_not_matter_becomes_the_first():
     assert shrunk(from_cfg(ARITHMETIC), lambda text: text.count("x") > 2) == "x+x+x"
 
