@@ -12,6 +12,8 @@ from tests.corpus import ROOT, entries
 from tests.spelling.oracles import corpus_parser, lexed, parses, sampled, table_takes
 
 SAMPLES = 500
+CHECKED = {"lalr": SAMPLES, "earley": 50}
+"""Samples drawn with `check`. Earley takes minutes over an ambiguous grammar."""
 SIZES = {"min_size": 1, "max_size": 60}
 
 
@@ -25,7 +27,7 @@ def row(entry):
     if entry["parser"] == "lalr":
         conflicts = sum(not table_takes(parser, names) for names in rejected)
         misread = sum(table_takes(parser, names) and lexed(parser, text) != names for text, names in pairs)
-    checked = gramsample.Sampler(grammar, seed=1, check=True, **SIZES).sample(SAMPLES)
+    checked = gramsample.Sampler(grammar, seed=1, check=True, **SIZES).sample(CHECKED[entry["parser"]])
     kept = sum(verdicts.get(text) or parses(parser, text) for text in checked)
     return (
         entry["file"].stem,
@@ -36,7 +38,7 @@ def row(entry):
         len(rejected) - conflicts,
         misread if entry["parser"] == "lalr" else "",
         len(unspelled),
-        f"{kept / SAMPLES:.0%}",
+        f"{kept / len(checked):.0%}",
     )
 
 

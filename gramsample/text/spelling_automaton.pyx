@@ -35,7 +35,9 @@ cdef inline uint32_t pick(const int32_t* chars, int mood, uint64_t bits) noexcep
     return pair[0] + below(bits >> 32, pair[1] - pair[0] + 1)
 
 
-cdef inline int choose(const Machine* machine, int begin, int end, bint may_stop, int mood, uint64_t bits) noexcept nogil:
+cdef inline int choose(
+    const Machine* machine, int begin, int end, bint may_stop, int mood, uint64_t bits
+) noexcept nogil:
     """An edge, or `end` to stop."""
     cdef int edge, total = STOP_WEIGHT * may_stop
     if mood != TAME and bits >> 63 | (mood == EDGY):
@@ -92,7 +94,9 @@ cdef int32_t step_beyond_ascii(const Machine* machine, int32_t state, int32_t ch
 
 
 cdef class Automaton:
-    def __init__(self, const int32_t[::1] states, const int32_t[::1] edges, const int32_t[::1] classes, farthest, literal):
+    def __init__(
+        self, const int32_t[::1] states, const int32_t[::1] edges, const int32_t[::1] classes, farthest, literal
+    ):
         cdef Py_ssize_t count = len(states) // 4
         cdef int32_t[::1] ascii = np.full(count * 128, -1, np.int32)
         cdef uint32_t[::1] points = np.array([*map(ord, literal or ""), 0], np.uint32)

@@ -208,7 +208,9 @@ cdef class Drafter:
         cdef uint64_t bits = 15 if page.mood == TAME else next_bits(&page.stream) & 15
         if bits < 5:
             return FILLER if bits < 3 else SPACE if bits == 3 else NO_GAP
-        return SPACE if self.tidy and not page.compact and following != NULL and not item.right & following.left else NO_GAP
+        if page.compact or not self.tidy or following == NULL:
+            return NO_GAP
+        return NO_GAP if item.right & following.left else SPACE
 
     cdef inline int gap(self, Page* page, int kind, int context) noexcept nogil:
         cdef Py_ssize_t rest = page.size

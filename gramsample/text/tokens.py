@@ -1,6 +1,7 @@
 """A grammar in token unit: one letter for each terminal that has some text."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 from gramsample.errors import LimitError, OptionError, suggestion, warn
@@ -13,6 +14,8 @@ from gramsample.text.spelling_fusing import Apart, fusing
 from gramsample.text.spelling_product import guarded
 from gramsample.text.spelling_separator import Separated
 from gramsample.text.spelling_texts import Library, first_chars
+
+_NUMBERED = re.compile(r"(?<!\\)(?:\\\\)*\\[1-9]")
 
 
 def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
@@ -97,6 +100,11 @@ def _left_out(grammar: Grammar, letters: Sequence[str], speller: TokenSpeller, l
     return [name for names in causes.values() for name in names]
 
 
+def _joins_patterns(grammar: Grammar) -> bool:
+    """Whether the lexer makes one regular expression of all the terminals."""
+    return isinstance(grammar.frontend, LarkFrontend) and grammar.frontend.lexer in ("basic", "contextual")
+
+
 def _cause(grammar: Grammar, letter: int, name: str, speller: TokenSpeller, library: Library) -> str | None:
     """Why a terminal has no text, if it has none."""
     pattern, layout = grammar.terminals[name].pattern, speller.layout
@@ -113,6 +121,8 @@ def _cause(grammar: Grammar, letter: int, name: str, speller: TokenSpeller, libr
         )
     if not library.written(pattern):
         return "no text is within the alphabet" if library.matched(pattern) else "no text matches"
+    if _joins_patterns(grammar) and library.matched(pattern).loose and _NUMBERED.search(pattern.regex):
+        return "Lark's lexer renumbers groups, so write a back-reference by name: (?P<q>...) and (?P=q)"
     if speller.has_text(letter):
         return None
     if name in grammar.ignored:

@@ -153,6 +153,7 @@ def test_the_alphabet_holds_for_ignorable_text():
         ('start: A | X\nA.2: "a"\nX: /ab+/', {"lexer": "basic"}, "X is left out: the lexer reads every"),
         ('start: A | X\nA.2: "a"\nX: /ab+/', {"lexer": "contextual"}, "X is left out: the lexer reads"),
         ('start: A | X\nA.2: "a"\nX: /ab\\b/', {"lexer": "basic"}, "X is left out: the lexer reads every"),
+        ('start: A | X\nA.2: "a"\nX: /(b|c)\\1/', {"lexer": "basic"}, "X is left out: .* renumbers groups"),
         ('start: "a" | X\nX: /(?!b)b/', {}, "X is left out: no text matches"),
         ('start: "a" | X\nX: "é"\n%ignore X', {"lexer": "basic"}, "X is left out: the lexer ignores"),
     ],
