@@ -8,6 +8,7 @@ A node that a word visits v times on average adds about v (1 + v) / walks to the
 count. For a given cost, the sum is least with walks in proportion to sqrt(v (1 + v) / cost).
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -24,12 +25,15 @@ from gramsample.program.keys import derive
 from gramsample.program.oracle import Oracle
 
 Floats = NDArray[np.float64]
+Walks = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 _LEAST_WALKS = 6
 _SPREAD = 0.15
 """A first guess at the relative variance of one walk."""
-_LETTERS_A_PASS = 30_000_000
+_MEMORY_A_LETTER = 64
+"""Pools get a small share of the memory limit, since several passes are held at once."""
+PILOT_LETTERS = 1_000_000
 _PILOT_VARIANCE = 0.5
 _PROBES = 400
 _HARMLESS_OVERLAP = 1.0
@@ -48,17 +52,24 @@ class Plan:
     visits: Floats
     """By index, how often the walk for one word reaches each checkpoint; 0 at other nodes."""
 
-    def walks(self, variance: float, least: Floats | float = 0.0) -> NDArray[np.int64]:
-        """Walks for each node, for a pass with roughly this variance of its log count, if they fit."""
+    def walks(self, variance: float, least: Floats | float = 0.0, room: float = math.inf) -> Walks:
+        """For each node, enough for a pass of that `variance`, or as many as fit in so many letters."""
         cost = self.layout.lengths + 4.0
-        need = np.sqrt(_SPREAD * self.visits * (1 + self.visits))
+        need = np.sqrt(self._noise())
         walks = np.maximum(need / np.sqrt(cost) * (need * np.sqrt(cost)).sum() / variance, least)
         limits = self.layout.program.limits
-        room = min(_LETTERS_A_PASS, limits.memory // 16)
+        room = min(room, limits.memory / _MEMORY_A_LETTER)
         walks /= max(1.0, (walks * cost).sum() / room, walks.sum() * 16 / limits.trials)
         return np.where(self.visits > 0, np.maximum(np.ceil(walks), _LEAST_WALKS), 0).astype(np.int64)
 
-    def run(self, walks: NDArray[np.int64], key: int, oracle: Oracle, update: progress.Update) -> Table:
+    def variance(self, walks: Walks) -> float:
+        """A rough guess at the variance of a pass's log count."""
+        return float((self._noise() / np.maximum(walks, 1)).sum())
+
+    def _noise(self) -> Floats:
+        return _SPREAD * self.visits * (1 + self.visits)
+
+    def run(self, walks: Walks, key: int, oracle: Oracle, update: progress.Update) -> Table:
         return run_pass(self.layout, self.weights, self.lists, walks, key, oracle, update)
 
 
@@ -85,7 +96,9 @@ def make_plan(
             visits = _visits(listed_table(layout, weights, lists), is_root)
         plan = Plan(layout, weights, lists, visits * stages)
         with progress.task("Finding the ambiguity") as update:
-            table = plan.run(plan.walks(_PILOT_VARIANCE), derive(key, "pilot", number), oracle, update)
+            table = plan.run(
+                plan.walks(_PILOT_VARIANCE, room=PILOT_LETTERS), derive(key, "pilot", number), oracle, update
+            )
         visits = _visits(table, is_root)
         plan = Plan(layout, weights, lists, visits * stages)
     return plan

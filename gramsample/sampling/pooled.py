@@ -9,6 +9,7 @@ its samples. Epochs start short, so that a few samples come quickly, and their b
 nothing but the sample's number.
 """
 
+import math
 import threading
 from collections.abc import Sequence
 
@@ -17,10 +18,11 @@ import numpy as np
 from gramsample import progress
 from gramsample.counting.layout import Node
 from gramsample.counting.listing import Lister
-from gramsample.counting.plan import Plan, make_plan
+from gramsample.counting.plan import PILOT_LETTERS, Plan, Walks, make_plan
 from gramsample.counting.pools import listed_table
 from gramsample.counting.table import Table
 from gramsample.counting.tuning import Tuning
+from gramsample.errors import warn
 from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.oracle import Oracle
 from gramsample.program.words import Words
@@ -35,6 +37,10 @@ _LONG_MOVES_A_SWEEP = 5
 _LONG_REACH = 2 / 3
 _POOL_ERROR = 120
 """The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch)."""
+_POOL_LETTERS = 1000
+"""A pass may take this many letters times (samples in the epoch) / epsilon^2."""
+_TOLERATED_DEVIATION = 3
+"""Past this many epsilons in the log count of the first pass, the user is warned."""
 _TRIAL_PASSES = 8
 _TRIAL_VARIANCES = (0.1, 0.01)
 _TRIAL_WORDS = 8
@@ -66,6 +72,14 @@ class PooledWords:
         self._plan = make_plan(table, weights, roots, lister, derive(key, "plan"), oracle)
         self._lock, self._local = threading.Lock(), threading.local()
         self._excess = _excess_variance(self._plan, roots, derive(key, "variance"), oracle)
+        deviation = math.sqrt(self._excess * self._plan.variance(self._walks(epoch_of(0))))
+        if deviation > _TOLERATED_DEVIATION * epsilon:
+            warn(
+                f"the ambiguity at size {size:,} is too deep for the pools (their counts vary by a factor of "
+                f"about {math.exp(min(deviation, 99)):.3g}), so samples may be skewed by more than "
+                f"epsilon={epsilon}; ask for a smaller size, or "
+                "get larger pools with a smaller --epsilon and a larger --limit memory"
+            )
         self._first = self._run(epoch_of(0), oracle)
         self._latest = (epoch_of(0), self._first)
 
@@ -94,12 +108,16 @@ class PooledWords:
         moves = np.ceil(words.sizes() * self._moves_a_letter).astype(np.int64)
         self._mover().run(self._start, words, mixed(keys, 1), moves)
 
+    def _walks(self, epoch: range) -> Walks:
+        plan, samples = self._plan, len(epoch) * self._tuning.pool_factor
+        precision = samples / self._epsilon**2
+        return plan.walks(
+            _POOL_ERROR / precision / max(self._excess, 1), samples * plan.visits, _POOL_LETTERS * precision
+        )
+
     def _run(self, epoch: range, oracle: Oracle) -> Table:
-        plan = self._plan
-        variance = _POOL_ERROR * self._epsilon**2 / len(epoch) / self._excess / self._tuning.pool_factor
-        walks = plan.walks(variance, least=self._tuning.pool_factor * len(epoch) * plan.visits)
         with progress.task("Filling pools") as update:
-            return plan.run(walks, derive(self._key, "epoch", epoch.start), oracle, update)
+            return self._plan.run(self._walks(epoch), derive(self._key, "epoch", epoch.start), oracle, update)
 
     def _mover(self) -> Mover:
         if not hasattr(self._local, "mover"):
@@ -112,14 +130,14 @@ def _excess_variance(plan: Plan, roots: Sequence[Node], key: int, oracle: Oracle
     """How many times more a pass varies than the plan expects."""
     indexes = [plan.layout.index(root) for root in roots]
     with progress.task("Sizing pools") as update:
-        for expected in _TRIAL_VARIANCES:
-            walks = plan.walks(expected)
+        for aim in _TRIAL_VARIANCES:
+            walks = plan.walks(aim, room=PILOT_LETTERS)
             logs = [
                 plan.run(walks, derive(key, int(walks.sum()), number), oracle, update).logs()[indexes]
                 for number in range(_TRIAL_PASSES)
             ]
             variance = float(np.var(np.log(2) * np.array(logs), axis=0, ddof=1).mean())
             # Passes that vary much are skewed, and a few of them understate it.
-            if variance < _TRIAL_VARIANCES[0]:
+            if variance < _TRIAL_VARIANCES[0] or plan.variance(walks) > 2 * aim:
                 break
-    return max(variance / expected, 1)
+    return variance / plan.variance(walks)

@@ -141,6 +141,12 @@ def test_words_from_pools_share_stretches_until_they_are_refreshed(monkeypatch):
     assert sharing(drawn(case("brackets"), 100, 2000, "stale")) > 0.1
 
 
+def test_pools_that_cannot_be_large_enough_are_reported():
+    grammar = gramsample.load(CASES / "equal_letters.lark", limit={"memory": 1_000_000})
+    with pytest.warns(gramsample.GramsampleWarning, match="too deep for the pools"):
+        gramsample.Sampler(grammar, size=100, seed=1)
+
+
 @pytest.mark.parametrize("method", ["auto", "fpras"])
 def test_a_range_is_uniform_over_its_sizes_and_then_over_their_words(method):
     texts = gramsample.Sampler(case("equal_letters"), min_size=0, max_size=7, method=method, seed=3).sample(
