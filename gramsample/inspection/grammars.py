@@ -10,14 +10,13 @@ from gramsample.inspection.counts import Row, rows_of
 from gramsample.inspection.names import Names
 from gramsample.inspection.obstacles import obstacles
 from gramsample.inspection.routes import Routes
-from gramsample.inspection.search import Search, ambiguous_word, proved_unambiguous
+from gramsample.inspection.search import LONGEST, Search, ambiguous_word, proved_unambiguous
 from gramsample.inspection.witness import Witness, witness_of
 from gramsample.program.model import UNBOUNDED
 
 _WIDTH = 50
 _STEPS = 30_000_000
 """Fewer sizes are counted if the symbols in all bodies, times the square of the width, would pass this."""
-_LONGEST_COUNTED = 2000
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ def grammar_facts(grammar: Grammar, seed: int) -> GrammarFacts:
     shortest, longest = routes.shortest.get(cfg.start), _longest(grammar)
     proof = "it has no LALR(1) conflict" if proved_unambiguous(routes) else None
     rows, top = [], None
-    if shortest is not None and shortest <= _LONGEST_COUNTED:
+    if shortest is not None and shortest <= LONGEST:
         width = min(_WIDTH, math.isqrt(_STEPS // sum(len(rule.body) + 1 for rule in cfg.rules)))
         top = shortest + width if longest is None else min(shortest + width, longest)
         rows = rows_of(grammar, cfg, shortest, top - shortest, proof is not None, seed)

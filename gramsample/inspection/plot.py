@@ -73,7 +73,7 @@ def figure_of(facts: GrammarFacts) -> "Figure":
             *zip(*finite, strict=True), "x--", color="#D55E00", markersize=4, linewidth=1, label="derivations"
         )
     if endless := [row.size for row in facts.rows if row.derivations is None]:
-        top, edge = [0.97] * len(endless), axes.get_xaxis_transform()
+        top, edge = [0.99] * len(endless), axes.get_xaxis_transform()
         axes.plot(
             endless,
             top,
@@ -90,7 +90,7 @@ def figure_of(facts: GrammarFacts) -> "Figure":
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(lambda power, _: f"$10^{{{round(power)}}}$")
     height = max(axes.get_ylim()[1], 1)
-    axes.set_ylim(-0.04 * height, 1.04 * height)
+    axes.set_ylim(-0.04 * height, 1.1 * height)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
     axes.legend(loc="best", frameon=False)

@@ -54,8 +54,8 @@ def _sizes(facts: GrammarFacts) -> str:
         return (
             f"from {least}{facts.shortest:,} {unit}" + f", {end}" * (not least) + "; too long to count here"
         )
-    found = ranges([row.size for row in facts.rows])
-    return f"{found} {unit}" + (f" and beyond, {end}" * (facts.counted_to != facts.longest))
+    beyond = f" and beyond, {end}" * (facts.counted_to != facts.longest)
+    return f"in {unit}: {ranges([row.size for row in facts.rows])}{beyond}"
 
 
 def ranges(sizes: list[int]) -> str:

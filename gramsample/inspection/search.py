@@ -20,7 +20,7 @@ from gramsample.program.model import UNIT, Program
 from gramsample.sampling.cover import CoverWords
 from gramsample.sampling.sizes import SizeRange
 
-LONGEST = 500
+LONGEST = 2000
 """No longer word is tried."""
 _ROUNDS = (20, 200, 2000)
 """Words drawn at each size."""
