@@ -32,14 +32,14 @@ class OutOfTime(KeyboardInterrupt):
     """Hypothesis lets this through."""
 
 
-def run(strategy, count=EXAMPLES_A_RUN):
+def run(strategy, count=EXAMPLES_A_RUN, number=1):
     """The examples, the seconds to validate the strategy, and the seconds to draw them."""
     texts = []
     began = time.process_time()
     strategy.validate()
     ready = time.process_time()
 
-    @seed(1)
+    @seed(number)
     @settings(max_examples=count, database=None, deadline=None, suppress_health_check=list(HealthCheck))
     @given(strategy)
     def collect(text):
@@ -100,18 +100,25 @@ def balanced(size):
     return words
 
 
+def brackets_of_one_size(size):
+    """`s: s s | "(" s ")" | "(" ")"` with a rule for each size, since from_lark cannot be given one."""
+    rules = [f"start: s{size}", 's2: "(" ")"']
+    for whole in range(4, size + 1, 2):
+        pairs = (f"s{left} s{whole - left}" for left in range(2, whole, 2))
+        rules.append(f's{whole}: "(" s{whole - 2} ")" | {" | ".join(pairs)}')
+    return lark.Lark("\n".join(rules))
+
+
 def spread():
-    size, count = 10, 5000
-    parser, words = lark.Lark.open(str(CASES / "brackets.lark")), balanced(size)
-    print(f"| Source | Examples of size {size} | Words seen, of {len(words)} | Total variation | Its noise |")
-    print("|---|---|---|---|---|")
-    for name, strategy in ("from_cfg", from_cfg(parser, size=size)), ("from_lark", from_lark(parser)):
-        texts = [text for text in run(strategy, count)[0] if len(text) == size]
+    size, runs = 10, 50
+    parser, words = brackets_of_one_size(size), balanced(size)
+    print(f"\n| Strategy | Examples | Total variation on {len(words)} words | That of a fair sample |")
+    print("|---|---|---|---|")
+    for make in (from_cfg, from_lark):
+        texts = [text for number in range(runs) for text in run(make(parser), 100, number)[0]]
         fair = [random.Random(each).choices(words, k=len(texts)) for each in range(100)]
         noise = sum(distance(each, words) for each in fair) / len(fair)
-        print(
-            f"| `{name}` | {len(texts):,} | {len(set(texts))} | {distance(texts, words):.3f} | {noise:.3f} |"
-        )
+        print(f"| `{make.__name__}` | {len(texts):,} | {distance(texts, words):.3f} | {noise:.3f} |")
     texts = run(from_cfg(CASES / "arithmetic.lark", size=101), 300)[0]
     print(f"\nDistinct, of {len(texts)} arithmetic examples of size 101: {len(set(texts))}\n")
 

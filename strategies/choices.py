@@ -3,7 +3,7 @@
 Drawing a derivation choice by choice is slow, and Hypothesis then mutates the choices, which skews
 the distribution. So the real sampler makes the whole example from the seed, and one string of bytes
 says what is left of it. A level is the sum of two bytes. Random levels are almost never as low as 0
-or 1, so a generated example is almost always the sample itself. The shrinker lowers bytes, a run at
+or 1, so a generated example is mostly the sample itself. The shrinker lowers bytes, a run at
 a time, and each low level asks for one simplification. The number of bytes depends on the seed alone,
 so a level goes on meaning the same part throughout a shrink.
 """

@@ -27,7 +27,7 @@ class Context(NamedTuple):
     before: tuple[int, ...]
     after: tuple[int, ...]
     outlines: tuple[int, ...]
-    """For each production that supplies some of them, the `outline` of its head and its own symbols among them."""
+    """For each production that supplies some of them, the `outline` of its head and those symbols."""
 
 
 def outline(head: int, body: Iterable[int]) -> int:
@@ -144,17 +144,18 @@ class Sized:
 
     def __init__(self, shapes: Shapes, most: int) -> None:
         self._shapes = shapes
-        table = Table(layout_of(shapes.program, most), [1.0] * shapes.letters)
+        self._layout = layout_of(shapes.program, most)
+        table = Table(self._layout, [1.0] * shapes.letters)
         table.fill()
-        self._sizes: list[set[int]] = [set() for _ in shapes.rules]
-        for symbol, size in table.layout.nodes(np.flatnonzero(np.isfinite(table.logs()))):
-            self._sizes[symbol].add(size)
+        self._found = np.isfinite(table.logs())
 
     def has(self, symbol: int, size: int) -> bool:
-        return size in self._sizes[symbol]
+        layout = self._layout
+        within = layout.low.item(symbol) <= size <= layout.high.item(symbol)
+        return within and self._found.item(layout.index((symbol, size)))
 
     def least(self, symbol: int, least: int) -> int:
-        return min(size for size in self._sizes[symbol] if size >= least)
+        return next(size for size in range(least, self._layout.size + 1) if self.has(symbol, size))
 
     def word(self, symbol: int, size: int) -> list[int]:
         word, pending = [], [(symbol, size)]

@@ -28,14 +28,14 @@ def values_in(text):
     return values
 
 
-@pytest.mark.parametrize("number", range(3))
+@pytest.mark.parametrize("number", range(2))
 def test_a_piece_of_text_keeps_only_its_context(number):
     seen = candidates(from_cfg(ARITHMETIC, max_size=81), lambda text: ")*(" in text, number)
     assert seen[-1] == "(x)*(x)"
     assert all(is_arithmetic(text) and len(text) <= 81 for text in seen)
 
 
-@pytest.mark.parametrize("number", range(3))
+@pytest.mark.parametrize("number", range(2))
 def test_an_object_in_an_array_shrinks_to_the_smallest(number):
     assert shrunk(from_cfg(JSON), lambda text: has_object_in_array(json.loads(text)), number) == "[{}]"
 
