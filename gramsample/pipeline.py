@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from gramsample.circuit.model import Circuit
-from gramsample.errors import OptionError
+from gramsample.counting.layout import layout_of
+from gramsample.counting.table import Table
+from gramsample.errors import LimitError, OptionError
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.model import Grammar
 from gramsample.grammar.normal import NormalForm, normal_form
 from gramsample.program.model import Program
+from gramsample.sampling.sizes import SizeRange
 from gramsample.text.language import language_of
 from gramsample.text.speller import Language
 
@@ -59,13 +63,26 @@ def as_written(grammar: Grammar, weights: Weights) -> NormalForm:
 def least_ambiguous(grammar: Grammar, weights: Weights) -> Program:
     """A program for the same words, proved unambiguous if that is within reach."""
     cfg = language(grammar, weights).cfg.without_weightless()
-    proved = is_lalr(cfg)
-    if not proved:
-        from gramsample.grammar.flatten import flatten
+    written = as_written(grammar, weights).program
+    if is_lalr(cfg):
+        return replace(written, unambiguous=True)
+    from gramsample.grammar.flatten import flatten
 
-        cfg = flatten(cfg)
-        proved = is_lalr(cfg)
-    return normal_form(cfg, grammar.limits, unambiguous=proved).program
+    cfg = flatten(cfg)
+    flat = normal_form(cfg, grammar.limits, unambiguous=is_lalr(cfg)).program
+    # Where flattening removes no ambiguity, it only makes walks longer and passes noisier.
+    return flat if flat.unambiguous or _log_derivations(flat) < _log_derivations(written) - 1e-6 else written
+
+
+def _log_derivations(program: Program) -> float:
+    """Of the short words that are sampled by default. Zero if those are past a limit."""
+    try:
+        layout = layout_of(program, SizeRange().top(program))
+    except LimitError:
+        return 0
+    table = Table(layout, program.members)
+    table.fill()
+    return float(table.logs()[layout.symbols == program.start].clip(0).sum())
 
 
 @lru_cache(2)

@@ -111,7 +111,7 @@ def _visits(table: Table, is_root: Mask) -> Floats:
 
 
 def _excess(table: Table, visits: Floats, symbols: Mask, key: int, oracle: Oracle) -> Floats:
-    """By symbol, its part in the harmful overlap of a word, from walks at checkpoints chosen by their visits."""
+    """By symbol, its part in a word's harmful overlap, from walks at checkpoints drawn by their visits."""
     layout, walker = table.layout, Walker(table, oracle)
     harmless = _HARMLESS_OVERLAP if symbols.any() else 0
     running = np.cumsum(visits)

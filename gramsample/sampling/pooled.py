@@ -33,16 +33,17 @@ _FIRST_EPOCH = 128
 _LONGEST_EPOCH = 2048
 _LEAST_REDRAW_YIELD = 0.05
 """A short move redraws the first node on its way down with at least this many words a derivation."""
-_LONG_MOVES_A_SWEEP = 5
-_LONG_REACH = 2 / 3
+_LONG_MOVES_A_SWEEP = 10
+_LONG_REACH = 0.5
 _POOL_ERROR = 120
 """The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch)."""
 _POOL_LETTERS = 1000
 """A pass may take this many letters times (samples in the epoch) / epsilon^2."""
 _TOLERATED_DEVIATION = 3
 """Past this many epsilons in the log count of the first pass, the user is warned."""
-_TRIAL_PASSES = 8
-_TRIAL_VARIANCES = (0.1, 0.01)
+_TRIAL_PASSES = 8, 32
+"""The least and the most. The cheaper a pass is, the more are made."""
+_TRIAL_VARIANCES = (0.1, 0.02)
 _TRIAL_WORDS = 8
 _TRIAL_MOVES = 12
 
@@ -129,15 +130,19 @@ class PooledWords:
 def _excess_variance(plan: Plan, roots: Sequence[Node], key: int, oracle: Oracle) -> float:
     """How many times more a pass varies than the plan expects."""
     indexes = [plan.layout.index(root) for root in roots]
+    least, most = _TRIAL_PASSES
+    excess = 0.0
     with progress.task("Sizing pools") as update:
         for aim in _TRIAL_VARIANCES:
             walks = plan.walks(aim, room=PILOT_LETTERS)
+            passes = np.clip(least * PILOT_LETTERS // (walks * plan.layout.lengths).sum(), least, most)
             logs = [
-                plan.run(walks, derive(key, int(walks.sum()), number), oracle, update).logs()[indexes]
-                for number in range(_TRIAL_PASSES)
+                plan.run(walks, derive(key, str(aim), number), oracle, update).logs()[indexes]
+                for number in range(passes)
             ]
             variance = float(np.var(np.log(2) * np.array(logs), axis=0, ddof=1).mean())
-            # Passes that vary much are skewed, and a few of them understate it.
+            excess = max(excess, variance / plan.variance(walks))
+            # Passes that vary much are skewed and understate it, so larger ones are tried if they fit.
             if variance < _TRIAL_VARIANCES[0] or plan.variance(walks) > 2 * aim:
                 break
-    return variance / plan.variance(walks)
+    return excess

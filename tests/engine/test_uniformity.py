@@ -18,6 +18,8 @@ from gramsample.sampling.uniform import UniformWords
 from tests.corpus import CASES
 from tests.engine.oracles import words_up_to
 
+pytestmark = pytest.mark.filterwarnings("ignore:the ambiguity at size . is too deep")
+
 LEVEL = 1e-3
 SMALL = [
     ("brackets", 10),
