@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(wildcard gramsample/*/*.pyx gramsample/*/*.pxd)
+KERNELS := $(shell find gramsample -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: demo test lint bench sanitize clean
 
@@ -29,7 +29,8 @@ sanitize:
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" .venv/bin/python -m pytest -n auto --dist worksteal
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info gramsample/*/*.so
+	rm -rf $(VENV) build dist *.egg-info
+	find gramsample -name '*.so' -delete
 
 $(VENV)/.installed: pyproject.toml setup.py $(KERNELS)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; name one, as in make PYTHON=python3.12")'

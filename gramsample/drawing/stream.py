@@ -76,7 +76,7 @@ class Stream:
                 if seen and seen.exhausted:
                     warn(
                         f"{self.recipe.source.name}: the language is too small: there seem to be only "
-                        f"{len(seen.digests):,} distinct samples, as the last {seen.repeats:,} were all repeats"
+                        f"{len(seen.digests):,} distinct samples; the last {seen.repeats:,} were repeats"
                     )
                     return
 

@@ -18,8 +18,8 @@ from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.lattice import Chart, Column, Lattices
 from gramsample.grammar.model import Grammar, LarkFrontend
 from gramsample.grammar.normal import normal_form
-from gramsample.text.cuts import NEVER, Cutter, IndentingCutter, PatternCutter, Step
-from gramsample.text.spelling_texts import Library
+from gramsample.text.lexers.cuts import NEVER, Cutter, IndentingCutter, PatternCutter, Step
+from gramsample.text.tokens.texts import Library
 
 _STEPS_A_CHARACTER = 200
 
@@ -87,8 +87,8 @@ def _readers(grammar: Grammar) -> Iterator["_Reader"]:
         cutter = PatternCutter(grammar, letters, library)
         yield _Reader(lattices, IndentingCutter(cutter, indentation, letters) if indentation else cutter)
     else:
-        from gramsample.text.antlr_lexer import AntlrFrontend
-        from gramsample.text.cuts_antlr import AntlrCutter
+        from gramsample.text.lexers.antlr_lexer import AntlrFrontend
+        from gramsample.text.lexers.cuts_antlr import AntlrCutter
 
         assert isinstance(frontend, AntlrFrontend)
         yield _Reader(lattices, AntlrCutter(grammar, frontend, letters))

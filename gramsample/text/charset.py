@@ -129,8 +129,8 @@ def parse_class(spec: str) -> CharSet | None:
     """The set that a pattern for one character stands for; None if it is any other text."""
     from gramsample.grammar.model import Pattern
     from gramsample.limits import Limits
-    from gramsample.text.regex_parser import parse
-    from gramsample.text.regex_tree import Chars
+    from gramsample.text.patterns.parser import parse
+    from gramsample.text.patterns.tree import Chars
 
     try:
         pattern = Pattern(spec, dialect="regex" if re.search(r"\\[pP]|\[:\w+:\]", spec) else "re")

@@ -7,8 +7,8 @@ import re
 import pytest
 
 from gramsample.readers.loading import load
-from gramsample.text.antlr_lexer import Tokeniser
-from gramsample.text.antlr_modes import DEFAULT_MODE
+from gramsample.text.lexers.antlr_lexer import Tokeniser
+from gramsample.text.lexers.antlr_modes import DEFAULT_MODE
 
 pytestmark = pytest.mark.filterwarnings("ignore::gramsample.errors.GramsampleWarning")
 

@@ -9,7 +9,7 @@ from gramsample.grammar.flatten import flatten
 from gramsample.grammar.flatten_rules import quadratic_rules
 from gramsample.grammar.lalr import is_lalr
 from gramsample.readers.loading import load, loads
-from gramsample.text.characters import char_language
+from gramsample.text.characters.language import char_language
 from tests.corpus import CASES, EXAMPLES, each_entry, entries, needs_corpus
 from tests.engine.oracles import words_up_to
 

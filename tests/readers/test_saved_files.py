@@ -72,7 +72,7 @@ def test_a_legacy_letter_keeps_its_meaning():
         ('start: "こんにちは"'.encode("shift_jis"), ":1:9: .*legacy code page"),
         ('start: "é" "'.encode() + b'\xe9"', ":1:13: byte 0xE9"),
         ('start: "a"'.encode("utf-16")[:-1], ":1:10: .*cut short"),
-        (gzip.compress(b'start: "a"'), "gzip file; unpack it"),
+        (gzip.compress(b'start: "a"', mtime=0), "gzip file; unpack it"),
         (bytes(range(256)), "binary"),
         (b"", "empty"),
     ],

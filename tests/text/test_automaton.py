@@ -9,7 +9,14 @@ from gramsample.grammar.model import Pattern
 from gramsample.limits import Limits
 from gramsample.readers.loading import load
 from gramsample.text import charset
-from gramsample.text.automaton import MARK, candidates, compile_pattern, generate, in_context, is_loose
+from gramsample.text.patterns.automaton import (
+    MARK,
+    candidates,
+    compile_pattern,
+    generate,
+    in_context,
+    is_loose,
+)
 from tests.corpus import each_entry
 from tests.text.random_patterns import random_pattern, texts
 

@@ -17,7 +17,7 @@ from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
 from gramsample.program.words import Words
 from gramsample.readers.loading import load, loads
 from gramsample.text import charset
-from gramsample.text.characters import char_language
+from gramsample.text.characters.language import char_language
 from tests.corpus import EXAMPLES
 from tests.engine.oracles import words_up_to
 from tests.text.random_patterns import random_pattern, texts

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from gramsample.readers.antlr.outcomes import Outcome
 from gramsample.readers.antlr.regexes import Composer, Regex
-from gramsample.text.antlr_lexer import Lexeme, Route
-from gramsample.text.antlr_modes import Effect
+from gramsample.text.lexers.antlr_lexer import Lexeme, Route
+from gramsample.text.lexers.antlr_modes import Effect
 
 _DEPTH = 3
 _RUNS = 200

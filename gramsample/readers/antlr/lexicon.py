@@ -15,10 +15,10 @@ from gramsample.readers.antlr.texts import RECURSION, Texts
 from gramsample.readers.antlr.unfolding import Unfolder
 from gramsample.readers.antlr.vocabulary import Vocabulary
 from gramsample.readers.rules import reachable
-from gramsample.text.antlr_lexer import AntlrFrontend, Entry, Lexeme
-from gramsample.text.antlr_machine import Machine
-from gramsample.text.antlr_modes import DEFAULT_MODE, Effect
-from gramsample.text.antlr_outline import Contender
+from gramsample.text.lexers.antlr_lexer import AntlrFrontend, Entry, Lexeme
+from gramsample.text.lexers.antlr_machine import Machine
+from gramsample.text.lexers.antlr_modes import DEFAULT_MODE, Effect
+from gramsample.text.lexers.antlr_outline import Contender
 
 
 class Lexicon:

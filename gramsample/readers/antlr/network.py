@@ -8,7 +8,7 @@ from gramsample.errors import suggestion
 from gramsample.readers.antlr import tree
 from gramsample.readers.antlr.characters import steps
 from gramsample.readers.antlr.vocabulary import Vocabulary
-from gramsample.text.antlr_machine import AtEnd, Call, Choose, Consume, Finish, Node
+from gramsample.text.lexers.antlr_machine import AtEnd, Call, Choose, Consume, Finish, Node
 
 
 def network(vocabulary: Vocabulary) -> list[Node]:

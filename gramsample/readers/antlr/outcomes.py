@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from gramsample.limits import Limits
 from gramsample.readers.antlr.vocabulary import Vocabulary
-from gramsample.text.antlr_machine import Action
-from gramsample.text.antlr_modes import Effect, moved
+from gramsample.text.lexers.antlr_machine import Action
+from gramsample.text.lexers.antlr_modes import Effect, moved
 
 
 class Outcome(NamedTuple):

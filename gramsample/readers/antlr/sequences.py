@@ -14,7 +14,7 @@ from dataclasses import replace
 from gramsample.errors import LimitError, SourceError, listed, warn
 from gramsample.grammar.model import Grammar, Production
 from gramsample.readers.rules import reachable
-from gramsample.text.antlr_modes import DEFAULT_MODE, Effect
+from gramsample.text.lexers.antlr_modes import DEFAULT_MODE, Effect
 
 EOF = "EOF"
 _ENDED = "(ended)"

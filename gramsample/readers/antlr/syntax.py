@@ -6,7 +6,7 @@ from gramsample.readers.antlr.scanner import LITERAL, NAME, NUMBER, SET, Scanner
 from gramsample.readers.antlr.tree import Word
 from gramsample.readers.ebnf import check_nesting
 from gramsample.readers.source import Source
-from gramsample.text.antlr_modes import DEFAULT_MODE
+from gramsample.text.lexers.antlr_modes import DEFAULT_MODE
 
 _ENDS_ALTERNATIVE = ("|", ")", ";", "#", "->", "")
 

@@ -13,7 +13,7 @@ from gramsample.readers.antlr.regexes import Composer, Regex, one_of
 from gramsample.readers.antlr.unfolding import Matches, Unfolder
 from gramsample.readers.antlr.vocabulary import Vocabulary
 from gramsample.readers.rules import reachable
-from gramsample.text.antlr_machine import Machine
+from gramsample.text.lexers.antlr_machine import Machine
 
 RECURSION = 3
 """How often a rule stands inside itself in the texts that are offered."""

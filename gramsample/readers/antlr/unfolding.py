@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeVar
 from gramsample.readers.antlr.outcomes import Outcome, Outcomes
 from gramsample.readers.antlr.regexes import EMPTY, Composer, Edge, Regex, one_of
 from gramsample.text import charset
-from gramsample.text.antlr_machine import END, Action, Consume, Machine, State
-from gramsample.text.antlr_modes import Effect
 from gramsample.text.dfa import CharSet
+from gramsample.text.lexers.antlr_machine import END, Action, Consume, Machine, State
+from gramsample.text.lexers.antlr_modes import Effect
 
 _STEP = 5
 """The work of finding an edge, where joining two labels takes 1."""

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from gramsample.errors import suggestion
 from gramsample.readers.antlr import tree
 from gramsample.readers.antlr.tree import Word
-from gramsample.text.antlr_machine import Action
-from gramsample.text.antlr_modes import DEFAULT_MODE
+from gramsample.text.lexers.antlr_machine import Action
+from gramsample.text.lexers.antlr_modes import DEFAULT_MODE
 
 _COMMANDS = ("skip", "more", "popMode", "type", "channel", "mode", "pushMode")
 _TAKE_ARGUMENT = _COMMANDS[3:]

@@ -1,0 +1,1 @@
+"""Char unit: words whose letters are sets of characters."""

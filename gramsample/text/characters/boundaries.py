@@ -1,0 +1,249 @@
+"""Makes neighbouring tokens respect each other, by the triple construction of Bar-Hillel, Perles and Shamir.
+
+A *boundary* between two tokens records the class of the character before it, and the regular language
+that the rest of the text must be in for the tokens so far to end where they do. After a name, that is
+"no letter next". Each symbol is copied for the pairs of boundaries that it can lie between. What cannot
+matter, given the characters that may come next, is forgotten, so most symbols keep a single copy.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from functools import cache, reduce
+from operator import or_
+
+from gramsample.grammar.cfg import Rule
+from gramsample.grammar.graphs import gathered
+from gramsample.grammar.lengths import shortest_lengths
+from gramsample.grammar.minimal import Automaton, explore, minimise
+from gramsample.grammar.regular import Spend, initials, intersection
+from gramsample.text.characters.atoms import Atoms, Skeleton
+
+ByContext = Mapping[int, Mapping[int, Automaton]]
+"""For each mask of previous characters, each terminal's words `u MARK v`."""
+Call = tuple[int, int]
+"""A symbol, and the boundary before it."""
+Item = tuple[int, int, int, int]
+"""A rule, the boundary before it, a position in it, and the boundary there."""
+
+
+def between_boundaries(
+    tokens: Skeleton, readings: ByContext, atoms: Atoms, spend: Spend, *, strict: bool
+) -> Skeleton:
+    """A grammar of the strings that are lexed as a word of `tokens`.
+
+    With `strict`, of fewer strings: a token is never followed by a character that could, with those
+    after it, change its reading. That takes far fewer boundaries.
+    """
+    return _Copier(tokens, _Boundaries(readings, atoms, spend, strict), spend).result()
+
+
+class _Boundaries:
+    """Numbers boundaries. In a mask of what may come next, `MARK` is the end of the text."""
+
+    def __init__(self, readings: ByContext, atoms: Atoms, spend: Spend, strict: bool) -> None:
+        self.end = atoms.mark
+        self.looks_behind = atoms.mark << 1
+        """In a mask of what may come next: a terminal for which the previous character matters."""
+        self._readings = readings
+        self._atoms = atoms
+        self._spend = spend
+        self._known: list[tuple[int, Automaton]] = []
+        self._numbers: dict[tuple[int, Automaton], int] = {}
+        self._opening = next(context for context in readings if context & atoms.mark)
+        self.terminals = list(readings[self._opening])
+        self.start = self._number(self._opening, atoms.any_text)
+        self.narrowed = cache(self._narrowed)
+        self._after = cache(self._from_state)
+        self._alike: dict[Hashable, int] = {}
+        self._strict = strict
+
+    def _number(self, context: int, rest: Automaton) -> int:
+        number = self._numbers.setdefault((context, rest), len(self._known))
+        if number == len(self._known):
+            self._known.append((context, rest))
+        return number
+
+    def initials(self, terminal: int) -> int:
+        """With `MARK` if its text may be empty."""
+        variants = {readings[terminal] for readings in self._readings.values()}
+        return reduce(or_, map(initials, variants)) | self.looks_behind * (len(variants) > 1)
+
+    def may_end(self, boundary: int) -> bool:
+        return self._known[boundary][1].accepting[0]
+
+    def _narrowed(self, boundary: int, upcoming: int) -> int:
+        """The first boundary met that is the same as this one before such characters."""
+        self._alike.setdefault(self._outlook(self.start, upcoming), self.start)
+        return self._alike.setdefault(self._outlook(boundary, upcoming), boundary)
+
+    def _outlook(self, boundary: int, upcoming: int) -> Hashable:
+        context, rest = self._known[boundary]
+        self._spend(10)
+        moves = {
+            self._after(rest, target): mask & upcoming for mask, target in rest.edges[0] if mask & upcoming
+        }
+        ends = rest.accepting[0] and bool(upcoming & self.end)
+        return upcoming, bool(upcoming & self.looks_behind) and context, ends, frozenset(moves.items())
+
+    def _from_state(self, automaton: Automaton, state: int) -> Automaton:
+        """Part of a minimal automaton is minimal, and numbered in this order it is canonical."""
+        rest = explore(state, automaton.edges.__getitem__, automaton.accepting.__getitem__)
+        self._spend(3 * len(rest.edges))
+        return rest
+
+    def _demand(self, rest: Automaton) -> Automaton:
+        if not self._strict or rest == self._atoms.any_text:
+            return rest
+        harmless = sum(mask for mask, to in rest.edges[0] if self._after(rest, to) == self._atoms.any_text)
+        edges = (((harmless, 1),) if harmless else (), ((self._atoms.characters, 1),))
+        return minimise(Automaton(edges, (rest.accepting[0], True)))
+
+    def texts(self, terminal: int, boundary: int, upcoming: int) -> Iterator[tuple[int, Automaton]]:
+        """For each boundary that can come after the terminal, the texts that lead to it."""
+        context, rest = self._known[boundary]
+        both = self._readings[context][terminal]
+        if rest != self._atoms.any_text:
+            both = intersection(both, self._atoms.ignoring_mark(rest), self._spend)
+        classes = {last: last for last in self._readings}
+        if not upcoming & self.looks_behind:
+            classes = {self._atoms.characters: context}
+        demand_at = cache(lambda state: self._demand(self._from_state(both, state)))
+        exits: list[int | None] = []
+
+        def moves(pair: tuple[int, int]) -> Iterator[tuple[int, tuple[int, int]]]:
+            state, previous = pair
+            exits.append(None)
+            for mask, target in both.edges[state]:
+                self._spend(3)
+                if mask != self._atoms.mark:
+                    yield from ((mask & some, (target, classes[some])) for some in classes if mask & some)
+                elif (demand := demand_at(target)).edges:
+                    exits[-1] = self.narrowed(self._number(previous, demand), upcoming)
+
+        edges = explore((0, context), moves, bool).edges if both.edges else ()
+        for after in dict.fromkeys(exits):
+            if after is not None:
+                self._spend(3 * len(edges))
+                yield after, minimise(Automaton(edges, tuple(each == after for each in exits)))
+
+
+def _upcoming(tokens: Skeleton, boundaries: _Boundaries) -> tuple[list[int], list[int], list[list[int]]]:
+    """What may come next: before each symbol, after each symbol, and at each position of each rule."""
+    count = len(tokens.names)
+    own = [0] * count
+    for terminal in boundaries.terminals:
+        own[terminal] = boundaries.initials(terminal)
+    empty = [Rule(symbol, ()) for symbol in range(count) if own[symbol] & boundaries.end]
+    nullable = [length is not None for length in shortest_lengths(count, 0, [*tokens.rules, *empty])]
+    opens: list[list[int]] = [[] for _ in range(count)]
+    for head, body, _ in tokens.rules:
+        for symbol in body:
+            opens[head].append(symbol)
+            if not nullable[symbol]:
+                break
+    first = gathered(opens, [mask & ~boundaries.end for mask in own])
+
+    # The positions of the rules are numbered after the symbols. Each stands for what may come next there.
+    leads: list[list[int]] = [[] for _ in range(count)]
+    masks = [boundaries.end * (symbol == tokens.start) for symbol in range(count)]
+    offsets = []
+    for head, body, _ in tokens.rules:
+        offsets.append(len(leads))
+        for symbol in body:
+            leads[symbol].append(len(leads) + 1)
+            leads.append([len(leads) + 1] * nullable[symbol])
+            masks.append(first[symbol])
+        leads.append([head])
+        masks.append(0)
+    masks = gathered(leads, masks)
+    before = [first[symbol] | masks[symbol] * nullable[symbol] for symbol in range(count)]
+    within = [masks[at : at + len(rule.body) + 1] for at, rule in zip(offsets, tokens.rules, strict=True)]
+    return before, masks[:count], within
+
+
+class _Copier:
+    """Finds the boundaries that each symbol can lie between, as Earley's algorithm finds spans."""
+
+    def __init__(self, tokens: Skeleton, boundaries: _Boundaries, spend: Spend) -> None:
+        self._tokens = tokens
+        self._boundaries = boundaries
+        self._spend = spend
+        self._before, self._after, self._within = _upcoming(tokens, boundaries)
+        self._terminals = set(boundaries.terminals)
+        self._rules_of = defaultdict(list)
+        for index, rule in enumerate(tokens.rules):
+            self._rules_of[rule.head].append(index)
+        self._result = Skeleton()
+        self._copies: dict[Call, dict[int, int]] = {}
+        """By the boundary after it, the copy of the symbol."""
+        self._waiting: defaultdict[Call, list[Item]] = defaultdict(list)
+        self._pending: list[Item] = []
+        self._arrivals: dict[Item, list[tuple[int, Item]]] = {}
+        """For each item, the items before it, each with the copy that lies between."""
+
+    def result(self) -> Skeleton:
+        start = self._call(self._tokens.start, self._boundaries.start)
+        finished = []
+        for item in self._pending:
+            index, origin, position, boundary = item
+            head, body, _ = self._tokens.rules[index]
+            if position < len(body):
+                call = self._call(body[position], boundary)
+                self._waiting[call].append(item)
+                for after, copy in self._copies[call].items():
+                    self._advance(item, after, copy)
+            else:
+                finished.append((self._finish((head, origin), boundary), item))
+        for copy, item in finished:
+            self._write(copy, item)
+        ends = [copy for after, copy in self._copies[start].items() if self._boundaries.may_end(after)]
+        self._result.start = self._result.fresh(self._tokens.names[self._tokens.start])
+        self._result.rules += [Rule(self._result.start, (copy,)) for copy in ends]
+        return self._result
+
+    def _call(self, symbol: int, boundary: int) -> Call:
+        boundary = self._boundaries.narrowed(boundary, self._before[symbol])
+        call = symbol, boundary
+        if call not in self._copies:
+            self._copies[call] = {}
+            if symbol in self._terminals:
+                for after, texts in self._boundaries.texts(symbol, boundary, self._after[symbol]):
+                    self._result.texts[self._finish(call, after)] = texts
+            for index in self._rules_of[symbol]:
+                self._arrive(index, boundary, 0, boundary)
+        return call
+
+    def _finish(self, call: Call, after: int) -> int:
+        if after not in self._copies[call]:
+            copy = self._copies[call][after] = self._result.fresh(self._tokens.names[call[0]])
+            for item in self._waiting[call]:
+                self._advance(item, after, copy)
+        return self._copies[call][after]
+
+    def _advance(self, item: Item, after: int, copy: int) -> None:
+        self._arrive(item[0], item[1], item[2] + 1, after).append((copy, item))
+
+    def _arrive(self, index: int, origin: int, position: int, boundary: int) -> list[tuple[int, Item]]:
+        self._spend(10)
+        boundary = self._boundaries.narrowed(boundary, self._within[index][position])
+        item = index, origin, position, boundary
+        if item not in self._arrivals:
+            self._arrivals[item] = []
+            self._pending.append(item)
+        return self._arrivals[item]
+
+    def _write(self, head: int, last: Item) -> None:
+        """The rules for all paths to a finished item. Where paths fork, a helper holds the rest."""
+        rule = self._tokens.rules[last[0]]
+        bodies: dict[Item, list[tuple[int, ...]]] = {last: [()]}
+        for _ in rule.body:
+            earlier = defaultdict(list)
+            for item, rests in bodies.items():
+                if len(rests) > 1:
+                    helper = self._result.fresh(self._tokens.names[rule.head])
+                    self._result.rules += [Rule(helper, rest) for rest in rests]
+                for copy, previous in self._arrivals[item]:
+                    self._spend(10)
+                    earlier[previous].append((copy, *((helper,) if len(rests) > 1 else rests[0])))
+            bodies = earlier
+        self._result.rules += [Rule(head, body, rule.source) for group in bodies.values() for body in group]

@@ -1,0 +1,113 @@
+"""Where a grammar's own lexer finds each terminal, as regular languages.
+
+A terminal's *reading* says which texts it can have and what may follow them. It depends on the character
+before the terminal if a pattern looks behind.
+"""
+
+from collections.abc import Sequence
+
+from gramsample.errors import LimitError, SourceError, listed, warn
+from gramsample.grammar.minimal import Automaton, refine
+from gramsample.grammar.model import Grammar, LarkFrontend, Pattern
+from gramsample.grammar.regular import Spend, intersection, union
+from gramsample.text.characters.atoms import Atoms, Readings
+from gramsample.text.characters.lark import Scanners
+from gramsample.text.dfa import CharSet, Dfa
+from gramsample.text.patterns.automaton import compile_pattern, in_context
+
+_LABEL_WIDTH = 60
+
+
+def fixed_text(grammar: Grammar, name: str) -> Dfa:
+    return compile_pattern(Pattern("", literal=grammar.tokens[name]), grammar.alphabet, grammar.limits, name)
+
+
+def described(grammar: Grammar, name: str) -> str:
+    """A terminal, as messages name it."""
+    label = grammar.terminals[name].label
+    return f"{label if len(label) <= _LABEL_WIDTH else label[:_LABEL_WIDTH] + '...'} of {grammar.name}"
+
+
+def is_one_token(grammar: Grammar) -> bool:
+    """Whether a terminal is always the whole text."""
+    return not grammar.ignored and all(len(production.body) <= 1 for production in grammar.productions)
+
+
+class Lexing:
+    """Compiles the used terminals and their rivals. Its atoms also tell each of `sets` from the rest."""
+
+    def __init__(self, grammar: Grammar, used: Sequence[str], sets: Sequence[CharSet], spend: Spend) -> None:
+        self._grammar = grammar
+        self._used = used
+        self._spend = spend
+        frontend = grammar.frontend
+        self._kind = frontend.lexer if isinstance(frontend, LarkFrontend) else "antlr" if frontend else "none"
+        self.competing = self._kind in ("basic", "contextual", "antlr")
+        """Whether the lexer picks one terminal at each place, without asking the parser to try others."""
+        self._in_context: dict[str, list[tuple[CharSet, Dfa]]] = {}
+        self._alone: dict[str, Dfa] = {}
+        self._fixed = {name: fixed_text(grammar, name) for name in used if name in grammar.tokens}
+        for name in grammar.terminals if self.competing else used:
+            self._compile(name)
+        variants = [variant for variants in self._in_context.values() for variant in variants]
+        self._previous = list(dict.fromkeys(previous for previous, _ in variants))
+        dfas = [*(dfa for _, dfa in variants), *self._alone.values(), *self._fixed.values()]
+        self.atoms = Atoms(grammar.alphabet, dfas, [*sets, *self._previous])
+
+    def _compile(self, name: str) -> None:
+        grammar, pattern = self._grammar, self._grammar.terminals[name].pattern
+        if pattern is None:
+            return
+        arguments = pattern, grammar.alphabet, grammar.limits, described(grammar, name)
+        try:
+            if self._kind != "antlr":
+                self._in_context[name] = in_context(*arguments, first_only=is_one_token(grammar))
+            if self._kind in ("antlr", "dynamic_complete"):
+                self._alone[name] = compile_pattern(*arguments)
+        except (SourceError, LimitError):
+            if name in self._used and name not in self._fixed:
+                raise
+            warn(f"terminal {described(grammar, name)} has no automaton, so some strings may not parse")
+
+    def readings(self) -> dict[int, Readings]:
+        """The readings of the used terminals after each set of characters; `MARK` is the text's start."""
+        atoms = self.atoms
+        contexts = refine(atoms.characters | atoms.mark, [atoms.masks[chars] for chars in self._previous])
+        unsettled: list[str] = []
+        found = {context: self._after(context, unsettled) for context in contexts}
+        if unsettled:
+            labels = listed([self._grammar.terminals[name].label for name in dict.fromkeys(unsettled)], 4)
+            warn(
+                f"{self._grammar.name}: the lexer's reading of {labels} depends on the parser's state; char "
+                "unit keeps the texts that are read alike in every state, so counts may be too low"
+            )
+        return found
+
+    def _after(self, context: int, unsettled: list[str]) -> Readings:
+        grammar, atoms, spend = self._grammar, self.atoms, self._spend
+        alone = {name: atoms.automaton(dfa) for name, dfa in self._alone.items()}
+        lexed = matches = {
+            name: atoms.automaton(dfa)
+            for name, variants in self._in_context.items()
+            for previous, dfa in variants
+            if atoms.masks[previous] & context
+        }
+        if self._kind == "antlr":
+            from gramsample.text.characters.antlr import longest_matches
+
+            matches = {name: atoms.marked(texts) for name, texts in alone.items()}
+            lexed = longest_matches(grammar, self._used, alone, atoms, spend)
+        elif self._kind == "dynamic_complete":
+            # This lexer also tries each shorter text, as if nothing stood around it.
+            for name in (name for name in alone if name not in grammar.ignored):
+                lexed[name] = union([matches[name], atoms.marked(alone[name])], spend)
+        elif self.competing and isinstance(grammar.frontend, LarkFrontend):
+            lexed, differing = Scanners(grammar, grammar.frontend, matches, atoms, spend).readings(self._used)
+            unsettled += differing
+        result = {name: lexed.get(name, Automaton((), ())) for name in self._used}
+        for name, dfa in self._fixed.items():
+            text = atoms.marked(atoms.automaton(dfa))
+            # A text that is not one of the pattern's is taken as it is.
+            own = name in matches and intersection(matches[name], text, spend).edges
+            result[name] = intersection(result[name], text, spend) if own else text
+        return result

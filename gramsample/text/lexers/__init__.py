@@ -1,0 +1,1 @@
+"""Models of Lark's and ANTLR's lexers."""

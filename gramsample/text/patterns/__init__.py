@@ -1,0 +1,1 @@
+"""Regular expressions as syntax trees and automata."""

@@ -1,0 +1,1 @@
+"""Token unit: words of terminals, and texts that lex back to them."""

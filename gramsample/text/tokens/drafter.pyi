@@ -1,0 +1,42 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gramsample.text.tokens.automaton import Automaton
+
+class Drafter:
+    def __init__(
+        self,
+        automata: Sequence[Automaton],
+        items: NDArray[np.int32],
+        rivals: NDArray[np.int32],
+        present: NDArray[np.uint8],
+        *,
+        filler: int,
+        fillers: int,
+        space: int,
+        newline: int,
+        unit: int,
+        tidy: bool,
+        lenient: bool,
+    ) -> None:
+        """The items are the letters, then `fillers` more from `filler` on, then `space` and `newline`.
+
+        `unit` is the automaton of one level of indentation; -1 stands for what is missing. `tidy` says
+        that the space is a true one, fit to stand wherever a person would write it.
+        """
+
+    def draft(
+        self,
+        letters: NDArray[np.int32],
+        bounds: NDArray[np.int64],
+        keys: NDArray[np.uint64],
+        contexts: NDArray[np.int32] | None,
+        levels: NDArray[np.int32] | None,
+        edges: bool,
+    ) -> tuple[list[str | None], list[int], NDArray[np.int64]]:
+        """The texts, the indices of those that are in doubt, and a row for each written letter.
+
+        A row is the token's begin and end, counted from the end of its text, and 0 if it is proved.
+        """

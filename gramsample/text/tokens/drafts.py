@@ -1,0 +1,131 @@
+"""Builds the drafting kernel's tables from the outline of a lexer."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gramsample.text import charset
+from gramsample.text.lexers.model import Outline
+from gramsample.text.tokens.automaton import Automaton
+from gramsample.text.tokens.drafter import Drafter
+from gramsample.text.tokens.style import Manner
+from gramsample.text.tokens.texts import Library, Texts, literal
+
+
+class Spelling(NamedTuple):
+    """How one letter or filler is drafted."""
+
+    texts: Sequence[Texts]
+    pattern: int | None
+    manner: Manner | None = None
+    """None for a filler, and for a letter of the layout."""
+
+
+class _Tables:
+    def __init__(self, library: Library, outline: Outline, trusted: bool) -> None:
+        self._outline = outline
+        self._trusted = trusted
+        self._patterns = [library.matched(pattern) for pattern in outline.patterns]
+        self._nothing = library.matched(literal(""))
+        self.automata: list[Automaton] = []
+        self._numbers: dict[int, int] = {}
+        self.items: list[tuple[int, ...]] = []
+        self.rivals: list[tuple[int, ...]] = [(0, 0, 0, 0)]
+        self._varied = [index for index, texts in enumerate(self._patterns) if texts and not texts.only]
+        self._literals: dict[str, list[int]] = defaultdict(list)
+        for index, texts in enumerate(self._patterns):
+            if texts.only:
+                self._literals[texts.only].append(index)
+        self._longer: dict[str, list[int]] = defaultdict(list)
+        for text, indices in self._literals.items():
+            for size in range(1, len(text)):
+                if text[:size] in self._literals:
+                    self._longer[text[:size]] += indices
+
+    def _number(self, pattern: int) -> int:
+        if pattern not in self._numbers:
+            self._numbers[pattern] = len(self.automata)
+            self.automata.append(self._patterns[pattern].automaton)
+        return self._numbers[pattern]
+
+    def _near(self, pattern: int) -> list[int]:
+        """The patterns that may match where this one does."""
+        own = self._patterns[pattern]
+        if text := own.only:
+            shorter = [
+                index for size in range(len(text)) for index in self._literals.get(text[: size + 1], ())
+            ]
+            varied = [index for index in self._varied if self._patterns[index].automaton.meets(text)]
+            return shorter + self._longer[text] + varied
+        varied = [
+            index for index in self._varied if charset.intersection(own.first, self._patterns[index].first)
+        ]
+        return varied + [
+            index for text in self._literals if own.automaton.meets(text) for index in self._literals[text]
+        ]
+
+    def add(self, spelling: Spelling, ignorable: bool) -> int:
+        source, rival = len(self.automata), len(self.rivals)
+        texts = spelling.texts or [self._nothing]
+        self.automata += [each.automaton for each in texts]
+        own, doubted = -1, not (self._trusted and spelling.texts and all(each.exact for each in texts))
+        if spelling.pattern is not None and (matched := self._patterns[spelling.pattern]):
+            doubted |= not matched.exact
+            if spelling.manner is None or matched.only is None or matched.only != texts[0].only:
+                own = self._number(spelling.pattern)
+            for other in self._near(spelling.pattern):
+                if fatal := self._outline.fatal(spelling.pattern, other, ignorable):
+                    self.rivals.append((self._number(other), other, fatal, not self._patterns[other].exact))
+        left, right, wordy = spelling.manner or Manner()
+        # A keyword that is glued to its neighbour may be right, but it reads badly.
+        wordy |= len(texts[0].only or "") > 1
+        self.items.append(
+            (source, len(texts), own, doubted, rival, len(self.rivals) - rival, left, right, wordy)
+        )
+        return len(self.items) - 1
+
+
+def build_drafter(
+    library: Library,
+    outline: Outline,
+    letters: Sequence[Spelling],
+    unit: str | None,
+    trusted: bool,
+) -> Drafter:
+    """`unit` is one level of indentation. Unless the outline is `trusted`, every token is doubted."""
+    tables = _Tables(library, outline, trusted)
+    for spelling in letters:
+        tables.add(spelling, ignorable=False)
+    fillers = [
+        Spelling([texts], entry.pattern)
+        for entry in outline.fillers
+        for texts in map(library.written, entry.sources)
+        if texts
+    ]
+    for spelling in fillers:
+        tables.add(spelling, ignorable=True)
+    blanks = {}
+    for blank in (" ", "\n", "\t"):
+        for spelling in fillers:
+            if blank not in blanks and spelling.texts[0].has(blank):
+                narrowed = spelling._replace(texts=[library.matched(literal(blank))])
+                blanks[blank] = tables.add(narrowed, ignorable=True)
+    tables.automata.append(library.matched(literal(unit or "")).automaton)
+    present = (
+        np.ones((1, len(outline.patterns) + 1), np.uint8) if outline.present is None else outline.present
+    )
+    return Drafter(
+        tables.automata,
+        np.array([*tables.items, (0,) * 9], np.int32),
+        np.array(tables.rivals, np.int32),
+        present,
+        filler=len(letters),
+        fillers=len(fillers),
+        space=next(iter(blanks.values()), -1),
+        newline=blanks.get("\n", -1),
+        unit=-1 if unit is None else len(tables.automata) - 1,
+        tidy=" " in blanks,
+        lenient=outline.lenient,
+    )

@@ -1,0 +1,130 @@
+"""A grammar in token unit: one letter for each terminal that has some text."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+from gramsample.errors import LimitError, OptionError, suggestion, warn
+from gramsample.grammar.cfg import Cfg, Letter, Rule
+from gramsample.grammar.model import Grammar, LarkFrontend
+from gramsample.text.speller import Language
+from gramsample.text.tokens.fusing import Apart, fusing
+from gramsample.text.tokens.indentation import DEDENT, INDENT, NEWLINE
+from gramsample.text.tokens.product import guarded
+from gramsample.text.tokens.separator import Separated
+from gramsample.text.tokens.speller import TokenSpeller
+from gramsample.text.tokens.texts import Library, first_chars
+
+_NUMBERED = re.compile(r"(?<!\\)(?:\\\\)*\\[1-9]")
+
+
+def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
+    used = {symbol for production in grammar.productions for symbol in production.body}
+    letters = [name for name in grammar.terminals if name in used]
+    weights = _weights(grammar, letters, weight)
+    library = Library(grammar)
+    speller = TokenSpeller(grammar, letters, library)
+    if left_out := _left_out(grammar, letters, speller, library):
+        letters = [name for name in letters if name not in left_out]
+        speller = TokenSpeller(grammar, letters, library)
+    # A terminal that is left out stays as a symbol without rules.
+    heads = (production.head for production in grammar.productions)
+    names = tuple(dict.fromkeys([*letters, grammar.start, *heads, *left_out]))
+    numbers = {name: index for index, name in enumerate(names)}
+    rules = tuple(
+        Rule(numbers[production.head], tuple(numbers[symbol] for symbol in production.body), index)
+        for index, production in enumerate(grammar.productions)
+    )
+    cfg = Cfg(
+        tuple(Letter(weight=weights.get(name, 1.0)) for name in letters), names, rules, numbers[grammar.start]
+    )
+    if speller.layout is not None:
+        cfg = guarded(cfg, speller.layout, grammar.limits, f"{grammar.name}: following its indentation")
+    cfg = _without_fusing(grammar, cfg, speller)
+    return Language(cfg, Separated(speller, grammar.separator) if grammar.separator else speller)
+
+
+def _without_fusing(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> Cfg:
+    if not (absorbing := speller.absorbing()):
+        return cfg
+    automata = map(speller.automaton, range(len(cfg.letters)))
+    if not (pairs := fusing(cfg, absorbing, [first_chars(dfa) if dfa else () for dfa in automata])):
+        return cfg
+    try:
+        apart = guarded(cfg, Apart(pairs), grammar.limits, grammar.name)
+    except LimitError:
+        return cfg  # Such words then find no text, and are drawn again.
+    labels = [grammar.terminals[name].label for name in cfg.names[: len(cfg.letters)]]
+    listed = ", ".join(f"{labels[left]} {labels[right]}" for left in pairs for right in pairs[left])
+    warn(f"{grammar.name}: words with {listed} are left out: no ignorable text keeps the two tokens apart")
+    return apart
+
+
+def _weights(grammar: Grammar, letters: Sequence[str], weight: Mapping[str, float]) -> dict[str, float]:
+    known: dict[str, list[str]] = {}
+    for name in letters if weight else ():
+        terminal = grammar.terminals[name]
+        quoted = terminal.label.removesuffix("i")
+        bare = quoted[1:-1] if len(quoted) > 2 and quoted[0] == quoted[-1] in "\"'" else None
+        text = terminal.pattern.literal if terminal.pattern else None
+        for alias in dict.fromkeys((terminal.label, text, bare)):
+            if alias:
+                known.setdefault(alias, []).append(name)
+    known |= {name: [name] for name in letters}
+    weights: dict[str, float] = {}
+    for key, value in weight.items():
+        if key not in known:
+            remedy = suggestion(str(key), known) or "; give a terminal's name or a literal's text"
+            cause = "is not used by any rule" if key in grammar.terminals else f"is not a terminal{remedy}"
+            raise OptionError(f"{grammar.name}: the weighted {key!r} {cause}")
+        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
+            raise OptionError(f"the weight of {key!r} is {value!r}; it must be a finite number, 0 or more")
+        weights |= dict.fromkeys(known[key], float(value))
+    return weights
+
+
+def _left_out(grammar: Grammar, letters: Sequence[str], speller: TokenSpeller, library: Library) -> list[str]:
+    """The terminals that have no text. Warns of them, once for each cause."""
+    causes: dict[str, list[str]] = {}
+    for letter, name in enumerate(letters):
+        terminal = grammar.terminals[name]
+        if letter in speller.unchecked and terminal.pattern is not None:
+            text = grammar.tokens[name]
+            warn(f"{grammar.name}: {text!r} is written for {terminal.label}, but does not lex as it")
+        if cause := _cause(grammar, letter, name, speller, library):
+            causes.setdefault(cause, []).append(name)
+    for cause, names in causes.items():
+        labels = ", ".join(grammar.terminals[name].label for name in names)
+        subject = f"terminals {labels} are" if len(names) > 1 else f"terminal {labels} is"
+        warn(f"{grammar.name}: {subject} left out: {cause.format(name=names[0])}")
+    return [name for names in causes.values() for name in names]
+
+
+def _joins_patterns(grammar: Grammar) -> bool:
+    """Whether the lexer makes one regular expression of all the terminals."""
+    return isinstance(grammar.frontend, LarkFrontend) and grammar.frontend.lexer in ("basic", "contextual")
+
+
+def _cause(grammar: Grammar, letter: int, name: str, speller: TokenSpeller, library: Library) -> str | None:
+    """Why a terminal has no text, if it has none."""
+    pattern, layout = grammar.terminals[name].pattern, speller.layout
+    if layout is not None and layout.roles[letter] in (INDENT, DEDENT):
+        return None if layout.unit else "the newline terminal must match the spaces or tabs after a line feed"
+    if name in grammar.tokens:
+        return None
+    if layout is not None and layout.roles[letter] == NEWLINE and not layout.breaks:
+        return "the newline terminal must match a line feed, and the alphabet must hold one"
+    if pattern is None:
+        indents = isinstance(grammar.frontend, LarkFrontend) and name.strip("_") in ("INDENT", "DEDENT")
+        return "declared without text; " + (
+            "use --indent" if indents else "give some with --token {name}=TEXT"
+        )
+    if not library.written(pattern):
+        return "no text is within the alphabet" if library.matched(pattern) else "no text matches"
+    if _joins_patterns(grammar) and library.matched(pattern).loose and _NUMBERED.search(pattern.regex):
+        return "Lark's lexer renumbers groups, so write a back-reference by name: (?P<q>...) and (?P=q)"
+    if speller.has_text(letter):
+        return None
+    if name in grammar.ignored:
+        return "the lexer ignores every such text"
+    return "the lexer reads every such text as another terminal; check their priorities and order"

@@ -1,0 +1,243 @@
+"""The speller of token unit. Every text that it returns lexes back to its word.
+
+A kernel drafts the text and proves what automata can prove. The lexer's slots are asked about the
+rest, and if one objects, a search mends the draft. Each step depends only on the word and its key.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gramsample.grammar.model import Grammar
+from gramsample.program.keys import Keys
+from gramsample.program.words import Words
+from gramsample.text import charset
+from gramsample.text.dfa import CharSet, Dfa
+from gramsample.text.lexers.choice import lexer_of
+from gramsample.text.lexers.model import Entry, Outline, Slot
+from gramsample.text.speller import Speller
+from gramsample.text.tokens.drafter import Drafter
+from gramsample.text.tokens.drafts import Spelling, build_drafter
+from gramsample.text.tokens.fusing import absorbed
+from gramsample.text.tokens.indentation import IMPOSSIBLE, UNWRITTEN, Layout
+from gramsample.text.tokens.places import Place, Unchecked
+from gramsample.text.tokens.search import Cell, Search, confirmed
+from gramsample.text.tokens.style import Manner, manners
+from gramsample.text.tokens.texts import Library, Texts, literal
+
+_SIGHTS = (200, 200, 5000)
+"""For each try at a word, how far ahead its tokens are checked while it is being written."""
+
+
+class TokenSpeller(Speller):
+    def __init__(self, grammar: Grammar, letters: Sequence[str], library: Library | None = None) -> None:
+        self._grammar = grammar
+        self._letters = tuple(letters)
+        self._library = library or Library(grammar)
+        self._lexer = lexer_of(grammar, letters, self._library)
+        self.layout = Layout.of(grammar, letters, self._library)
+        self._places: dict[tuple[Slot, int], Place] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TokenSpeller, (self._grammar, self._letters)
+
+    def spell(self, words: Words, keys: Keys, *, edges: bool = False) -> list[str | None]:
+        levels = self._levels(words)
+        texts, doubted, spans = self._draft(words, keys, levels, edges)
+        for index in doubted:
+            rows = slice(words.bounds[index], words.bounds[index + 1])
+            word, key, text = words.letters[rows].tolist(), int(keys[index]), texts[index] or ""
+            own_levels = None if levels is None else levels[rows].tolist()
+            if not self._confirms(word, key, text, spans[rows], own_levels):
+                wishes = _cut(text, spans[rows].tolist(), own_levels)
+                pieces = self._search(word, key, wishes, own_levels, plain=False)
+                texts[index] = None if pieces is None else "".join(pieces)
+        return texts
+
+    def pieces(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[str] | None:
+        words = Words.of([word])
+        levels = self._levels(words)
+        (text,), doubted, spans = self._draft(words, np.array([key], np.uint64), levels, edges)
+        if text is None:
+            return None
+        own_levels = None if levels is None else levels.tolist()
+        pieces = _cut(text, spans[:-1].tolist(), own_levels)
+        if not doubted or self._confirms(word, int(key), text, spans[:-1], own_levels):
+            return pieces
+        return self._search(word, int(key), pieces, own_levels, plain=False)
+
+    def arrange(self, word: Sequence[int], wishes: Sequence[str | None] | None = None) -> list[str] | None:
+        levels = None if self.layout is None else self.layout.levels(Words.of([word])).tolist()
+        if levels and levels[0] == IMPOSSIBLE:
+            return None
+        return self._search(word, 0, wishes or [None] * (2 * len(word) + 1), levels, plain=True)
+
+    def automaton(self, letter: int) -> Dfa | None:
+        name = self._letters[letter]
+        pattern = self._grammar.terminals[name].pattern
+        if self.layout and self.layout.watches(letter):
+            return None
+        if name in self._grammar.tokens:
+            return self._library.written(literal(self._grammar.tokens[name])).dfa
+        return None if pattern is None else self._library.written(pattern).dfa
+
+    def has_text(self, letter: int) -> bool:
+        """False if the lexer reads no text as this letter, or not the text that the user fixed."""
+        fixed = self._fixed(letter)
+        return any(Place(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
+
+    def absorbing(self) -> dict[int, CharSet]:
+        """The letters that no gap can end, each with the characters that would lengthen its token."""
+        found = {}
+        for letter in range(len(self._letters)) if self._lexer.greedy else ():
+            slot = next(iter(self._lexer.homes(letter)))
+            if letter in self.unchecked or self.automaton(letter) is None:
+                continue
+            own = self._library.matched(slot.sources[0])
+            gaps = charset.union(*(self._library.written(source).first for source in slot.fillers))
+            chars = absorbed(own.dfa) if own and own.exact else ()
+            if chars and not charset.difference(gaps, chars):
+                found[letter] = chars
+        return found
+
+    def _fixed(self, letter: int) -> Texts | None:
+        text = self._grammar.tokens.get(self._letters[letter])
+        return None if text is None else self._library.written(literal(text))
+
+    @cached_property
+    def unchecked(self) -> frozenset[int]:
+        """The letters whose text the user fixed, though the lexer does not read it as them."""
+        tokens, terminals = self._grammar.tokens, self._grammar.terminals
+
+        def lexes(letter: int, name: str) -> bool:
+            pattern = terminals[name].pattern
+            matched = None if pattern is None else self._library.matched(pattern)
+            return bool(matched and matched.automaton.accepts(tokens[name]) and self.has_text(letter))
+
+        named = enumerate(self._letters)
+        return frozenset(letter for letter, name in named if name in tokens and not lexes(letter, name))
+
+    @cached_property
+    def _manners(self) -> list[Manner]:
+        return manners(self._grammar, self._letters, self._library)
+
+    @cached_property
+    def _drafting(self) -> tuple[Drafter, Outline]:
+        known = self._lexer.outline()
+        outline = known or self._rough_outline()
+        letters = []
+        for letter, entry in enumerate(outline.letters):
+            fixed = self._fixed(letter)
+            texts = [each for each in map(self._library.written, entry.sources) if each]
+            pattern = None if letter in self.unchecked else entry.pattern
+            manner = None if self.layout and self.layout.watches(letter) else self._manners[letter]
+            letters.append(Spelling(texts if fixed is None else [fixed], pattern, manner))
+        unit = self.layout.unit if self.layout else None
+        return build_drafter(self._library, outline, letters, unit, trusted=known is not None), outline
+
+    def _rough_outline(self) -> Outline:
+        homes = [list(self._lexer.homes(letter)) for letter in range(len(self._letters))]
+        letters = [
+            Entry([*dict.fromkeys(each for slot in slots for each in slot.sources)]) for slots in homes
+        ]
+        fillers = dict.fromkeys(source for slots in homes for slot in slots for source in slot.fillers)
+        return Outline(letters, [Entry([source]) for source in fillers])
+
+    def _levels(self, words: Words) -> NDArray[np.int32] | None:
+        return None if self.layout is None else self.layout.levels(words)
+
+    def _draft(
+        self, words: Words, keys: Keys, levels: NDArray[np.int32] | None, edges: bool
+    ) -> tuple[list[str | None], list[int], NDArray[np.int64]]:
+        drafter, outline = self._drafting
+        contexts = outline.contexts(words) if outline.contexts else None
+        return drafter.draft(words.letters, words.bounds, np.ascontiguousarray(keys), contexts, levels, edges)
+
+    def _confirms(
+        self, word: Sequence[int], key: int, text: str, spans: NDArray[np.int64], levels: list[int] | None
+    ) -> bool:
+        """Whether the slots accept each doubted token of a draft, and the gap after it."""
+        slots = self._lexer.slots(word, key)
+        if slots is None or not slots[0].skips(text, 0, 0):
+            return False
+        size = len(text)
+        for index in spans[:, 2].nonzero()[0].tolist():
+            after = index + 1
+            while levels and after < len(word) and levels[after] == UNWRITTEN:
+                after += 1
+            end = size - spans.item(index, 1)
+            if not self._place(slots[index], word[index]).slot.reads(text, size - spans.item(index, 0), end):
+                return False
+            if not slots[after].skips(text, end, size - spans.item(after, 0) if after < len(word) else size):
+                return False
+        return True
+
+    def _place(self, slot: Slot, letter: int) -> Place:
+        """The letter of a word's last slot is -1."""
+        place = self._places.get((slot, letter))
+        if place is None:
+            fixed = None if letter < 0 else self._fixed(letter)
+            place = Place(Unchecked(slot) if letter in self.unchecked else slot, self._library, fixed)
+            self._places[slot, letter] = place
+        return place
+
+    def _search(
+        self,
+        word: Sequence[int],
+        key: int,
+        wishes: Sequence[str | None],
+        levels: list[int] | None,
+        plain: bool,
+    ) -> list[str] | None:
+        written = [index for index in range(len(word)) if not levels or levels[index] != UNWRITTEN]
+        failed = None
+        for attempt, sight in enumerate(_SIGHTS):
+            slots = self._lexer.slots(word, key + attempt)
+            if slots is None or slots == failed:
+                return None
+            cells = [self._cell(index, word[index], slots[index], wishes, levels) for index in written]
+            if not all(cell.place.relaxed.texts for cell in cells):
+                failed = slots
+                continue
+            cells.append(Cell(self._place(slots[-1], -1), wishes[-1]))
+            looks_behind = self._lexer.looks_behind
+            found = Search(cells, key + attempt, plain=plain, looks_behind=looks_behind, sight=sight).pieces()
+            if found is None:
+                failed = slots
+            elif (not looks_behind and sum(map(len, found)) <= sight) or confirmed(cells, found):
+                return _spread(found, written, len(word))
+        return None
+
+    def _cell(
+        self, index: int, letter: int, slot: Slot, wishes: Sequence[str | None], levels: list[int] | None
+    ) -> Cell:
+        indentation = (
+            self.layout.unit * levels[index] if self.layout and levels and levels[index] >= 0 else None
+        )
+        gap, token = wishes[2 * index : 2 * index + 2]
+        return Cell(self._place(slot, letter), gap, token, self._manners[letter].wordy, indentation)
+
+
+def _cut(text: str, spans: list[list[int]], levels: list[int] | None) -> list[str]:
+    pieces: list[str] = []
+    size, done = len(text), 0
+    for index, (begin, end, _) in enumerate(spans):
+        if levels and levels[index] == UNWRITTEN:
+            pieces += "", ""
+        else:
+            pieces += text[done : size - begin], text[size - begin : size - end]
+            done = size - end
+    return [*pieces, text[done:]]
+
+
+def _spread(found: list[str], written: list[int], size: int) -> list[str]:
+    """The pieces of a whole word, from those of its written letters."""
+    if len(written) == size:
+        return found
+    pieces = [""] * (2 * size) + found[-1:]
+    for place, index in enumerate(written):
+        pieces[2 * index : 2 * index + 2] = found[2 * place : 2 * place + 2]
+    return pieces

@@ -1,0 +1,51 @@
+"""Where a person would put spaces. This bears on looks alone: the lexer has the last word."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from gramsample.grammar.model import Grammar
+from gramsample.text.tokens.texts import Library, Texts, literal
+
+_CLOSES, _OPENS, _CALLS = 1, 2, 4
+_CLOSERS = frozenset(")]},;:.")
+_OPENERS = frozenset("([{.$@\\")
+
+
+class Manner(NamedTuple):
+    """Two tokens touch if the `right` of the first shares a bit with the `left` of the second."""
+
+    left: int = _OPENS | _CLOSES
+    right: int = _OPENS | _CLOSES
+    wordy: bool = False
+    """Whether another reader might take the token and a word character after it for one token."""
+
+
+def in_word(char: str) -> bool:
+    return char.isalnum() or char == "_"
+
+
+def manners(grammar: Grammar, letters: Sequence[str], library: Library) -> list[Manner]:
+    texts = {
+        name: library.matched(terminal.pattern or literal(grammar.tokens.get(name, "")))
+        for name, terminal in grammar.terminals.items()
+    }
+    varied = [each.automaton for each in texts.values() if each and each.only is None]
+    parentheses = {name for name, each in texts.items() if each.only == "("}
+    uncalled = {
+        symbol
+        for production in grammar.productions
+        for symbol, following in pairwise((*production.body, None))
+        if following not in parentheses
+    }
+
+    def manner(name: str, own: Texts) -> Manner:
+        text = own.only
+        named = bool(own) and in_word(own.plain[-1][-1:]) and (name not in uncalled or own.endless)
+        left = _OPENS | _CLOSES * (text in _CLOSERS) | _CALLS * (text in ("(", "["))
+        right = _CLOSES | _OPENS * (text in _OPENERS) | _CALLS * (named or text in (")", "]"))
+        if text is None or grammar.terminals[name].pattern is None:
+            return Manner(left, right, wordy=True)
+        return Manner(left, right, any(each.accepts(text + char) for each in varied for char in "aA0"))
+
+    return [manner(name, texts[name]) for name in letters]
