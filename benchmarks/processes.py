@@ -1,12 +1,25 @@
 """Timing a fresh process."""
 
-import os
+import compileall
 import subprocess
 import sys
-import time
+from pathlib import Path
 from typing import NamedTuple
 
+import gramsample
+
 GRAMSAMPLE = [sys.executable, "-m", "gramsample"]
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, file=sys.stderr)
+"""
+
+# pip compiles what it installs, peers included, but not an editable checkout.
+compileall.compile_dir(Path(gramsample.__file__).parent, quiet=1)
 
 
 class Run(NamedTuple):
@@ -19,18 +32,16 @@ class Run(NamedTuple):
 
 def timed(*command):
     """Reads standard output from a pipe, and keeps only its beginning."""
-    began = time.perf_counter()
-    with subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as process:
+    arguments = [sys.executable, "-c", LAUNCHER, *map(str, command)]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         head = process.stdout.read(1 << 16)
-        written = len(head)
-        while chunk := os.read(process.stdout.fileno(), 1 << 20):
-            written += len(chunk)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+        written, buffer = len(head), bytearray(1 << 20)
+        while count := process.stdout.readinto1(buffer):
+            written += count
+        report = process.stderr.read()
+    if process.returncode:
         raise RuntimeError(f"{command} failed")
-    return Run(time.perf_counter() - began, usage.ru_maxrss / 1024, written, head)
+    return Run(*map(float, report.split()), written, head)
 
 
 def fastest(*command, runs=3):

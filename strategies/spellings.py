@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 
 from gramsample.text import charset
 from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.tokens.packing import plainest
+from gramsample.text.patterns.packing import plainest
 
 from .choices import GONE
 

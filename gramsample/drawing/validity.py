@@ -19,7 +19,7 @@ from gramsample.grammar.lattice import Chart, Column, Lattices
 from gramsample.grammar.model import Grammar, LarkFrontend
 from gramsample.grammar.normal import normal_form
 from gramsample.text.lexers.cuts import NEVER, Cutter, IndentingCutter, PatternCutter, Step
-from gramsample.text.tokens.texts import Library
+from gramsample.text.patterns.texts import Library
 
 _STEPS_A_CHARACTER = 200
 

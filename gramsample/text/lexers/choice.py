@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from gramsample.grammar.model import Grammar, LarkFrontend, Pattern
 from gramsample.text.charset import engine
 from gramsample.text.lexers.model import Entry, Lexer, LexerFrontend, Outline, Slot
-from gramsample.text.tokens.texts import Library, literal
+from gramsample.text.patterns.texts import Library, literal
 
 
 def lexer_of(grammar: Grammar, letters: Sequence[str], library: Library) -> Lexer:

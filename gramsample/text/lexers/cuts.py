@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from gramsample.grammar.model import Grammar, Indentation, LarkFrontend, Pattern
 from gramsample.text import charset
-from gramsample.text.tokens.texts import Library, Texts, literal
+from gramsample.text.patterns.texts import Library, Texts, literal
 
 
 class Step(NamedTuple):

@@ -17,7 +17,7 @@ from gramsample.program.words import Words
 from gramsample.text.dfa import Dfa
 from gramsample.text.lexers.lark_scanner import Matcher, Scanner, Terminals
 from gramsample.text.lexers.model import Entry, Lexer, Outline, Slot
-from gramsample.text.tokens.texts import Library, literal
+from gramsample.text.patterns.texts import Library, literal
 
 if TYPE_CHECKING:
     from gramsample.text.lexers.lark_contexts import Contexts

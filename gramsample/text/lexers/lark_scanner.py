@@ -16,7 +16,7 @@ from gramsample.grammar.model import Pattern
 from gramsample.text import charset
 from gramsample.text.dfa import Dfa
 from gramsample.text.lexers.model import LONGER, SAME, SHORTER
-from gramsample.text.tokens.texts import Library, Texts
+from gramsample.text.patterns.texts import Library, Texts
 
 
 class Matcher:

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from gramsample.grammar.model import Frontend, Grammar, Pattern
 from gramsample.program.words import Words
 from gramsample.text.dfa import Dfa
+from gramsample.text.patterns.texts import Source
 
-Source = Pattern | Dfa
 """Texts to propose. The speller keeps to the grammar's alphabet by itself."""
 
 

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.text.tokens.automaton import Automaton
+from gramsample.text.patterns.packed import Automaton
 
 class Drafter:
     def __init__(

@@ -13,7 +13,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memmove
 
 from gramsample.program.rng cimport next_below, next_bits
-from gramsample.text.tokens.automaton cimport EDGY, TAME, WILD, Automaton, Machine, draw, longest
+from gramsample.text.patterns.packed cimport EDGY, TAME, WILD, Automaton, Machine, draw, longest
 
 cdef extern from "Python.h":
     bint Py_UNICODE_ISALNUM(uint32_t char) nogil  # It only reads Unicode's tables.

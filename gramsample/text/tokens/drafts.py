@@ -8,10 +8,10 @@ import numpy as np
 
 from gramsample.text import charset
 from gramsample.text.lexers.model import Outline
-from gramsample.text.tokens.automaton import Automaton
+from gramsample.text.patterns.packed import Automaton
+from gramsample.text.patterns.texts import Library, Texts, literal
 from gramsample.text.tokens.drafter import Drafter
 from gramsample.text.tokens.style import Manner
-from gramsample.text.tokens.texts import Library, Texts, literal
 
 
 class Spelling(NamedTuple):

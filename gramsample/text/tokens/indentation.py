@@ -16,9 +16,9 @@ from gramsample.grammar.cfg import Rule
 from gramsample.grammar.model import Grammar, LarkFrontend
 from gramsample.program.words import Words
 from gramsample.text.charset import contains
+from gramsample.text.patterns.texts import Library, literal
 from gramsample.text.tokens import indentation_levels
 from gramsample.text.tokens.product import ENDING, START, Guard
-from gramsample.text.tokens.texts import Library, literal
 
 PLAIN, NEWLINE, INDENT, DEDENT, OPENING, CLOSING = range(6)
 UNWRITTEN, IMPOSSIBLE = -2, -3

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 from gramsample.errors import LimitError, OptionError, suggestion, warn
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.model import Grammar, LarkFrontend
+from gramsample.text.patterns.texts import Library, first_chars
 from gramsample.text.speller import Language
 from gramsample.text.tokens.fusing import Apart, fusing
 from gramsample.text.tokens.indentation import DEDENT, INDENT, NEWLINE
 from gramsample.text.tokens.product import guarded
 from gramsample.text.tokens.separator import Separated
 from gramsample.text.tokens.speller import TokenSpeller
-from gramsample.text.tokens.texts import Library, first_chars
 
 _NUMBERED = re.compile(r"(?<!\\)(?:\\\\)*\\[1-9]")
 

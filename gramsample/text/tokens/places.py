@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from gramsample.text.lexers.model import Slot
-from gramsample.text.tokens.packing import EDGY, TAME, WILD
-from gramsample.text.tokens.texts import Library, Texts
+from gramsample.text.patterns.packing import EDGY, TAME, WILD
+from gramsample.text.patterns.texts import Library, Texts
 
 _PROBES = 96
 _SURROUNDINGS = ("", " ", "\n", "(", "a", "0")

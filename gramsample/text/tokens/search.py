@@ -12,7 +12,7 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple
 
-from gramsample.text.tokens.packing import EDGY, TAME, WILD
+from gramsample.text.patterns.packing import EDGY, TAME, WILD
 from gramsample.text.tokens.places import Place
 from gramsample.text.tokens.style import in_word
 

@@ -18,6 +18,7 @@ from gramsample.text import charset
 from gramsample.text.dfa import CharSet, Dfa
 from gramsample.text.lexers.choice import lexer_of
 from gramsample.text.lexers.model import Entry, Outline, Slot
+from gramsample.text.patterns.texts import Library, Texts, literal
 from gramsample.text.speller import Speller
 from gramsample.text.tokens.drafter import Drafter
 from gramsample.text.tokens.drafts import Spelling, build_drafter
@@ -26,7 +27,6 @@ from gramsample.text.tokens.indentation import IMPOSSIBLE, UNWRITTEN, Layout
 from gramsample.text.tokens.places import Place, Unchecked
 from gramsample.text.tokens.search import Cell, Search, confirmed
 from gramsample.text.tokens.style import Manner, manners
-from gramsample.text.tokens.texts import Library, Texts, literal
 
 _SIGHTS = (200, 200, 5000)
 """For each try at a word, how far ahead its tokens are checked while it is being written."""

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gramsample.grammar.model import Grammar
-from gramsample.text.tokens.texts import Library, Texts, literal
+from gramsample.text.patterns.texts import Library, Texts, literal
 
 _CLOSES, _OPENS, _CALLS = 1, 2, 4
 _CLOSERS = frozenset(")]},;:.")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gramsample.text.charset import contains
 from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.tokens.automaton import Automaton
+from gramsample.text.patterns.packed import Automaton
 
 TAME, WILD, EDGY = range(3)
 """Moods of a draw: mostly readable, anything, and mostly the ends of classes."""

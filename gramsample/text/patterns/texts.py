@@ -8,12 +8,13 @@ from gramsample.grammar.model import Grammar, Pattern
 from gramsample.limits import Limits
 from gramsample.text import charset
 from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.lexers.model import Source
 from gramsample.text.patterns.automaton import candidates, generate, is_loose
+from gramsample.text.patterns.packed import Automaton
+from gramsample.text.patterns.packing import only_text, packed, plainest
 from gramsample.text.patterns.parser import parse
-from gramsample.text.tokens.automaton import Automaton
-from gramsample.text.tokens.packing import only_text, packed, plainest
-from gramsample.text.tokens.reach import Reach, reach
+from gramsample.text.patterns.reach import Reach, reach
+
+Source = Pattern | Dfa
 
 _UNICODE: CharSet = ((0, 0xD7FF), (0xE000, 0x10FFFF))
 _PLAIN_TEXTS = 12
