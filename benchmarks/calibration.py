@@ -22,7 +22,7 @@ TRUTHS = [
     ("brackets", 40, math.comb(40, 20) // 21),
     ("arithmetic", 41, schroeder(21)),
     ("equal_letters", 40, math.comb(40, 20)),
-    ("equal_letters", 70, math.comb(70, 35)),
+    ("equal_letters", 100, math.comb(100, 50)),
 ]
 
 

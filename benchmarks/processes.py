@@ -15,7 +15,8 @@ LAUNCHER = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
-print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, file=sys.stderr)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - began, usage.ru_maxrss / 1024, file=sys.stderr)
 """
 
 # pip compiles what it installs, peers included, but not an editable checkout.
@@ -44,5 +45,7 @@ def timed(*command):
     return Run(*map(float, report.split()), written, head)
 
 
-def fastest(*command, runs=3):
-    return min(timed(*command) for _ in range(runs))
+def fastest(*commands, runs=3):
+    """The best run of each command. They take turns, so that a busy spell hits them alike."""
+    rounds = [[timed(*command) for command in commands] for _ in range(runs)]
+    return map(min, zip(*rounds, strict=True))

@@ -68,7 +68,7 @@ def beside_grammarinator():
     for name, path in GRAMMARS.items():
         (texts, ours), (_, theirs) = our_rates(gramsample.load(path)), grammarinator_rates(name)
         command = [*GRAMSAMPLE, "sample", path, "-n", "99..101", "--seed", 1, "-k", int(8 * texts)]
-        one, two = fastest(*command), fastest(*command, "--jobs", 2)
+        one, two = fastest(command, [*command, "--jobs", 2])
         print(
             f"| {path.name} | {ours / 1e6:.1f} MB/s | {theirs / 1e6:.3f} MB/s | {ours / theirs:.0f}x "
             f"| {one.written / one.seconds / 1e6:.1f} MB/s | {one.seconds / two.seconds:.2f}x "
@@ -99,8 +99,8 @@ def beside_from_lark():
 
 def cold_start():
     path = GRAMMARS["Json"]
-    ours = fastest(*GRAMSAMPLE, "sample", path, "-k", 1, runs=7)
-    theirs = fastest(sys.executable, "-c", FIRST_FROM_LARK, path, runs=7)
+    commands = [*GRAMSAMPLE, "sample", path, "-k", 1], [sys.executable, "-c", FIRST_FROM_LARK, path]
+    ours, theirs = fastest(*commands, runs=20)
     print(
         f"\nCold start to the first JSON sample: {ours.seconds:.2f} s and {ours.megabytes:.0f} MB; "
         f"from_lark {theirs.seconds:.2f} s and {theirs.megabytes:.0f} MB "

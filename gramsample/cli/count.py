@@ -1,12 +1,13 @@
 """gramsample count"""
 
 import json
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-from typer import Option
+import click
 
 from gramsample.cli import options
 from gramsample.cli.output import emit
+from gramsample.cli.reading import reads_source
 from gramsample.counting.result import Count, decimal
 
 if TYPE_CHECKING:
@@ -14,21 +15,19 @@ if TYPE_CHECKING:
     from gramsample.grammar.model import Grammar
 
 
+@click.command(epilog=options.SOURCE)
+@click.argument("source")
+@click.option("--size", "-n", type=int, metavar="N", help="The size. A circuit takes none.")
+@click.option("--epsilon", default=0.1, metavar="E", help="The relative error to aim for.")
+@click.option("--delta", default=0.05, metavar="D", help="The probability of missing that aim.")
+@options.method
+@options.seed
+@options.as_json
+@click.option("--jobs", type=int, metavar="J", help="Threads to use. [default: up to 4]")
+@options.paper
+@reads_source
 def count(
-    source: "Grammar | Circuit",
-    *,
-    size: Annotated[
-        int | None, Option("--size", "-n", metavar="N", help="The size. A circuit takes none.")
-    ] = None,
-    epsilon: Annotated[float, Option(metavar="E", help="The relative error to aim for.")] = 0.1,
-    delta: Annotated[float, Option(metavar="D", help="The probability of missing that aim.")] = 0.05,
-    method: options.Method = "auto",
-    seed: options.Seed = None,
-    as_json: options.Json = False,
-    jobs: Annotated[int | None, Option(metavar="J", help="Threads to use. [default: up to 4]")] = None,
-    n_s: options.SetsAMean = None,
-    n_t: options.Means = None,
-    threshold: options.Threshold = None,
+    source: "Grammar | Circuit", *, size: int | None, delta: float, as_json: bool, **others: Any
 ) -> None:
     """Count the distinct words of one size, or the models of a circuit.
 
@@ -43,18 +42,7 @@ def count(
     from gramsample import counter
     from gramsample.circuit.model import Circuit
 
-    result = counter.count(
-        source,
-        size=size,
-        epsilon=epsilon,
-        delta=delta,
-        method=method,
-        seed=seed,
-        jobs=jobs,
-        n_s=n_s,
-        n_t=n_t,
-        threshold=threshold,
-    )
+    result = counter.count(source, size=size, delta=delta, **others)
     if as_json:
         record = {
             "size": len(source.shown) if isinstance(source, Circuit) else size,

@@ -1,11 +1,13 @@
 """gramsample cover"""
 
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from typer import Option
+import click
 
 from gramsample.cli import options
 from gramsample.cli.output import Writer
+from gramsample.cli.reading import reads_source
 from gramsample.cli.terminal import note
 
 if TYPE_CHECKING:
@@ -13,22 +15,28 @@ if TYPE_CHECKING:
     from gramsample.grammar.model import Grammar
 
 
+@click.command(epilog=options.SOURCE)
+@click.argument("source")
+@click.option(
+    "--size",
+    "-n",
+    type=int,
+    metavar="MAX",
+    help="The largest size of a text. [default: what each production needs]",
+)
+@options.seed
+@options.check
+@options.output
+@options.out_dir
+@reads_source
 def cover(
     source: "Grammar | Circuit",
     *,
-    size: Annotated[
-        int | None,
-        Option(
-            "--size",
-            "-n",
-            metavar="MAX",
-            help="The largest size of a text. [default: what each production needs]",
-        ),
-    ] = None,
-    seed: options.Seed = None,
-    check: options.Check = False,
-    output: options.Output = "lines",
-    out_dir: options.OutDir = None,
+    size: int | None,
+    seed: int | None,
+    check: bool,
+    output: str,
+    out_dir: Path | None,
 ) -> None:
     """Write a small suite that uses every production.
 

@@ -3,12 +3,13 @@
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Argument, Exit, Option
+import click
 
 from gramsample.cli import options
 from gramsample.cli.output import PipeClosed, emit
+from gramsample.cli.reading import reads_source
 from gramsample.cli.terminal import note
 
 if TYPE_CHECKING:
@@ -19,33 +20,42 @@ if TYPE_CHECKING:
 _SHOWN = 200
 
 
+@click.command(epilog=options.SOURCE)
+@click.argument("source")
+@click.argument("command", nargs=-1, required=True, metavar="-- COMMAND...")
+@click.option(
+    "--out-dir",
+    type=options.PATH,
+    required=True,
+    metavar="DIR",
+    help="Where failures are saved. Nothing is overwritten.",
+)
+@options.sizes
+@click.option("--samples", "-k", default=1000, metavar="K", help="How many inputs to try.")
+@options.seed
+@click.option("--timeout", default=5.0, metavar="SECONDS", help="The time allowed for one input.")
+@click.option("--invalid", is_flag=True, help="Try near misses, which must be rejected.")
+@options.distribution("cover")
+@click.option("--jobs", type=int, metavar="J", help="Inputs to run at once. [default: the cores, up to 8]")
+@reads_source
 def fuzz(
     source: "Grammar | Circuit",
-    command: Annotated[
-        list[str],
-        Argument(
-            metavar="COMMAND",
-            help="After --, the program to test. It gets each input as the file {}, or on standard input.",
-        ),
-    ],
     *,
-    out_dir: Annotated[Path, Option(metavar="DIR", help="Where failures are saved. Nothing is overwritten.")],
-    size: options.Sizes = None,
-    samples: Annotated[int, Option("--samples", "-k", metavar="K", help="How many inputs to try.")] = 1000,
-    seed: options.Seed = None,
-    timeout: Annotated[float, Option(metavar="SECONDS", help="The time allowed for one input.")] = 5.0,
-    invalid: Annotated[bool, Option("--invalid", help="Try near misses, which must be rejected.")] = False,
-    distribution: Annotated[
-        str, Option(metavar="cover|uniform", help="Reaching every production, or uniform over words.")
-    ] = "cover",
-    jobs: Annotated[
-        int | None, Option(metavar="J", help="Inputs to run at once. [default: the cores, up to 8]")
-    ] = None,
+    command: tuple[str, ...],
+    out_dir: Path,
+    size: str | None,
+    samples: int,
+    seed: int | None,
+    timeout: float,
+    invalid: bool,
+    distribution: str,
+    jobs: int | None,
 ) -> None:
     """Run a parser on random inputs, and save each distinct failure, shrunk.
 
-    The command accepts an input by ending with status 0. A failure is a signal, a timeout, a rejected
-    valid input or, with --invalid, an accepted invalid one. The exit status is 1 if there was one.
+    COMMAND gets each input as the file {}, or else on standard input, and accepts it by ending with
+    status 0. A failure is a signal, a timeout, a rejected valid input or, with --invalid, an accepted
+    invalid one. The exit status is 1 if there was one.
 
     \b
     Examples:
@@ -61,7 +71,7 @@ def fuzz(
 
     sizes = SizeRange.of(None, *options.size_range(size))
     recipe = Recipe(source, sizes, chosen_seed(seed), distribution=distribution, invalid=invalid)
-    plan = Plan(recipe, command, samples, timeout, default_jobs() if jobs is None else jobs, out_dir)
+    plan = Plan(recipe, list(command), samples, timeout, default_jobs() if jobs is None else jobs, out_dir)
     campaign = Campaign(plan, _show)
     note(f"seed: {recipe.seed}")
     with stops_as_interrupts():
@@ -70,7 +80,7 @@ def fuzz(
     saved = f"; {found} distinct failure{'s' * (found > 1)} saved in {out_dir}" if found else ""
     note(f"{campaign.failed:,} of {campaign.ran:,} inputs failed{saved}")
     if found:
-        raise Exit(1)
+        sys.exit(1)
 
 
 def _show(failure: "Failure") -> None:

@@ -1,46 +1,29 @@
 """The `gramsample` command, and how it ends: 0 success, 1 a failure found, 2 bad usage or input."""
 
+import gc
 import os
 import sys
 import warnings
-from typing import Annotated
 
-import typer
+import click
 
 from gramsample import __version__, progress
 from gramsample.cli.count import count
 from gramsample.cli.cover import cover
 from gramsample.cli.fuzz import fuzz
 from gramsample.cli.inspect import inspect
-from gramsample.cli.output import PipeClosed, emit
-from gramsample.cli.reading import reads_source
+from gramsample.cli.output import PipeClosed
 from gramsample.cli.sample import sample
 from gramsample.cli.terminal import Bars, note
 from gramsample.errors import GramsampleError, GramsampleWarning
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+
+@click.group(
+    commands=[count, sample, cover, inspect, fuzz],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110, "show_default": True},
 )
-for command in (count, sample, cover, inspect, fuzz):
-    app.command()(reads_source(command))
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        emit(f"gramsample {__version__}\n")
-        raise typer.Exit
-
-
-@app.callback()
-def gramsample(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
+@click.version_option(__version__, message="gramsample %(version)s")
+def app() -> None:
     """Count the words of any context-free grammar, and sample them uniformly by size.
 
     \b
@@ -54,12 +37,19 @@ def main() -> None:
     for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+    # Start-up makes many objects and no garbage; the default would search them all again and again.
+    gc.set_threshold(50_000)
     if sys.stderr.isatty():
         progress.display.set(Bars())
     warnings.simplefilter("default", GramsampleWarning)
     warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
     try:
-        app(prog_name="gramsample")
+        app(prog_name="gramsample", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        _leave(2)
+    except (click.Abort, KeyboardInterrupt):
+        _leave(130)
     except PipeClosed:
         _leave(0)
     except MemoryError:
@@ -68,6 +58,8 @@ def main() -> None:
     except GramsampleError as error:
         note(f"error: {error}")
         _leave(2)
+    # As Python ends, it would search every object for cycles, which takes a tenth of a short run.
+    gc.freeze()
 
 
 def _leave(status: int) -> None:

@@ -1,49 +1,70 @@
 """Options that several commands share, and their parsing."""
 
 import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated
 
-from typer import Option
+import click
 
 from gramsample.errors import OptionError
 
-Sizes = Annotated[
-    str | None,
-    Option(
-        "--size",
-        "-n",
-        metavar="N|A..B",
-        help="A size, or a range of sizes. [default: from the shortest word to 50 more]",
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+
+SOURCE = "SOURCE is a grammar or circuit file, or - for standard input. With --format regex, a pattern."
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def distribution(default: str) -> Decorator:
+    return click.option(
+        "--distribution",
+        default=default,
+        metavar="uniform|cover",
+        help="Uniform over words, or reaching every production.",
+    )
+
+
+sizes = click.option(
+    "--size",
+    "-n",
+    metavar="N|A..B",
+    help="A size, or a range of sizes. [default: from the shortest word to 50 more]",
+)
+seed = click.option("--seed", type=int, metavar="S", help="Repeats a run. [default: chosen, and reported]")
+method = click.option(
+    "--method",
+    default="auto",
+    metavar="auto|fpras|paper",
+    help="auto: the strongest guarantee within reach. fpras: always use checkpoints. "
+    "paper: the algorithm as printed.",
+)
+check = click.option("--check", is_flag=True, help="Keep only what the grammar's own Lark parser accepts.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+output = click.option(
+    "--output",
+    default="lines",
+    metavar="lines|jsonl|nul",
+    help="End each text with a newline, give it as JSON, or end it with NUL.",
+)
+out_dir = click.option(
+    "--out-dir", type=PATH, metavar="DIR", help="Write one file for each text, and overwrite none."
+)
+paper = together(
+    click.option("--n-s", type=int, metavar="N", help="For --method paper: sample sets in each mean."),
+    click.option("--n-t", type=int, metavar="N", help="For --method paper: means in each median."),
+    click.option(
+        "--threshold", type=int, metavar="N", help="For --method paper: list the nodes with at most N words."
     ),
-]
-Seed = Annotated[int | None, Option(metavar="S", help="Repeats a run. [default: chosen, and reported]")]
-Method = Annotated[
-    str,
-    Option(
-        metavar="auto|fpras|paper",
-        help="auto: the strongest guarantee within reach. fpras: always use checkpoints. "
-        "paper: the algorithm as printed.",
-    ),
-]
-Check = Annotated[bool, Option("--check", help="Keep only what the grammar's own Lark parser accepts.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Output = Annotated[
-    str,
-    Option(
-        metavar="lines|jsonl|nul", help="End each text with a newline, give it as JSON, or end it with NUL."
-    ),
-]
-OutDir = Annotated[
-    Path | None, Option(metavar="DIR", help="Write one file for each text, and overwrite none.")
-]
-SetsAMean = Annotated[
-    int | None, Option("--n-s", metavar="N", help="For --method paper: sample sets in each mean.")
-]
-Means = Annotated[int | None, Option("--n-t", metavar="N", help="For --method paper: means in each median.")]
-Threshold = Annotated[
-    int | None, Option(metavar="N", help="For --method paper: list the nodes with at most N words.")
-]
+)
 
 
 def size_range(text: str | None) -> tuple[int | None, int | None]:
@@ -59,10 +80,10 @@ def size_range(text: str | None) -> tuple[int | None, int | None]:
     return least, most
 
 
-def assignments(option: str, texts: list[str] | None, *, numbers: bool = False) -> dict[str, str]:
+def assignments(option: str, texts: Sequence[str], *, numbers: bool = False) -> dict[str, str]:
     """`NAME=VALUE` pairs. A name may hold `=` where the value is a number, and otherwise the value may."""
     pairs = {}
-    for text in texts or []:
+    for text in texts:
         name, equals, value = text.rpartition("=") if numbers else text.partition("=")
         if not name or not equals:
             raise OptionError(
@@ -72,7 +93,7 @@ def assignments(option: str, texts: list[str] | None, *, numbers: bool = False) 
     return pairs
 
 
-def numbers(option: str, texts: list[str] | None) -> dict[str, float]:
+def numbers(option: str, texts: Sequence[str]) -> dict[str, float]:
     values: dict[str, float] = {}
     for name, text in assignments(option, texts, numbers=True).items():
         try:

@@ -2,13 +2,15 @@
 
 import sys
 from contextlib import closing
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from typer import Option
+import click
 
 from gramsample import progress
 from gramsample.cli import options
 from gramsample.cli.output import Writer
+from gramsample.cli.reading import reads_source
 from gramsample.cli.terminal import hint, note
 from gramsample.errors import check_integer, warn
 
@@ -17,39 +19,52 @@ if TYPE_CHECKING:
     from gramsample.grammar.model import Grammar
 
 
+@click.command(epilog=options.SOURCE)
+@click.argument("source")
+@options.sizes
+@click.option("--samples", "-k", default=10, metavar="K", help="How many to draw.")
+@options.seed
+@click.option(
+    "--epsilon",
+    default=0.1,
+    metavar="E",
+    help="Where the guarantee is empirical, a smaller value gives larger pools.",
+)
+@options.method
+@options.distribution("uniform")
+@click.option(
+    "--weight",
+    multiple=True,
+    metavar="TERMINAL=W",
+    help="Each use of the terminal makes a word W times as likely. May be repeated.",
+)
+@click.option("--distinct", is_flag=True, help="Leave out repeats.")
+@click.option("--invalid", is_flag=True, help="Give near misses, one edit outside the language.")
+@options.check
+@options.output
+@options.out_dir
+@click.option("--jobs", default=1, metavar="J", help="Processes to use. The output is the same.")
+@click.option("--skip", default=0, metavar="I", help="Begin with sample number I, to shard a run.")
+@options.paper
+@reads_source
 def sample(
     source: "Grammar | Circuit",
     *,
-    size: options.Sizes = None,
-    samples: Annotated[int, Option("--samples", "-k", metavar="K", help="How many to draw.")] = 10,
-    seed: options.Seed = None,
-    epsilon: Annotated[
-        float,
-        Option(metavar="E", help="Where the guarantee is empirical, a smaller value gives larger pools."),
-    ] = 0.1,
-    method: options.Method = "auto",
-    distribution: Annotated[
-        str, Option(metavar="uniform|cover", help="Uniform over words, or reaching every production.")
-    ] = "uniform",
-    weight: Annotated[
-        list[str] | None,
-        Option(
-            metavar="TERMINAL=W",
-            help="Each use of the terminal makes a word W times as likely. May be repeated.",
-        ),
-    ] = None,
-    distinct: Annotated[bool, Option("--distinct", help="Leave out repeats.")] = False,
-    invalid: Annotated[
-        bool, Option("--invalid", help="Give near misses, one edit outside the language.")
-    ] = False,
-    check: options.Check = False,
-    output: options.Output = "lines",
-    out_dir: options.OutDir = None,
-    jobs: Annotated[int, Option(metavar="J", help="Processes to use. The output is the same.")] = 1,
-    skip: Annotated[int, Option(metavar="I", help="Begin with sample number I, to shard a run.")] = 0,
-    n_s: options.SetsAMean = None,
-    n_t: options.Means = None,
-    threshold: options.Threshold = None,
+    size: str | None,
+    samples: int,
+    seed: int | None,
+    epsilon: float,
+    method: str,
+    distribution: str,
+    weight: tuple[str, ...],
+    distinct: bool,
+    invalid: bool,
+    check: bool,
+    output: str,
+    out_dir: Path | None,
+    jobs: int,
+    skip: int,
+    **paper: int | None,
 ) -> None:
     """Draw random words of a grammar, or models of a circuit.
 
@@ -74,7 +89,7 @@ def sample(
         chosen_seed(seed),
         epsilon=epsilon,
         method=method,
-        overrides=paper_overrides(method, n_s=n_s, n_t=n_t, threshold=threshold),
+        overrides=paper_overrides(method, **paper),
         distribution=distribution,
         weights=checked_weights(options.numbers("--weight", weight)),
         invalid=invalid,

@@ -19,7 +19,7 @@ from gramsample.program.keys import derive
 
 _LEAST_PASSES = 12
 _CAUTION = 4
-_WIDEST_PASS = 0.24
+_WIDEST_PASS = 0.36
 """Past this standard deviation, passes are skewed, and larger ones take their place."""
 
 

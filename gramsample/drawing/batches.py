@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Timed = tuple[Batch, float]
 
 _SECONDS_A_BATCH = 0.04
-_LETTERS_A_BATCH = 1_000_000
+_LETTERS_A_BATCH = 400_000
 
 
 class Pace:

@@ -9,9 +9,9 @@ import re
 from gramsample.errors import warn
 from gramsample.grammar.model import Grammar, Pattern, Terminal
 from gramsample.limits import Limits
-from gramsample.readers.ebnf import EMPTY, Builder, Expression, Reference, literal, place
+from gramsample.readers.ebnf import EMPTY, Builder, Expression, Reference, literal
 from gramsample.readers.notation import Parser, Token, class_regex, heads, tokens_of
-from gramsample.readers.source import Options, Source
+from gramsample.readers.source import Options, Source, place
 
 _NAME = r"<\w[^<>|\n\"]*+>"
 _SIGN = r"(?:::?=|->|→|[=:])"

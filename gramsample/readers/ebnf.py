@@ -14,7 +14,7 @@ from gramsample.errors import SourceError, suggestion
 from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
 from gramsample.limits import Limits
 from gramsample.readers.rules import choose_start, reachable, texts_by_terminal
-from gramsample.readers.source import Source
+from gramsample.readers.source import Source, check_at
 
 # A few alternatives are written out in place: an LR parser then need not choose among them early,
 # so more grammars are proved unambiguous.
@@ -76,22 +76,6 @@ def literal(text: str) -> Expression:
         + '"'
     )
     return Terminal(name, Pattern(re.escape(text), literal=text), name)
-
-
-def place(source: Source, offset: int) -> str:
-    line = source.text.count("\n", 0, offset) + 1
-    column = offset - source.text.rfind("\n", 0, offset)
-    return f"{source.name}:{line}:{column}"
-
-
-def check_at(source: Source, offset: int, limits: Limits, limit: str, request: int, what: str) -> None:
-    """`Limits.check` with a place, which is worked out only on failure."""
-    if request > getattr(limits, limit):
-        limits.check(limit, request, f"{place(source, offset)}: {what}")
-
-
-def check_nesting(source: Source, offset: int, limits: Limits, depth: int) -> None:
-    check_at(source, offset, limits, "nesting", depth, "the depth of brackets")
 
 
 def leaves(expression: Expression) -> Iterator[Reference | Terminal]:

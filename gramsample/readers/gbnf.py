@@ -5,9 +5,9 @@ import sys
 
 from gramsample.errors import warn
 from gramsample.grammar.model import Grammar, Pattern, Terminal
-from gramsample.readers.ebnf import EMPTY, Builder, Choice, Expression, Reference, literal, place
+from gramsample.readers.ebnf import EMPTY, Builder, Choice, Expression, Reference, literal
 from gramsample.readers.notation import Parser, Token, class_regex, tokens_of
-from gramsample.readers.source import Options, Source
+from gramsample.readers.source import Options, Source, place
 
 _TOKENS = {
     "skip": r"#.*",

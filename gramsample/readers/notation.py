@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from gramsample.errors import SourceError
 from gramsample.limits import Limits
-from gramsample.readers.ebnf import Builder, Expression, Repeat, check_at, check_nesting, choice, sequence
-from gramsample.readers.source import Source
+from gramsample.readers.ebnf import Builder, Expression, Repeat, choice, sequence
+from gramsample.readers.source import Source, check_at, check_nesting
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _COUNTS = {"?": (0, 1), "*": (0, None), "+": (1, None)}

@@ -8,9 +8,8 @@ from typing import Literal
 from gramsample.errors import SourceError, warn
 from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
 from gramsample.limits import Limits
-from gramsample.readers.ebnf import place
 from gramsample.readers.notation import whole_number
-from gramsample.readers.source import Options, Source
+from gramsample.readers.source import Options, Source, place
 
 Dialect = Literal["re", "regex"]
 

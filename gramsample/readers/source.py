@@ -32,3 +32,19 @@ class Options:
     variables: int | None = None
     project: str | tuple[int, ...] | None = None
     limits: Limits = field(default_factory=Limits)
+
+
+def place(source: Source, offset: int) -> str:
+    line = source.text.count("\n", 0, offset) + 1
+    column = offset - source.text.rfind("\n", 0, offset)
+    return f"{source.name}:{line}:{column}"
+
+
+def check_at(source: Source, offset: int, limits: Limits, limit: str, request: int, what: str) -> None:
+    """`Limits.check` with a place, which is worked out only on failure."""
+    if request > getattr(limits, limit):
+        limits.check(limit, request, f"{place(source, offset)}: {what}")
+
+
+def check_nesting(source: Source, offset: int, limits: Limits, depth: int) -> None:
+    check_at(source, offset, limits, "nesting", depth, "the depth of brackets")

@@ -96,6 +96,9 @@ class PooledWords:
             redrawn / (_TRIAL_WORDS * _TRIAL_MOVES), tuning.refresh, 1
         )
 
+    def epoch_end(self, sample: int) -> int:
+        return epoch_of(sample).stop
+
     def fill(self, sample: int, words: Words, keys: Keys, oracle: Oracle) -> None:
         """Fill in blank words for samples of the same epoch as this one."""
         epoch = epoch_of(sample)

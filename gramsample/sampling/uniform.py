@@ -8,6 +8,7 @@ they come from the pools of the FPRAS: `empirical`.
 
 import threading
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,9 +24,11 @@ from gramsample.program.keys import Keys, derive
 from gramsample.program.model import Program
 from gramsample.program.oracle import Oracle
 from gramsample.program.words import Words
-from gramsample.sampling.pooled import PooledWords, epoch_of
 from gramsample.sampling.rejection import draw_words
 from gramsample.sampling.sizes import SizeRange
+
+if TYPE_CHECKING:
+    from gramsample.sampling.pooled import PooledWords
 
 _PROBED_SIZES = 32
 
@@ -66,14 +69,16 @@ class UniformWords:
             if all(yields_enough(walker, root, tuning.least_yield, derive(seed, "yield")) for root in probed):
                 self.guarantee = "proved"
                 return
+        from gramsample.sampling import pooled
+
         self.guarantee = "empirical"
-        self._pooled = PooledWords(
+        self._pooled = pooled.PooledWords(
             table, weights, roots, self._oracle(), epsilon, derive(seed, "pools"), tuning
         )
 
     def epoch_end(self, sample: int) -> int | None:
         """The first later sample that needs other pools than this one, if pools are used."""
-        return epoch_of(sample).stop if self._pooled else None
+        return self._pooled.epoch_end(sample) if self._pooled else None
 
     def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
         """A size for each of `size_keys` and a word for each of `keys`, all in the epoch of this sample."""

@@ -4,8 +4,7 @@ from gramsample.limits import Limits
 from gramsample.readers.antlr import tree
 from gramsample.readers.antlr.scanner import LITERAL, NAME, NUMBER, SET, Scanner
 from gramsample.readers.antlr.tree import Word
-from gramsample.readers.ebnf import check_nesting
-from gramsample.readers.source import Source
+from gramsample.readers.source import Source, check_nesting
 from gramsample.text.lexers.antlr_modes import DEFAULT_MODE
 
 _ENDS_ALTERNATIVE = ("|", ")", ";", "#", "->", "")

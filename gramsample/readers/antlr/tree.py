@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gramsample.errors import SourceError
-from gramsample.readers.ebnf import place
-from gramsample.readers.source import Source
+from gramsample.readers.source import Source, place
 
 
 class Word(NamedTuple):

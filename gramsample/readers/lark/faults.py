@@ -10,11 +10,10 @@ from lark.load_grammar import eval_escaping, stdlib_loader
 
 from gramsample.errors import SourceError, suggestion
 from gramsample.limits import Limits
-from gramsample.readers.ebnf import place
 from gramsample.readers.lark.outline import words
 from gramsample.readers.notation import Token, look_alike
 from gramsample.readers.regex import dialect_of
-from gramsample.readers.source import Source
+from gramsample.readers.source import Source, place
 
 _UNDEFINED = re.compile(
     r"'(\w+)' used but not defined|used but not defined: (\w+)|Terminals \{'(\w+)'.* were marked to ignore"

@@ -11,11 +11,10 @@ from lark.load_grammar import load_grammar, stdlib_loader
 from gramsample.errors import GramsampleError
 from gramsample.limits import Limits
 from gramsample.readers.decoding import near_files, read_source
-from gramsample.readers.ebnf import check_at
 from gramsample.readers.lark.faults import Places, translated
 from gramsample.readers.lark.growth import check_terminals
 from gramsample.readers.lark.outline import Import, outline
-from gramsample.readers.source import Source
+from gramsample.readers.source import Source, check_at
 
 # Lark reads a file again for every chain of imports that leads to it; each reading counts as this many rules.
 _READING_COST = 100

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gramsample.limits import Limits
-from gramsample.readers.ebnf import check_at, place
 from gramsample.readers.notation import Token, check_alternatives, check_brackets, whole_number
 from gramsample.readers.regex import check_limits
-from gramsample.readers.source import Source
+from gramsample.readers.source import Source, check_at, place
 
 _TOKENS = re.compile(
     r"""(?P<comment>(?://|\#).*)

@@ -31,7 +31,7 @@ cdef enum:
     NO_CONTEXT = -1
 
 ctypedef struct Item:  # A letter or a filler; see `drafts`.
-    int32_t source, sources, own, doubted, rival, rivals, left, right, wordy
+    int32_t source, sources, own, doubted, rival, rivals, left, right, wordy, bare
 
 ctypedef struct Rival:
     int32_t machine, pattern, fatal, doubted
@@ -179,6 +179,12 @@ cdef class Drafter:
         cdef Py_ssize_t rest = page.size, end
         cdef int attempt, turn, kind, mood, verdict = WRONG, wanted = self.style(page, item, following, level)
         cdef uint64_t spelling
+        cdef const Machine* machine = self.machines + item.source
+        # Most tokens are one mark that nothing can be mistaken for, with no gap after it.
+        if item.bare and wanted == NO_GAP and level < 0:
+            put(page, machine.literal[0])
+            span[0], span[1] = page.size - page.floor, rest - page.floor
+            return PROVED
         for attempt in range(ATTEMPTS * (1 + self.lenient)):
             if attempt == ATTEMPTS:
                 context = next_context = NO_CONTEXT

@@ -81,9 +81,10 @@ class _Tables:
         left, right, wordy = spelling.manner or Manner()
         # A keyword that is glued to its neighbour may be right, but it reads badly.
         wordy |= len(texts[0].only or "") > 1
-        self.items.append(
-            (source, len(texts), own, doubted, rival, len(self.rivals) - rival, left, right, wordy)
-        )
+        rivals = len(self.rivals) - rival
+        mark = len(texts) == 1 and len(texts[0].only or "") == 1
+        bare = mark and own < 0 and not (doubted or rivals or wordy)
+        self.items.append((source, len(texts), own, doubted, rival, rivals, left, right, wordy, bare))
         return len(self.items) - 1
 
 
@@ -118,7 +119,7 @@ def build_drafter(
     )
     return Drafter(
         tables.automata,
-        np.array([*tables.items, (0,) * 9], np.int32),
+        np.array([*tables.items, (0,) * 10], np.int32),
         np.array(tables.rivals, np.int32),
         present,
         filler=len(letters),
