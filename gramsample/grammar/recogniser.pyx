@@ -149,8 +149,7 @@ cdef class Recogniser(Oracle):
 
     cdef void complete(self, int32_t next_letter) noexcept nogil:
         """Pass each fresh origin up through the rules that end in its symbol, once."""
-        cdef int32_t symbol, block, rule, head, before, part
-        cdef int64_t item
+        cdef int32_t symbol, block, rule, head, before
         cdef uint64_t origins, middles
         cdef const uint64_t* allowed = &self.precedes[next_letter, 0]
         while self.queued:
@@ -170,11 +169,27 @@ cdef class Recogniser(Oracle):
                         self.add(head, block, origins)
                         continue
                     middles = origins & self.ended[before * self.stride + block]
-                    while middles:
-                        item = self.slots[<int64_t>(64 * block + lowest_bit(middles)) * self.symbols + before]
-                        middles &= middles - 1
-                        for part in range(<int32_t>self.arena[item], <int32_t>self.arena[item + 1] + 1):
-                            self.add(head, part, self.arena[item + HEADER + part - self.arena[item]])
+                    if middles:
+                        self.join(head, before, block, middles)
+
+    cdef inline void join(self, int32_t head, int32_t before, int32_t block, uint64_t middles) noexcept nogil:
+        """Give the head the origins of every item of `before` that ends at one of the middles."""
+        cdef const int32_t* slots = &self.slots[64 * <int64_t>block * self.symbols + before]
+        cdef const uint64_t* item
+        cdef int32_t part
+        # Ambiguous words have many middles with the same first block, whose origins are best added at once.
+        cdef int32_t held_block = 0
+        cdef uint64_t held = 0
+        while middles:
+            item = &self.arena[slots[<int64_t>lowest_bit(middles) * self.symbols]]
+            middles &= middles - 1
+            if <int32_t>item[0] != held_block:
+                self.add(head, held_block, held)
+                held_block, held = <int32_t>item[0], 0
+            held |= item[HEADER]
+            for part in range(1, <int32_t>(item[1] - item[0]) + 1):
+                self.add(head, held_block + part, item[HEADER + part])
+        self.add(head, held_block, held)
 
     cdef int store(self, int32_t end, int32_t next_letter) except -1 nogil:
         """Move this end's items to the arena, and expect what may come after each."""
