@@ -2,8 +2,8 @@
 
 An LALR parser reads every text. Earley's may take seconds over a long one, which Hypothesis's health
 check forbids; but it accepts every word of its grammar, and the speller gives only texts that lex
-back to their word. So it is spared the long texts, unless it rejects one of a set of short ones, as
-Lark does at times when ignored text can also be read as a token.
+back to their word. So by default it is spared the long texts, unless it rejects one of a set of short
+ones, as Lark does at times when ignored text can also be read as a token.
 """
 
 from functools import lru_cache, partial

@@ -54,7 +54,8 @@ def from_cfg(
             them, a collection of characters, `"unicode"`, `"ascii"` or a class such as `"[a-z ]"`.
         explicit: A strategy for the text of each of some terminals, by name. Its values are written as drawn.
         distribution: `uniform` over words, or `cover`, which reaches every production that fits.
-        check: Give only texts that the grammar's own Lark parser accepts. By default on for a `lark.Lark`.
+        check: Give only texts that the grammar's own Lark parser accepts. By default on for a `lark.Lark`,
+            though an Earley parser is then spared the long texts, which are valid by construction.
 
     Raises:
         InvalidArgument: On first use, if an argument is wrong or there is no word of these sizes.
@@ -84,12 +85,13 @@ def _text_drawer(
     if declared:
         tokens = dict.fromkeys(declared, _STAND_IN) | dict(grammar.tokens)
         grammar = _grammar(grammar, token=tuple(tokens.items()))
+    check_spelled = full_check if check else spelled_check
     if check is None:
         # Only a postlexer can hand a declared terminal to the parser.
         check = isinstance(source, lark.Lark) and not (declared and source.options.postlex is None)
     if not isinstance(check, bool):
         raise OptionError(f"check={check!r} must be True or False")
-    texts = _texts(grammar, sizes, distribution, spelled_check(grammar) if check and not declared else None)
+    texts = _texts(grammar, sizes, distribution, check_spelled(grammar) if check and not declared else None)
     own = Explicit(strategies, grammar, texts.language) if strategies else None
 
     def draw_text(draw: st.DrawFn) -> str:
@@ -102,7 +104,7 @@ def _text_drawer(
         if own is None:
             return str(text)
         written, lexes = own.written(draw, sample, text)
-        if check and (spelled_check if lexes else full_check)(grammar)(written) is not None:
+        if check and (check_spelled if lexes else full_check)(grammar)(written) is not None:
             reject()
         return written
 

@@ -114,8 +114,7 @@ class _Search:
         self._check_size()
         lark = grammar.frontend if isinstance(grammar.frontend, LarkFrontend) else None
         self.reductions = Reductions(grammar, lark) if lark and lark.parser == "lalr" else None
-        judge = self.reductions or (lark if recipe.check else None)
-        self._rejection = judge.rejection if judge else None
+        self._rejection = lark.rejection if lark and (self.reductions or recipe.check) else None
         self.entries: dict[str, Entry] = {}
         self.reached: set[int] = set()
         self.reasons = obstacles(grammar, self._routes)

@@ -27,7 +27,7 @@ def check_plot(path: Path) -> None:
         import matplotlib  # noqa: F401
     except ImportError:
         raise OptionError(
-            "--plot needs matplotlib; install it with: pip install 'gramsample[plot]'"
+            "--plot needs matplotlib; install it with: pip install matplotlib"
         ) from None
 
 

@@ -122,6 +122,12 @@ def test_check_gives_up_when_nothing_passes():
         Sampler(grammar, size=2, check=True).sample(10**6)
 
 
+def test_check_drops_a_text_on_which_the_parser_would_reduce_for_ever():
+    grammar = gramsample.loads('start: e start "b" | f "a" | "c"\ne.2:\nf:', parser="lalr")
+    with pytest.warns(GramsampleWarning, match="'a' .it went on reducing"):
+        assert set(Sampler(grammar, size=1, seed=1, check=True).sample(20)) == {"c"}
+
+
 def test_check_never_runs_the_users_transformer():
     calls = []
 

@@ -122,6 +122,14 @@ def test_check_leaves_out_what_a_conflict_makes_the_parser_reject():
     assert set(examples(from_cfg(parser, max_size=6), 60)) == {"c" * size for size in range(1, 7)}
 
 
+def test_an_earley_parser_reads_long_texts_too_if_check_is_asked_for(monkeypatch):
+    parser, parse, read = lark.Lark('start: ("left" | "right")+'), lark.Lark.parse, set()
+    monkeypatch.setattr(
+        lark.Lark, "parse", lambda self, text, start: read.add(text) or parse(self, text, start)
+    )
+    assert set(examples(from_cfg(parser, size=6, check=True), 10)) <= read
+
+
 def test_an_earley_parser_that_fails_on_some_words_reads_every_text():
     # Lark raises RuntimeError when a text may end in a token or in ignored text.
     parser = lark.Lark("start: A | A start\nA: /a*b/\n%ignore /b/")

@@ -16,6 +16,7 @@ from lark.load_grammar import Grammar as Definitions
 
 from gramsample.errors import OptionError, SourceError
 from gramsample.grammar.model import Indentation
+from gramsample.readers.lark.running import EndlessReductions, reductions
 
 
 class Compiled(Definitions):
@@ -167,16 +168,16 @@ class OwnParser:
             return reasons[0]
 
     def _recognise(self, parser: lark.Lark, text: str, start: str) -> None:
-        data: Any = text.encode("latin-1") if self._settings.use_bytes else text
         if self._settings.parser == "lalr":
-            run = parser.parse_interactive(data, start)
-            run.parser_state.parse_conf.callbacks = {}  # Without callbacks no tree is built.
-            run.resume_parse()  # type: ignore[no-untyped-call]
+            reductions(parser, text, start)
         else:
+            data: Any = text.encode("latin-1") if self._settings.use_bytes else text
             parser.parse(data, start)
 
 
 def _reason(error: Exception) -> str:
+    if isinstance(error, EndlessReductions):
+        return str(error)
     if isinstance(error, lark.UnexpectedCharacters):
         return f"no terminal matches {error.char!r} at line {error.line}, column {error.column}"
     if isinstance(error, lark.UnexpectedToken) and error.token.type != "$END":
