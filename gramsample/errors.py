@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Collection, Iterable, Sequence
 
 _EXCERPT_WIDTH = 100
+_LEAST_FRACTION = 1e-100
 
 
 class GramsampleError(Exception):
@@ -66,8 +67,8 @@ def check_integer(option: str, value: object, least: int = 0) -> None:
 
 
 def check_fraction(option: str, value: object) -> None:
-    if not isinstance(value, int | float) or not 0 < value < 1:
-        raise OptionError(f"{option}={value!r} must be a number above 0 and below 1")
+    if not isinstance(value, int | float) or not _LEAST_FRACTION <= value < 1:
+        raise OptionError(f"{option}={value!r} must be a number below 1, and at least {_LEAST_FRACTION}")
 
 
 def warn(message: str) -> None:

@@ -31,7 +31,9 @@ def count_by_passes(plan: Plan, root: Node, epsilon: float, delta: float, key: i
     """The result does not depend on `jobs`."""
     layout, program = plan.layout, plan.layout.program
     radius = math.log1p(epsilon)
-    deviation = radius * math.sqrt(_LEAST_PASSES) / student_quantile(_LEAST_PASSES - 1, delta / _CAUTION)
+    # With few passes and a tiny delta, Student's quantile would be enormous.
+    least = max(_LEAST_PASSES, math.ceil(-2 * math.log(delta)))
+    deviation = radius * math.sqrt(least) / student_quantile(least - 1, delta / _CAUTION)
     variance = min(0.9 * deviation, _WIDEST_PASS / 2) ** 2
     walks = plan.walks(variance)
     abandoned = threading.Event()
@@ -47,7 +49,8 @@ def count_by_passes(plan: Plan, root: Node, epsilon: float, delta: float, key: i
         return plan.run(walks, derive(key, number), oracle, keep_going).log2(layout.index(root))
 
     logs: list[float] = []
-    passes, spent, goal = 0, 0, _LEAST_PASSES
+    passes, spent = 0, 0
+    goal = min(least, max(_LEAST_PASSES, program.limits.trials // int(walks.sum())))
     workers = ThreadPoolExecutor(jobs)
     try:
         with progress.task("Counting") as update:
@@ -64,8 +67,8 @@ def count_by_passes(plan: Plan, root: Node, epsilon: float, delta: float, key: i
                     return estimate
                 larger = plan.walks(variance * (_WIDEST_PASS / 2 / max(deviation, _WIDEST_PASS / 2)) ** 2)
                 growth = larger.sum() / walks.sum()
-                if deviation > _WIDEST_PASS and 2 <= growth <= affordable / _LEAST_PASSES:
-                    variance, walks, goal = variance / growth, larger, _LEAST_PASSES
+                if deviation > _WIDEST_PASS and 2 <= growth <= affordable / least:
+                    variance, walks, goal = variance / growth, larger, least
                     logs.clear()
                 else:
                     shortfall = (math.log1p(estimate.error) / radius) ** 2 - 1

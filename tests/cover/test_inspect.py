@@ -139,7 +139,7 @@ def test_a_failed_write_leaves_the_old_plot_and_nothing_else(tmp_path, monkeypat
 @pytest.mark.parametrize(
     ("source", "name", "message"),
     [
-        ("brackets.lark", "plot.png", r"pip install 'gramsample\[plot\]'"),
+        ("brackets.lark", "plot.png", "pip install matplotlib"),
         ("brackets.lark", "brackets.lark", "must end in .png"),
         ("brackets.lark", "nowhere/plot.png", "there is no folder"),
         ("random_30x60.dnf", "plot.png", "a circuit has one size"),

@@ -70,6 +70,13 @@ def test_a_smaller_delta_widens_the_interval_that_a_fixed_budget_buys(method):
     assert widths[1] > 1.5 * widths[0]
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_tiny_delta_is_met_within_a_modest_budget():
+    grammar = case("equal_letters", limit={"trials": 2_000_000})
+    count = gramsample.count(grammar, size=30, epsilon=0.2, delta=1e-30, seed=1)
+    assert count.low <= math.comb(30, 15) <= count.high
+
+
 def test_a_count_depends_on_the_seed_and_not_on_the_jobs():
     one, three, other = (
         gramsample.count(case("equal_letters"), size=30, seed=seed, jobs=jobs)
@@ -138,6 +145,7 @@ def test_the_proof_of_unambiguity_agrees_with_larks_conflicts(entry):
         ({"size": -1}, "size=-1 must be a whole number"),
         ({"size": 2.5}, "size=2.5 must be a whole number"),
         ({"size": 3, "epsilon": 0}, "epsilon=0 must be"),
+        ({"size": 3, "epsilon": 1e-200}, "at least 1e-100"),
         ({"size": 3, "delta": float("nan")}, "delta=nan must be"),
         ({"size": 3, "method": "fast"}, "use one of auto, fpras, paper"),
         ({"size": 3, "seed": "x"}, "seed='x' must be"),
