@@ -30,12 +30,12 @@ from gramsample.sampling.moves import Mover
 from gramsample.sampling.rejection import draw_words
 
 _FIRST_EPOCH = 128
-_LONGEST_EPOCH = 2048
+_LONGEST_EPOCH = 512
 _LEAST_REDRAW_YIELD = 0.05
 """A short move redraws the first node on its way down with at least this many words a derivation."""
 _LONG_MOVES_A_SWEEP = 10
 _LONG_REACH = 0.5
-_POOL_ERROR = 120
+_POOL_ERROR = 50
 """The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch)."""
 _POOL_LETTERS = 1000
 """A pass may take this many letters times (samples in the epoch) / epsilon^2."""

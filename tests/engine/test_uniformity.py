@@ -126,8 +126,9 @@ def test_long_brackets_have_the_law_of_their_top_level_groups(way):
         assert sharing(words) < 0.01
 
 
-@pytest.mark.parametrize("way", ["auto", "fpras", "derivations"])
+@pytest.mark.parametrize("way", ["auto", "derivations"])
 def test_long_words_of_equal_letters_have_a_hypergeometric_first_half(way):
+    # No shortcut applies to this grammar, so `auto` is the FPRAS on the rules as written.
     words = drawn(case("equal_letters"), 100, 2000, way)
     law = {k: math.comb(50, k) ** 2 for k in range(51)}
     p = p_value([word[:50].count(0) for word in words], law)
