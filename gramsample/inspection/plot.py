@@ -26,9 +26,7 @@ def check_plot(path: Path) -> None:
     try:
         import matplotlib  # noqa: F401
     except ImportError:
-        raise OptionError(
-            "--plot needs matplotlib; install it with: pip install matplotlib"
-        ) from None
+        raise OptionError("--plot needs matplotlib; install it with: pip install matplotlib") from None
 
 
 def save_plot(facts: GrammarFacts, path: Path) -> None:
