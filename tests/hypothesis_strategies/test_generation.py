@@ -22,8 +22,6 @@ ARITHMETIC, JSON = CASES / "arithmetic.lark", EXAMPLES / "json.lark"
 @pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
 @each_entry("lark")
 def test_the_parser_of_a_real_grammar_accepts_its_examples(entry):
-    if entry["bnf_productions"] > 300 and entry["file"].stem != "python3":
-        pytest.skip("slow to build; `python -m benchmarks.strategies corpus` runs it")
     parser = corpus_parser(entry)
     texts = examples(from_cfg(parser, max_size=60))
     assert len(texts) == 100
