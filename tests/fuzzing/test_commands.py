@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -43,13 +44,19 @@ def wait_for(condition):
         time.sleep(0.02)
 
 
+def has_ended(pid):
+    try:
+        os.kill(pid, 0)
+        # In a container, nothing may collect an orphan that has ended.
+        return sys.platform == "linux" and ") Z " in Path(f"/proc/{pid}/stat").read_text()
+    except (ProcessLookupError, FileNotFoundError):
+        return True
+
+
 def all_ended(path):
     pids = path.read_text().split()
     assert pids
-    states = subprocess.run(
-        ["ps", "-o", "stat=", "-p", ",".join(pids)], capture_output=True, text=True
-    ).stdout
-    return all(state.startswith("Z") for state in states.split())
+    return all(has_ended(int(pid)) for pid in pids)
 
 
 @pytest.mark.parametrize(
