@@ -68,7 +68,7 @@ def beside_grammarinator():
     for name, path in GRAMMARS.items():
         (texts, ours), (_, theirs) = our_rates(gramsample.load(path)), grammarinator_rates(name)
         command = [*GRAMSAMPLE, "sample", path, "-n", "99..101", "--seed", 1, "-k", int(8 * texts)]
-        one, two = fastest(command, [*command, "--jobs", 2])
+        one, two = fastest(command, [*command, "--jobs", 2], runs=5)
         print(
             f"| {path.name} | {ours / 1e6:.1f} MB/s | {theirs / 1e6:.3f} MB/s | {ours / theirs:.0f}x "
             f"| {one.written / one.seconds / 1e6:.1f} MB/s | {one.seconds / two.seconds:.2f}x "

@@ -57,7 +57,7 @@ def cover(
     seed = chosen_seed(seed)
     writer = Writer(output, out_dir)
     suite = suite_of(source, size, seed, check)
-    writer.write(suite.texts, suite.sizes)
+    writer.write(writer.records(suite.texts, suite.sizes))
     note(f"{suite.summary()}; seed: {seed}")
     for line in suite.omissions():
         note(line)

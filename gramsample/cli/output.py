@@ -2,7 +2,8 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +11,17 @@ from gramsample.cli.terminal import note
 from gramsample.errors import GramsampleError, check_choice
 from gramsample.files import make_folder, write_new
 
-_ENDS = {"lines": "\n", "jsonl": "\n", "nul": "\0"}
+_ENDS = {"lines": b"\n", "jsonl": b"\n", "nul": b"\0"}
 
 
 class PipeClosed(BaseException):
     """Whoever was reading standard output has all that they want."""
 
 
-def emit(text: str) -> None:
+def emit(content: str | bytes) -> None:
     """Writes UTF-8 whatever the locale, and leaves line ends as they are."""
     try:
-        sys.stdout.buffer.write(text.encode("utf-8", "surrogateescape"))
+        sys.stdout.buffer.write(_encoded([content])[0] if isinstance(content, str) else content)
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         raise PipeClosed from None
@@ -30,43 +31,47 @@ def emit(text: str) -> None:
         ) from None
 
 
+def _encoded(texts: Iterable[str]) -> list[bytes]:
+    return [text.encode("utf-8", "surrogateescape") for text in texts]
+
+
+def _records(output: str, samples: Sequence[Any], sizes: Sequence[int]) -> list[bytes]:
+    if samples and not isinstance(samples[0], str):
+        if output == "jsonl":
+            return _encoded(f'{{"model": {model}}}' for model in samples)
+        return _encoded(" ".join(map(str, [*model, 0])) for model in samples)
+    if output == "jsonl":
+        pairs = zip(map(json.dumps, samples), sizes, strict=True)
+        return _encoded(f'{{"text": {text}, "size": {size}}}' for text, size in pairs)
+    return _encoded(samples)
+
+
 class Writer:
     def __init__(self, output: str, folder: Path | None, first: int = 0) -> None:
         check_choice("output", output, _ENDS)
         self._output, self._folder, self._number = output, folder, first
         self._clear = output == "jsonl" or sys.stdout.isatty()
+        self.records = partial(_records, output)
+        """Turns samples and their sizes into what `write` takes. It pickles, so that workers can do this."""
         if folder is not None:
             make_folder(folder)
 
-    def write(self, samples: Sequence[Any], sizes: Sequence[int]) -> None:
-        if not samples:
-            return
-        records = self._records(samples, sizes)
+    def write(self, records: Sequence[bytes]) -> None:
         if self._folder is not None:
             self._save(self._folder, records)
             return
         end = _ENDS[self._output]
-        text = end.join(records) + end
-        if not self._clear and text.count(end) > len(records):
+        content = end.join([*records, b""])
+        if not self._clear and content.count(end) > len(records):
             self._clear = True
-            inside = "line breaks" if end == "\n" else "NUL characters"
+            inside = "line breaks" if end == b"\n" else "NUL characters"
             note(f"warning: some texts hold {inside}; to tell them apart, use --output jsonl or --out-dir")
-        emit(text)
+        emit(content)
 
-    def _records(self, samples: Sequence[Any], sizes: Sequence[int]) -> Sequence[str]:
-        if not isinstance(samples[0], str):
-            if self._output == "jsonl":
-                return [f'{{"model": {model}}}' for model in samples]
-            return [" ".join(map(str, [*model, 0])) for model in samples]
-        if self._output == "jsonl":
-            pairs = zip(map(json.dumps, samples), sizes, strict=True)
-            return [f'{{"text": {text}, "size": {size}}}' for text, size in pairs]
-        return samples
-
-    def _save(self, folder: Path, records: Sequence[str]) -> None:
+    def _save(self, folder: Path, records: Sequence[bytes]) -> None:
         for record in records:
             path = folder / f"{self._number:06}.{'json' if self._output == 'jsonl' else 'txt'}"
-            if not write_new(path, record.encode("utf-8", "surrogateescape")):
+            if not write_new(path, record):
                 raise GramsampleError(
                     f"{path}: this file exists, and was left as it is; choose another --out-dir"
                 )

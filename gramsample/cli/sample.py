@@ -101,9 +101,9 @@ def sample(
     if isinstance(source, Grammar) and distribution == "uniform":
         hint(stream.drawer.language.hint)
     written = 0
-    with progress.task("Sampling") as update, closing(stream.take(samples)) as batches:
+    with progress.task("Sampling") as update, closing(stream.take(samples, render=writer.records)) as batches:
         for batch in batches:
-            writer.write(batch.samples, batch.sizes)
+            writer.write(batch.samples)
             written += len(batch.samples)
             if out_dir is not None or not sys.stdout.isatty():
                 update(written / samples)

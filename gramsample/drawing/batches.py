@@ -13,7 +13,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gramsample.drawing.drawer import Batch, Drawer
 from gramsample.errors import GramsampleError
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 Timed = tuple[Batch, float]
+Render = Callable[[list[Any], list[int]], list[Any]]
+"""Gives the samples of a batch, with their sizes, another form."""
 
 _SECONDS_A_BATCH = 0.04
 _LETTERS_A_BATCH = 400_000
@@ -40,33 +42,38 @@ class Pace:
         self.samples = max(1, int(min(in_time, 16 * count, _LETTERS_A_BATCH / (max(batch.sizes) + 1))))
 
 
-def drawn_here(drawer: Drawer, pace: Pace, first: int, stop: int) -> Generator[Batch, None, None]:
+class Run(NamedTuple):
+    drawer: Drawer
+    pace: Pace
+    first: int
+    stop: int
+    render: Render | None
+
+
+def drawn_here(run: Run) -> Generator[Batch, None, None]:
+    drawer, pace, first, stop, render = run
     while first < stop:
         end = min(first + pace.samples, stop, drawer.words.epoch_end(first) or stop)
-        batch, seconds = _Task(drawer)(first, end)
+        batch, seconds = _Task(drawer, render)(first, end)
         pace.learn(batch, seconds)
         yield batch
         first = end
 
 
-def drawn_on(
-    executor: "Executor", jobs: int, drawer: Drawer, pace: Pace, first: int, stop: int
-) -> Generator[Batch, None, None]:
-    return _in_order(executor, _Task(drawer), jobs, drawer, pace, first, stop)
+def drawn_on(executor: "Executor", jobs: int, run: Run) -> Generator[Batch, None, None]:
+    return _in_order(executor, _Task(run.drawer, run.render), jobs, run)
 
 
-def drawn_in_processes(
-    jobs: int, drawer: Drawer, pace: Pace, first: int, stop: int
-) -> Generator[Batch, None, None]:
+def drawn_in_processes(jobs: int, run: Run) -> Generator[Batch, None, None]:
     import multiprocessing
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
     # A forked worker inherits the tables; any other builds its own.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
     lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(jobs, context, _start_worker, (_Task(drawer), lifeline, held))
+    pool = ProcessPoolExecutor(jobs, context, _start_worker, (_Task(run.drawer, run.render), lifeline, held))
     try:
-        yield from _in_order(pool, _run_in_worker, jobs, drawer, pace, first, stop)
+        yield from _in_order(pool, _run_in_worker, jobs, run)
     except BrokenProcessPool:
         raise GramsampleError("a worker process was killed, perhaps for memory; use fewer --jobs") from None
     finally:
@@ -78,14 +85,9 @@ def drawn_in_processes(
 
 
 def _in_order(
-    executor: "Executor",
-    task: Callable[[int, int], Timed],
-    jobs: int,
-    drawer: Drawer,
-    pace: Pace,
-    first: int,
-    stop: int,
+    executor: "Executor", task: Callable[[int, int], Timed], jobs: int, run: Run
 ) -> Generator[Batch, None, None]:
+    drawer, pace, first, stop, _ = run
     running: deque[Future[Timed]] = deque()
     try:
         while first < stop or running:
@@ -105,19 +107,22 @@ def _in_order(
 class _Task:
     """Draws a batch. Only its recipe travels; a process builds the tables once and keeps them."""
 
-    def __init__(self, drawer: Drawer | bytes) -> None:
-        self._drawer = drawer
+    def __init__(self, drawer: Drawer | bytes, render: Render | None) -> None:
+        self._drawer, self._render = drawer, render
         self._pickled = drawer if isinstance(drawer, bytes) else None
 
     def __call__(self, first: int, stop: int) -> Timed:
         drawer = _rebuilt(self._drawer) if isinstance(self._drawer, bytes) else self._drawer
         began = time.perf_counter()
-        return drawer.batch(first, stop), time.perf_counter() - began
+        batch = drawer.batch(first, stop)
+        if self._render:
+            batch.samples = self._render(batch.samples, batch.sizes)
+        return batch, time.perf_counter() - began
 
-    def __reduce__(self) -> tuple[type["_Task"], tuple[bytes | None]]:
+    def __reduce__(self) -> tuple[type["_Task"], tuple[bytes | None, Render | None]]:
         if self._pickled is None and isinstance(self._drawer, Drawer):
             self._pickled = pickle.dumps(self._drawer.recipe)
-        return _Task, (self._pickled,)
+        return _Task, (self._pickled, self._render)
 
 
 _worker_tasks: list[_Task] = []

@@ -6,7 +6,7 @@ from collections.abc import Generator
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
-from gramsample.drawing.batches import Pace, drawn_here, drawn_in_processes, drawn_on
+from gramsample.drawing.batches import Pace, Render, Run, drawn_here, drawn_in_processes, drawn_on
 from gramsample.drawing.drawer import Batch, Drawer, Drops
 from gramsample.drawing.recipe import Recipe
 from gramsample.errors import OptionError, check_integer, warn
@@ -56,18 +56,24 @@ class Stream:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, drawer=Drawer(state["recipe"]))
 
-    def take(self, count: int, *, alone: bool = False) -> Generator[Batch, None, None]:
+    def take(
+        self, count: int, *, alone: bool = False, render: Render | None = None
+    ) -> Generator[Batch, None, None]:
         """The next samples; fewer only if they must be distinct, and no new one can be found."""
         seen = self._seen
         if not count or (seen and seen.exhausted):
             return
         stop = _LAST_SAMPLE if seen else min(self.position + count, _LAST_SAMPLE)
-        with closing(self._batches(stop, alone)) as batches:
+        # Workers render what they draw, unless repeats must be found first.
+        run = Run(self.drawer, self._pace, self.position, stop, None if seen else render)
+        with closing(self._batches(run, alone)) as batches:
             for batch in batches:
                 self.drops.add(batch.drops)
                 used = len(batch.samples)
                 if seen:
                     batch, used = seen.sift(batch, count)
+                    if render:
+                        batch.samples = render(batch.samples, batch.sizes)
                 self.position += used
                 count -= len(batch.samples)
                 yield batch
@@ -91,13 +97,12 @@ class Stream:
             f"({self.drops.count / total:.1%}), such as {self.drops.example}; this often reveals a conflict"
         )
 
-    def _batches(self, stop: int, alone: bool) -> Generator[Batch, None, None]:
-        run = (self.drawer, self._pace, self.position, stop)
+    def _batches(self, run: Run, alone: bool) -> Generator[Batch, None, None]:
         if self._executor is not None and not alone:
-            return drawn_on(self._executor, self._jobs or os.cpu_count() or 1, *run)
+            return drawn_on(self._executor, self._jobs or os.cpu_count() or 1, run)
         if self._jobs is not None and self._jobs > 1 and not alone:
-            return drawn_in_processes(self._jobs, *run)
-        return drawn_here(*run)
+            return drawn_in_processes(self._jobs, run)
+        return drawn_here(run)
 
 
 class _Seen:
