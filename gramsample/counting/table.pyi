@@ -21,8 +21,5 @@ class Table:
     def logs(self) -> NDArray[np.float64]:
         """Every node's `log2`; minus infinity where there is no word."""
 
-    def scaled(self, node: int) -> tuple[float, int]:
-        """The value as a mantissa and a power of two."""
-
     def push_down(self, visits: NDArray[np.float64]) -> None:
         """Given how often walks start at each node, add how often they reach each, passing through pools."""

@@ -126,9 +126,6 @@ cdef class Table:
         with np.errstate(divide="ignore"):
             return np.log2(values["mantissa"]) + values["exponent"]
 
-    def scaled(self, int64_t node):
-        return self.values[node].mantissa, self.values[node].exponent
-
     def push_down(self, double[::1] visits):
         cdef int64_t position
         with nogil:
