@@ -9,8 +9,9 @@ ones, as Lark does at times when ignored text can also be read as a token.
 from functools import lru_cache, partial
 
 from gramsample import pipeline
-from gramsample.errors import EmptyError, OptionError
-from gramsample.grammar.model import Grammar, LarkFrontend
+from gramsample.drawing.recipe import checking_frontend
+from gramsample.errors import EmptyError
+from gramsample.grammar.model import Grammar
 from gramsample.sampling.sizes import SizeRange
 
 from .lazy import KEPT_TABLES
@@ -22,13 +23,13 @@ _TRIAL_WIDTH = 8
 
 
 def full_check(grammar: Grammar) -> Rejection:
-    return _frontend(grammar).rejection
+    return checking_frontend(grammar).rejection
 
 
 @lru_cache(KEPT_TABLES)
 def spelled_check(grammar: Grammar) -> Rejection:
     """For texts that come from the speller."""
-    frontend = _frontend(grammar)
+    frontend = checking_frontend(grammar)
     if frontend.parser != "earley" or grammar.tokens:
         return frontend.rejection
     options = frontend.build().options
@@ -36,15 +37,6 @@ def spelled_check(grammar: Grammar) -> Rejection:
     if own_code or not _passes_trials(grammar, frontend.rejection):
         return frontend.rejection
     return partial(_if_short, frontend.rejection)
-
-
-def _frontend(grammar: Grammar) -> LarkFrontend:
-    if not isinstance(grammar.frontend, LarkFrontend):
-        raise OptionError(
-            f"{grammar.name}: check runs the grammar's own Lark parser, and this is not a Lark grammar; "
-            "leave it out"
-        )
-    return grammar.frontend
 
 
 def _passes_trials(grammar: Grammar, rejection: Rejection) -> bool:

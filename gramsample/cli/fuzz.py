@@ -1,6 +1,5 @@
 """gramsample fuzz"""
 
-import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from gramsample.cli import options
-from gramsample.cli.output import PipeClosed, emit
+from gramsample.cli.output import PipeClosed, discard_output, emit
 from gramsample.cli.reading import reads_source
 from gramsample.cli.terminal import note
 
@@ -89,4 +88,4 @@ def _show(failure: "Failure") -> None:
         emit(f"{failure.path}: {text}\n    {failure.summary}\n")
     except PipeClosed:
         # The files and the exit status are still wanted.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()

@@ -12,7 +12,7 @@ from gramsample.cli.count import count
 from gramsample.cli.cover import cover
 from gramsample.cli.fuzz import fuzz
 from gramsample.cli.inspect import inspect
-from gramsample.cli.output import PipeClosed
+from gramsample.cli.output import PipeClosed, discard_output
 from gramsample.cli.sample import sample
 from gramsample.cli.terminal import Bars, note
 from gramsample.errors import GramsampleError, GramsampleWarning
@@ -64,5 +64,5 @@ def main() -> None:
 
 def _leave(status: int) -> None:
     # Python flushes standard output as it ends, and would complain of a closed pipe or a full disk.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    discard_output()
     sys.exit(status)

@@ -1,6 +1,7 @@
 """Standard output and --out-dir: where texts and models go."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -29,6 +30,11 @@ def emit(content: str | bytes) -> None:
         raise GramsampleError(
             f"cannot write to standard output: {error.strerror}; send it elsewhere"
         ) from None
+
+
+def discard_output() -> None:
+    """Sends all later output nowhere, with whatever is still buffered."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _encoded(texts: Iterable[str]) -> list[bytes]:

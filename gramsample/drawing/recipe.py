@@ -12,6 +12,16 @@ from gramsample.sampling.sizes import SizeRange
 DISTRIBUTIONS = ("uniform", "cover")
 
 
+def checking_frontend(grammar: Grammar) -> LarkFrontend:
+    """The parser behind `check`. It is an error if the grammar has none."""
+    if not isinstance(grammar.frontend, LarkFrontend):
+        raise OptionError(
+            f"{grammar.name}: check runs the grammar's own Lark parser, and this is not a Lark grammar; "
+            "leave it out"
+        )
+    return grammar.frontend
+
+
 @dataclass(frozen=True)
 class Recipe:
     source: Grammar | Circuit
@@ -39,11 +49,8 @@ class Recipe:
             }
             for option in filter(given.get, given):
                 raise OptionError(f"{self.source.name}: {option} does not apply to a circuit; leave it out")
-        elif self.check and not isinstance(self.source.frontend, LarkFrontend):
-            raise OptionError(
-                f"{self.source.name}: check runs the grammar's own Lark parser, and this is not a Lark "
-                "grammar; leave it out"
-            )
+        elif self.check:
+            checking_frontend(self.source)
         if self.method == "paper" and self.weights:
             raise OptionError("the paper's algorithm has no weights; leave them out, or use --method auto")
         if self.method != "auto" and self.distribution == "cover":
