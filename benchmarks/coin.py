@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gramsample import pipeline
-from gramsample.grammar.lengths import live_rules, shortest_lengths
-from gramsample.grammar.model import Grammar
+from gramsample.grammar.shortest import live_rules, shortest_lengths
 from gramsample.program.words import Words
+from gramsample.text.model import Grammar
 
 
 def tossed(grammar: Grammar, seed: int, enough: int = 50) -> Iterator[tuple[str, int]]:

@@ -23,7 +23,8 @@ from hypothesis.extra.lark import from_lark
 
 import gramsample
 from benchmarks.coin import tossed
-from gramsample.grammar.model import Grammar, Pattern
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.text.model import Grammar
 from tests.corpus import ROOT
 
 

@@ -17,12 +17,11 @@ import lark
 
 import gramsample
 from benchmarks.coin import tossed
-from gramsample.covering.suite import suite_of
-from gramsample.drawing.drawer import Drawer
-from gramsample.drawing.recipe import Recipe
+from gramsample.engine.sizes import SizeRange
 from gramsample.errors import GramsampleWarning
-from gramsample.grammar.model import Grammar
-from gramsample.sampling.sizes import SizeRange
+from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.request import Request
+from gramsample.text.model import Grammar
 from tests.corpus import ROOT, entries
 from tests.spelling.oracles import corpus_parser
 
@@ -54,7 +53,7 @@ def _up_to(tokens: int, samples: Iterator[tuple[str, int]]) -> Iterator[str]:
 
 
 def cover_and_coin(parser: lark.Lark, grammar: Grammar, samples: int, seed: int) -> tuple[int, int]:
-    batch = Drawer(Recipe(grammar, SizeRange(), seed, distribution="cover")).batch(0, samples)
+    batch = Drawer(Request(grammar, SizeRange(), seed, distribution="cover")).batch(0, samples)
     coin = _up_to(sum(batch.sizes), tossed(grammar, seed))
     return len(reduced(parser, batch.samples)), len(reduced(parser, coin))
 
@@ -75,18 +74,18 @@ def main() -> None:
             continue
         parser = corpus_parser(entry)
         grammar, began = gramsample.load(parser), time.process_time()
-        suite = suite_of(grammar, None, 0)
+        suite = gramsample.cover(grammar, seed=0)
         seconds, total, used = (
             time.process_time() - began,
             len(parser.rules),
-            len(reduced(parser, suite.texts)),
+            len(reduced(parser, suite)),
         )
         runs = [cover_and_coin(parser, grammar, options.samples, seed) for seed in range(options.seeds)]
         means = " | ".join(f"{mean(column):.1f}" for column in zip(*runs, strict=True))
-        row = f"{total} | {len(suite.texts)} | {used} ({used / total:.1%}) | {seconds:.1f} | {means}"
+        row = f"{total} | {len(suite)} | {used} ({used / total:.1%}) | {seconds:.1f} | {means}"
         print(f"| {entry['file'].stem} | {row} |", flush=True)
-        for line in suite.omissions() if options.explain else ():
-            print(line, file=sys.stderr)
+        if options.explain:
+            print(suite.summary, file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -6,10 +6,10 @@ import warnings
 import numpy as np
 
 import gramsample
-from gramsample.drawing.drawer import Drawer
-from gramsample.drawing.recipe import Recipe
+from gramsample.engine.sizes import SizeRange
 from gramsample.program.keys import mixed
-from gramsample.sampling.sizes import SizeRange
+from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.request import Request
 from tests.corpus import CASES, EXAMPLES, entries
 from tests.spelling.oracles import corpus_parser
 
@@ -26,7 +26,7 @@ def best_time(work):
 
 
 def row(name, grammar):
-    drawer = Drawer(Recipe(grammar, SizeRange(99, 101), seed=1))
+    drawer = Drawer(Request(grammar, SizeRange(99, 101), seed=1))
     size_keys, word_keys, keys = (mixed(np.arange(SAMPLES, dtype=np.uint64), salt) for salt in range(3))
     walking, words = best_time(lambda: drawer.words.draw(0, size_keys, word_keys))
     spelling, texts = best_time(lambda: drawer.language.speller.spell(words, keys))

@@ -6,6 +6,8 @@
 5
 >>> sorted(gramsample.Sampler(brackets, size=4, distinct=True).sample(2))
 ['(())', '()()']
+>>> [node.text for node in gramsample.parse(brackets, "(())").find_all("start")]
+['(())', '()']
 
 The names here and in `gramsample.strategies` are public. All other modules are private.
 """
@@ -13,7 +15,7 @@ The names here and in `gramsample.strategies` are public. All other modules are 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gramsample.errors import GramsampleError, GramsampleWarning
+from gramsample.errors import GramsampleError, GramsampleWarning, ParseError
 
 __version__ = "0.1.0"
 
@@ -24,37 +26,43 @@ __all__ = [
     "Grammar",
     "GramsampleError",
     "GramsampleWarning",
+    "ParseError",
     "Sampler",
+    "Tree",
     "build_circuit",
     "count",
+    "cover",
     "fuzz",
+    "inspect",
     "load",
     "loads",
+    "parse",
+    "progress_bars",
 ]
 
 if TYPE_CHECKING:
+    from gramsample.api import Sampler, count, cover, fuzz, inspect, parse
     from gramsample.circuit.formula import build_circuit
     from gramsample.circuit.model import Circuit
-    from gramsample.counter import count
-    from gramsample.counting.result import Count
-    from gramsample.fuzzer import fuzz
+    from gramsample.engine.result import Count
+    from gramsample.formats.loading import load, loads
     from gramsample.fuzzing.failure import Failure
-    from gramsample.grammar.model import Grammar
-    from gramsample.readers.loading import load, loads
-    from gramsample.sampler import Sampler
+    from gramsample.progress import progress_bars
+    from gramsample.text.model import Grammar
+    from gramsample.trees.tree import Tree
 else:
     # A name is imported on first use, so that a command pays only for what it needs.
     _HOMES = {
+        **dict.fromkeys(("Sampler", "count", "cover", "fuzz", "inspect", "parse"), "api"),
         "Circuit": "circuit.model",
-        "Count": "counting.result",
+        "Count": "engine.result",
         "Failure": "fuzzing.failure",
-        "Grammar": "grammar.model",
-        "Sampler": "sampler",
+        "Grammar": "text.model",
+        "Tree": "trees.tree",
         "build_circuit": "circuit.formula",
-        "count": "counter",
-        "fuzz": "fuzzer",
-        "load": "readers.loading",
-        "loads": "readers.loading",
+        "load": "formats.loading",
+        "loads": "formats.loading",
+        "progress_bars": "progress",
     }
 
     def __getattr__(name: str) -> object:

@@ -2,10 +2,12 @@
 
 import difflib
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
-_EXCERPT_WIDTH = 100
-_LEAST_FRACTION = 1e-100
+END_OF_TEXT = "end of text"
+
+_EXCERPT_WIDTH = 100  # Characters of a line that fit a terminal.
+_LEAST_FRACTION = 1e-100  # Its square is still far from the least float.
 
 
 class GramsampleError(Exception):
@@ -32,16 +34,46 @@ class EmptyError(GramsampleError):
     """There is nothing, or nothing more, to sample."""
 
 
+class ParseError(GramsampleError):
+    """A text is not in a grammar's language.
+
+    Attributes:
+        line, column: The first place that no word can have, counted from 1.
+        expected: What could have stood there: terminals as the grammar writes them, and perhaps "end of text".
+    """
+
+    line: int
+    column: int
+    expected: tuple[str, ...]
+
+    @classmethod
+    def at(cls, name: str, text: str, offset: int, message: str, expected: Iterable[str]) -> "ParseError":
+        error = cls(_pointing(name, text, offset, message))
+        error.line, error.column = line_and_column(text, offset)
+        error.expected = tuple(expected)
+        return error
+
+
+def line_and_column(text: str, offset: int) -> tuple[int, int]:
+    return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+
+
 def located(name: str, text: str, offset: int, message: str) -> SourceError:
-    """An error at an offset into a source's text, with its line, its column and a caret."""
-    begin = text.rfind("\n", 0, offset) + 1
-    end = text.find("\n", offset)
-    skipped = max(0, offset - begin - _EXCERPT_WIDTH // 2)
-    line = text[begin : end if end >= 0 else len(text)][skipped : skipped + _EXCERPT_WIDTH]
-    excerpt = "".join(char if char.isprintable() else " " for char in line).rstrip()
-    number = text.count("\n", 0, offset) + 1
-    caret = " " * (offset - begin - skipped) + "^"
-    return SourceError(f"{name}:{number}:{offset - begin + 1}: {message}\n    {excerpt}\n    {caret}")
+    return SourceError(_pointing(name, text, offset, message))
+
+
+def _pointing(name: str, text: str, offset: int, message: str) -> str:
+    """The message after its place in a text, and under it that line with a caret."""
+    line, column = line_and_column(text, offset)
+    begin = offset - min(column - 1, _EXCERPT_WIDTH // 2)
+    shown = text[begin : begin + _EXCERPT_WIDTH].partition("\n")[0]
+    excerpt = "".join(char if char.isprintable() else " " for char in shown).rstrip()
+    return f"{name}:{line}:{column}: {message}\n    {excerpt}\n    {' ' * (offset - begin)}^"
+
+
+def abridged(text: str, width: int = 200) -> str:
+    """A text in quotes, for a message."""
+    return repr(text[:width]) + ("..." if len(text) > width else "")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -51,9 +83,9 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"; did you mean {' or '.join(repr(by_folded[match]) for match in near)}?" if near else ""
 
 
-def listed(names: Sequence[str], most: int = 8) -> str:
+def listed(names: Sequence[str], most: int = 8, shown: Callable[[str], str] = repr) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(map(repr, names[:most])) + more
+    return ", ".join(map(shown, names[:most])) + more
 
 
 def check_choice(option: str, value: object, choices: Collection[str]) -> None:

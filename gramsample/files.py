@@ -4,7 +4,13 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from gramsample.errors import GramsampleError
+from gramsample.errors import GramsampleError, OptionError
+
+
+def checked_folder(out_dir: object) -> Path | None:
+    if not isinstance(out_dir, str | os.PathLike | None):
+        raise OptionError(f"out_dir={out_dir!r} must be a path")
+    return None if out_dir is None else Path(out_dir)
 
 
 def make_folder(folder: Path) -> None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields
 
 from gramsample.errors import LimitError, OptionError, check_integer, suggestion
 
+KEPT_GRAMMARS = 32
+"""How many grammars keep their tables: more than a test module uses at once, and few enough for memory."""
 _LARGEST_SIZE = 10**9
 """The kernels hold lengths in 32 bits."""
 
@@ -51,6 +53,6 @@ class Limits:
         if request > limit:
             needed = min(request, 10**18)
             raise LimitError(
-                f"{what} needs {'over ' * (request > needed)}{needed:,}, past the limit {name}={limit:,}; "
+                f"{what} needs {'over ' if request > needed else ''}{needed:,}, past the limit {name}={limit:,}; "
                 f"{remedy + ', or ' if remedy else ''}raise it with --limit {name}={needed}"
             )

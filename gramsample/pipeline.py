@@ -7,15 +7,15 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from gramsample.circuit.model import Circuit
-from gramsample.counting.layout import layout_of
-from gramsample.counting.table import Table
+from gramsample.engine.layout import layout_of
+from gramsample.engine.sizes import SizeRange
+from gramsample.engine.table import Table
 from gramsample.errors import LimitError, OptionError
 from gramsample.grammar.lalr import is_lalr
-from gramsample.grammar.model import Grammar
 from gramsample.grammar.normal import NormalForm, normal_form
+from gramsample.limits import KEPT_GRAMMARS
 from gramsample.program.model import Program
-from gramsample.sampling.sizes import SizeRange
-from gramsample.text.language import language_of
+from gramsample.text.model import Grammar
 from gramsample.text.speller import Language
 
 if TYPE_CHECKING:
@@ -23,8 +23,7 @@ if TYPE_CHECKING:
 
 Weights = tuple[tuple[str, float], ...]
 
-_KEPT = 32
-_HEAVIEST = 1e100
+_HEAVIEST = 1e100  # A letter of a million such members still weighs far less than the largest float.
 
 
 def check_source(source: object) -> None:
@@ -48,18 +47,24 @@ def checked_weights(weight: Mapping[str, float] | None) -> Weights:
     return tuple((weight or {}).items())
 
 
-@lru_cache(_KEPT)
+@lru_cache(KEPT_GRAMMARS)
 def language(grammar: Grammar, weights: Weights) -> Language:
-    return language_of(grammar, dict(weights))
+    if grammar.unit == "char":
+        from gramsample.text.characters.language import char_language
+
+        return char_language(grammar, dict(weights))
+    from gramsample.text.tokens.language import token_language
+
+    return token_language(grammar, dict(weights))
 
 
-@lru_cache(_KEPT)
+@lru_cache(KEPT_GRAMMARS)
 def as_written(grammar: Grammar, weights: Weights) -> NormalForm:
     """The normal form of the user's own rules, with nothing claimed about ambiguity."""
     return normal_form(language(grammar, weights).cfg.without_weightless(), grammar.limits)
 
 
-@lru_cache(_KEPT)
+@lru_cache(KEPT_GRAMMARS)
 def least_ambiguous(grammar: Grammar, weights: Weights) -> Program:
     """A program for the same words, proved unambiguous if that is within reach."""
     cfg = language(grammar, weights).cfg.without_weightless()

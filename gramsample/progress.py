@@ -1,8 +1,17 @@
-"""Progress of long work. The library reports it; only the command line shows it."""
+"""Progress of long work. It is shown only within `progress_bars`."""
 
+import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+_QUIET_SECONDS = 0.5  # Shorter work is over before a bar could be read.
+_REFRESH_SECONDS = 0.1  # Smooth enough to the eye, and a negligible share of the work.
 
 Update = Callable[[float], None]
 """Takes the share of the work that is done, from 0 to 1."""
@@ -14,8 +23,59 @@ def _silent(description: str) -> Iterator[Update]:
     yield lambda done: None
 
 
-display: ContextVar[Display] = ContextVar("display", default=_silent)
+_display: ContextVar[Display] = ContextVar("display", default=_silent)
 
 
 def task(description: str) -> AbstractContextManager[Update]:
-    return display.get()(description)
+    return _display.get()(description)
+
+
+@contextmanager
+def progress_bars() -> Iterator[None]:
+    """Within this block, long work shows a progress bar on standard error, if that is a terminal."""
+    token = _display.set(_Bars() if sys.stderr.isatty() else _silent)
+    try:
+        yield
+    finally:
+        _display.reset(token)
+
+
+class _Bars:
+    """A bar appears for work that has lasted a while, and is gone when that work ends."""
+
+    def __init__(self) -> None:
+        self._progress: Progress | None = None
+
+    @contextmanager
+    def __call__(self, description: str) -> Iterator[Update]:
+        task: TaskID | None = None
+        due = time.monotonic() + _QUIET_SECONDS
+
+        def update(done: float) -> None:
+            nonlocal task, due
+            if time.monotonic() >= due:
+                due = time.monotonic() + _REFRESH_SECONDS
+                if task is None:
+                    task = self._started().add_task(description, total=1)
+                self._started().update(task, completed=done, refresh=True)
+
+        try:
+            yield update
+        finally:
+            if task is not None and self._progress is not None:
+                self._progress.remove_task(task)
+                if not self._progress.tasks:
+                    self._progress.stop()
+                    self._progress = None
+
+    def _started(self) -> "Progress":
+        if self._progress is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            console = Console(stderr=True)
+            self._progress = Progress(
+                console=console, transient=True, auto_refresh=False, redirect_stdout=False
+            )
+            self._progress.start()
+        return self._progress

@@ -18,9 +18,10 @@ from typing import Any
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.patterns.parser import parse_alphabet, parse_class
 from gramsample.errors import OptionError
-from gramsample.text import charset
-from gramsample.text.dfa import CharSet
 
 _MOST_PROBES = 20_000
 _OLD_NAMES = {
@@ -34,7 +35,7 @@ _OLD_NAMES = {
 def characters_of(alphabet: object) -> CharSet:
     """A str that is neither a name nor a class is a collection of characters, as it is for Hypothesis."""
     if isinstance(alphabet, str) and (alphabet in ("unicode", "ascii") or _is_class(alphabet)):
-        return charset.parse_alphabet(alphabet)
+        return parse_alphabet(alphabet)
     if isinstance(alphabet, st.SearchStrategy):
         chars = _of_strategy(alphabet)
     elif isinstance(alphabet, Collection) and all(isinstance(c, str) and len(c) == 1 for c in alphabet):
@@ -48,7 +49,7 @@ def characters_of(alphabet: object) -> CharSet:
 
 
 def _is_class(text: str) -> bool:
-    return text.startswith("[") and text.endswith("]") and charset.parse_class(text) is not None
+    return text.startswith("[") and text.endswith("]") and parse_class(text) is not None
 
 
 @lru_cache(maxsize=32)

@@ -9,34 +9,30 @@ ones, as Lark does at times when ignored text can also be read as a token.
 from functools import lru_cache, partial
 
 from gramsample import pipeline
-from gramsample.drawing.recipe import checking_frontend
+from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError
-from gramsample.grammar.model import Grammar
-from gramsample.sampling.sizes import SizeRange
+from gramsample.limits import KEPT_GRAMMARS
+from gramsample.sampling.drawer import Drawer, Rejection
+from gramsample.sampling.request import Request, checking_parser
+from gramsample.text.model import Grammar
 
-from .lazy import KEPT_TABLES
-from .texts import Rejection, Texts
-
-_SHORT_TEXT = 16
-_TRIALS = 60
-_TRIAL_WIDTH = 8
+_SHORT_TEXT = 16  # Characters that Earley parses within a few milliseconds, even in a large grammar.
+_TRIALS, _TRIAL_WIDTH = 60, 8
+"""The short texts, and how far their sizes range. They take under a second, once for each grammar."""
 
 
 def full_check(grammar: Grammar) -> Rejection:
-    return checking_frontend(grammar).rejection
+    return checking_parser(grammar).rejection
 
 
-@lru_cache(KEPT_TABLES)
+@lru_cache(KEPT_GRAMMARS)
 def spelled_check(grammar: Grammar) -> Rejection:
     """For texts that come from the speller."""
-    frontend = checking_frontend(grammar)
-    if frontend.parser != "earley" or grammar.tokens:
-        return frontend.rejection
-    options = frontend.build().options
-    own_code = options.postlex or options.lexer_callbacks or not isinstance(options.lexer, str)
-    if own_code or not _passes_trials(grammar, frontend.rejection):
-        return frontend.rejection
-    return partial(_if_short, frontend.rejection)
+    parser = checking_parser(grammar)
+    modelled = not (grammar.tokens or grammar.frontend.indentation or parser.runs_user_code)
+    if parser.algorithm == "earley" and modelled and _passes_trials(grammar, parser.rejection):
+        return partial(_if_short, parser.rejection)
+    return parser.rejection
 
 
 def _passes_trials(grammar: Grammar, rejection: Rejection) -> bool:
@@ -44,10 +40,9 @@ def _passes_trials(grammar: Grammar, rejection: Rejection) -> bool:
     if program.start is None:
         return False
     try:
-        texts = Texts(
-            grammar, SizeRange(0, int(program.shortest[program.start]) + _TRIAL_WIDTH), "cover", None
-        )
-        return all(rejection(str(texts.sample(seed))) is None for seed in range(_TRIALS))
+        sizes = SizeRange(0, int(program.shortest[program.start]) + _TRIAL_WIDTH)
+        texts = Drawer(Request(grammar, sizes, seed=0, distribution="cover")).batch(0, _TRIALS).samples
+        return all(rejection(text) is None for text in texts)
     except EmptyError:
         return False
 

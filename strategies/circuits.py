@@ -16,15 +16,16 @@ from numpy.typing import NDArray
 from gramsample import pipeline
 from gramsample.circuit.cheapest import cheapest_word
 from gramsample.circuit.model import Circuit
-from gramsample.drawing.drawer import Drawer
-from gramsample.drawing.recipe import Recipe
+from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError
+from gramsample.limits import KEPT_GRAMMARS
 from gramsample.program.keys import derive
 from gramsample.program.words import Words
-from gramsample.sampling.sizes import SizeRange
+from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.request import Request
 
-from .choices import GONE, MOST_LEVELS, draw_levels, draw_seed, stretched
-from .lazy import KEPT_TABLES, lazy, loaded
+from .choices import GONE, MOST_LEVELS, RECENT_SAMPLES, draw_levels, draw_seed, stretched
+from .lazy import lazy, loaded
 
 
 def from_dnnf(circuit: Circuit | os.PathLike[str] | str) -> st.SearchStrategy[list[int]]:
@@ -55,9 +56,9 @@ def _model_drawer(source: object) -> Callable[[st.DrawFn], list[int]]:
 
 class _Models:
     def __init__(self, circuit: Circuit) -> None:
-        self._words = Drawer(Recipe(circuit, SizeRange(), seed=0)).words
+        self._words = Drawer(Request(circuit, SizeRange(), seed=0)).words
         self._circuit = pipeline.circuit_program(circuit)
-        self._sample = lru_cache(16)(self._draw_sample)
+        self._sample = lru_cache(RECENT_SAMPLES)(self._draw_sample)
         size = self._circuit.size
         self._simplest = self._nearest(self._sample(0), np.ones(size, np.bool_))
 
@@ -84,4 +85,4 @@ class _Models:
         return Words(cheapest_word(program, prices), sample.bounds)
 
 
-_models = lru_cache(KEPT_TABLES)(_Models)
+_models = lru_cache(KEPT_GRAMMARS)(_Models)

@@ -10,12 +10,10 @@ from collections.abc import Mapping
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
+from gramsample.automata import charset
 from gramsample.errors import OptionError, suggestion
-from gramsample.grammar.model import Grammar, LarkFrontend
-from gramsample.text import charset
-from gramsample.text.speller import Language
-
-from .texts import Text
+from gramsample.text.model import Grammar
+from gramsample.text.speller import Language, Token, text_of
 
 Strategies = Mapping[str, st.SearchStrategy[str]]
 
@@ -39,7 +37,7 @@ def checked_strategies(explicit: object, grammar: Grammar) -> Strategies:
         strategy.validate()
     if explicit and grammar.unit == "char":
         raise OptionError(f"{grammar.name}: explicit replaces whole tokens; pass unit='token'")
-    indentation = grammar.frontend.indentation if isinstance(grammar.frontend, LarkFrontend) else None
+    indentation = grammar.frontend.indentation
     implied = (indentation.indent, indentation.dedent) if indentation else ()
     return {name: explicit[name] for name in grammar.terminals if name in explicit and name not in implied}
 
@@ -55,29 +53,31 @@ class Explicit:
             if name in strategies and (pattern := grammar.terminals[name].pattern)
         }
 
-    def written(self, draw: st.DrawFn, sample: Text, text: Text) -> tuple[str, bool]:
-        """The text with the user's values in it, and whether it is known to lex back to its word."""
+    def written(self, draw: st.DrawFn, sample: list[Token], left: list[Token]) -> tuple[str, bool]:
+        """What is left of a sample with the user's values in it, and whether that is known to lex back."""
         spares = {name: self._value(draw, name) for name in self._strategies}
-        values = {
-            place: self._value(draw, self._names[letter])
-            for place, letter in enumerate(sample.word)
-            if letter in self._names
+        values: dict[int | None, str] = {
+            place: self._value(draw, self._names[token.letter])
+            for place, token in enumerate(sample)
+            if token.letter in self._names
         }
-        own = {
-            2 * index + 1: values.get(text.places[index], spares[self._names[letter]])
-            for index, letter in enumerate(text.word)
-            if letter in self._names
-        }
-        arranged = self._speller.arrange(text.word, [own.get(*each) for each in enumerate(text.pieces)])
-        pieces = list(arranged or text.pieces)
-        for index, value in own.items():
+        wanted = [
+            token._replace(
+                text=values.get(place if left is sample else token.place, spares[self._names[token.letter]])
+            )
+            if token.letter in self._names
+            else token
+            for place, token in enumerate(left)
+        ]
+        arranged, tokens = self._speller.arrange(wanted), []
+        for token, own in zip(arranged or left, wanted, strict=True):
             # After a line end, the speller writes the indentation.
-            if self._speller.automaton(text.word[index // 2]) is not None:
-                pieces[index] = value
-        for name, pattern in self._ignored.items():
-            replacement = spares[name].replace("\\", r"\\")
-            pieces[::2] = [pattern.sub(replacement, gap) for gap in pieces[::2]]
-        return "".join(pieces), pieces == arranged
+            if token.letter in self._names and self._speller.automaton(token.letter) is not None:
+                token = token._replace(text=own.text)
+            for name, pattern in self._ignored.items():
+                token = token._replace(gap=pattern.sub(spares[name].replace("\\", r"\\"), token.gap))
+            tokens.append(token)
+        return text_of(tokens), tokens == arranged
 
     def _value(self, draw: st.DrawFn, name: str) -> str:
         value: object = draw(self._strategies[name])

@@ -9,17 +9,19 @@ import lark
 from hypothesis import reject
 from hypothesis import strategies as st
 
-from gramsample.drawing.recipe import DISTRIBUTIONS
+from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, check_choice
-from gramsample.grammar.model import Grammar
-from gramsample.sampling.sizes import SizeRange
+from gramsample.limits import KEPT_GRAMMARS
+from gramsample.sampling.request import DISTRIBUTIONS
+from gramsample.text.model import Grammar
+from gramsample.text.speller import text_of
 
 from .alphabets import characters_of
 from .checking import full_check, spelled_check
 from .choices import draw_levels, draw_seed
+from .examples import Examples, levels_needed
 from .explicit import Explicit, checked_strategies
-from .lazy import KEPT_TABLES, lazy, loaded
-from .texts import Texts, levels_needed
+from .lazy import lazy, loaded
 
 _STAND_IN = "\ufffc"
 """Keeps a declared terminal in the grammar until a value from `explicit` takes its place."""
@@ -91,18 +93,20 @@ def _text_drawer(
         check = isinstance(source, lark.Lark) and not (declared and source.options.postlex is None)
     if not isinstance(check, bool):
         raise OptionError(f"check={check!r} must be True or False")
-    texts = _texts(grammar, sizes, distribution, check_spelled(grammar) if check and not declared else None)
-    own = Explicit(strategies, grammar, texts.language) if strategies else None
+    examples = _examples(
+        grammar, sizes, distribution, check_spelled(grammar) if check and not declared else None
+    )
+    own = Explicit(strategies, grammar, examples.language) if strategies else None
 
     def draw_text(draw: st.DrawFn) -> str:
         seed = draw_seed(draw)
-        sample = text = texts.sample(seed) if seed else texts.simplest
+        sample = text = examples.sample(seed) if seed else examples.simplest
         if seed and sample:
-            text = texts.reduced(seed, draw_levels(draw, levels_needed(sample)))
+            text = examples.reduced(seed, draw_levels(draw, levels_needed(sample)))
         if sample is None or text is None:
             reject()
         if own is None:
-            return str(text)
+            return text_of(text)
         written, lexes = own.written(draw, sample, text)
         if check and (check_spelled if lexes else full_check)(grammar)(written) is not None:
             reject()
@@ -111,7 +115,7 @@ def _text_drawer(
     return draw_text
 
 
-_texts = lru_cache(KEPT_TABLES)(Texts)
+_examples = lru_cache(KEPT_GRAMMARS)(Examples)
 
 
 def _grammar(source: object, alphabet: object = None, **options: Any) -> Grammar:

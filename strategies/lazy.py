@@ -13,13 +13,13 @@ from hypothesis.errors import InvalidArgument
 
 from gramsample.circuit.model import Circuit
 from gramsample.errors import GramsampleError
-from gramsample.grammar.model import Grammar
-from gramsample.readers.loading import load, loads
+from gramsample.formats.loading import load, loads
+from gramsample.limits import KEPT_GRAMMARS
+from gramsample.text.model import Grammar
 
 T = TypeVar("T")
 
-KEPT_TABLES = 32
-_SHOWN_TEXT = 60
+_SHOWN_TEXT = 60  # Characters of a grammar in a repr, which Hypothesis prints on one line.
 _BUILDING = threading.RLock()
 
 
@@ -80,7 +80,7 @@ def loaded(source: Any, format: str | None, **options: Any) -> Grammar | Circuit
     return _loaded(source, format, stamp, **options)
 
 
-@lru_cache(KEPT_TABLES)
+@lru_cache(KEPT_GRAMMARS)
 def _loaded(source: Any, format: str | None, stamp: object, **options: Any) -> Grammar | Circuit:
     if "token" in options:
         options["token"] = dict(options["token"])

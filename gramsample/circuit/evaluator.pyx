@@ -39,7 +39,7 @@ cdef class Evaluator(Oracle):
             self.verdicts[word[place]] = self.stamp + 1
         return length == self.lengths[symbol] and self.holds(symbol)
 
-    cdef int32_t cover(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
+    cdef int32_t overlap(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
         cdef int32_t rule, found = 0
         if not self.unproved[symbol]:
             return self.holds(symbol)

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gramsample.circuit import sets
-from gramsample.circuit.collector import collector_paused
 from gramsample.circuit.determinism import unproved_nodes
 from gramsample.circuit.evaluator import Evaluator
 from gramsample.circuit.model import FALSE, TRUE, Circuit
 from gramsample.circuit.simplify import Graph, simplified
 from gramsample.circuit.smoothing import Alternatives, Symbols, letter_of
+from gramsample.collector import collector_paused
 from gramsample.program.model import UNIT, Program, Rules
 from gramsample.program.words import Words
 

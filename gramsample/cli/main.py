@@ -4,29 +4,35 @@ import gc
 import os
 import sys
 import warnings
+from typing import Annotated, Any, cast
 
-import click
+import typer
 
-from gramsample import __version__, progress
-from gramsample.cli.count import count
-from gramsample.cli.cover import cover
-from gramsample.cli.fuzz import fuzz
-from gramsample.cli.inspect import inspect
-from gramsample.cli.output import PipeClosed, discard_output
-from gramsample.cli.sample import sample
-from gramsample.cli.terminal import Bars, note
-from gramsample.errors import GramsampleError, GramsampleWarning
+import gramsample
+from gramsample.cli.commands import count, cover, fuzz, inspect, parse, sample
+from gramsample.cli.options import reading_source
+from gramsample.cli.terminal import discard_output, emit, note
+
+app = typer.Typer(context_settings={"help_option_names": ["-h", "--help"]}, pretty_exceptions_enable=False)
+for _command in count, sample, parse, cover, inspect, fuzz:
+    app.command()(reading_source(_command))
 
 
-@click.group(
-    commands=[count, sample, cover, inspect, fuzz],
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110, "show_default": True},
-)
-@click.version_option(__version__, message="gramsample %(version)s")
-def app() -> None:
+def _show_version(asked: bool) -> None:
+    if asked:
+        emit(f"gramsample {gramsample.__version__}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def _gramsample(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
     """Count the words of any context-free grammar, and sample them uniformly by size.
 
-    \b
     Examples:
       gramsample sample examples/json.lark -n 15
       gramsample count examples/arithmetic.lark -n 41
@@ -39,30 +45,24 @@ def main() -> None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     # Start-up makes many objects and no garbage; the default would search them all again and again.
     gc.set_threshold(50_000)
-    if sys.stderr.isatty():
-        progress.display.set(Bars())
-    warnings.simplefilter("default", GramsampleWarning)
+    warnings.simplefilter("default", gramsample.GramsampleWarning)
     warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+    status: Any = 2
     try:
-        app(prog_name="gramsample", standalone_mode=False)
-    except click.ClickException as error:
-        error.show()
-        _leave(2)
-    except (click.Abort, KeyboardInterrupt):
-        _leave(130)
-    except PipeClosed:
-        _leave(0)
+        with gramsample.progress_bars():
+            status = app(prog_name="gramsample", standalone_mode=False)
+    except typer.TyperException as error:
+        # Typer shows the usage with such an error, but does not export its class.
+        cast(Any, error).show()
+    except (typer.Abort, KeyboardInterrupt):
+        status = 130
     except MemoryError:
         note("error: out of memory; ask for a smaller size, or use fewer --jobs")
-        _leave(2)
-    except GramsampleError as error:
+    except gramsample.GramsampleError as error:
         note(f"error: {error}")
-        _leave(2)
+    if status:
+        # Python flushes standard output as it ends, and would complain of a closed pipe or a full disk.
+        discard_output()
     # As Python ends, it would search every object for cycles, which takes a tenth of a short run.
     gc.freeze()
-
-
-def _leave(status: int) -> None:
-    # Python flushes standard output as it ends, and would complain of a closed pipe or a full disk.
-    discard_output()
     sys.exit(status)

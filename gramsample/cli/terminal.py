@@ -1,65 +1,44 @@
-"""Standard error: notes, warnings and progress bars."""
+"""Standard output and standard error."""
 
+import errno
+import os
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
-from gramsample.progress import Update
+import typer
 
-if TYPE_CHECKING:
-    from rich.progress import Progress, TaskID
+from gramsample import GramsampleError
 
-_QUIET_SECONDS = 0.5
-_REFRESH_SECONDS = 0.1
+_WRITE_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF, errno.EINVAL, errno.EPERM)
 
 
 def note(message: object) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def hint(message: str | None) -> None:
-    if message and sys.stderr.isatty():
-        note(f"hint: {message}")
+def emit(text: str) -> None:
+    """Writes UTF-8 whatever the locale, and leaves line ends as they are."""
+    sys.stdout.buffer.write(text.encode("utf-8", "surrogateescape"))
+    sys.stdout.buffer.flush()
 
 
-class Bars:
-    """A bar appears for work that has lasted a while, and is gone when that work ends."""
+def discard_output() -> None:
+    """Sends all later output nowhere, with whatever is still buffered."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
-    def __init__(self) -> None:
-        self._progress: Progress | None = None
 
-    @contextmanager
-    def __call__(self, description: str) -> Iterator[Update]:
-        task: TaskID | None = None
-        due = time.monotonic() + _QUIET_SECONDS
-
-        def update(done: float) -> None:
-            nonlocal task, due
-            if time.monotonic() >= due:
-                due = time.monotonic() + _REFRESH_SECONDS
-                if task is None:
-                    task = self._started().add_task(description, total=1)
-                self._started().update(task, completed=done, refresh=True)
-
-        try:
-            yield update
-        finally:
-            if task is not None and self._progress is not None:
-                self._progress.remove_task(task)
-                if not self._progress.tasks:
-                    self._progress.stop()
-                    self._progress = None
-
-    def _started(self) -> "Progress":
-        if self._progress is None:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            console = Console(stderr=True)
-            self._progress = Progress(
-                console=console, transient=True, auto_refresh=False, redirect_stdout=False
-            )
-            self._progress.start()
-        return self._progress
+@contextmanager
+def writing_results() -> Iterator[None]:
+    """A closed pipe is a success: its reader has all that it wants."""
+    try:
+        yield
+    except BrokenPipeError:
+        discard_output()
+        raise typer.Exit from None
+    except OSError as error:
+        if error.filename or error.errno not in _WRITE_ERRORS:
+            raise
+        raise GramsampleError(
+            f"cannot write to standard output: {error.strerror}; send it elsewhere"
+        ) from None

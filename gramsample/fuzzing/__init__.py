@@ -1,1 +1,1 @@
-"""Near misses, running a target, and shrinking its failures."""
+"""Running a target, and shrinking its failures."""

@@ -11,74 +11,75 @@ from itertools import chain
 from pathlib import Path
 
 from gramsample import progress
-from gramsample.drawing.drawer import Drawer
-from gramsample.drawing.stream import Stream
-from gramsample.errors import GramsampleError, OptionError, warn
+from gramsample.errors import GramsampleError, OptionError, abridged, warn
 from gramsample.files import make_folder
-from gramsample.fuzzing.failure import Failure
+from gramsample.fuzzing.failure import Failure, Failures
 from gramsample.fuzzing.findings import Findings
 from gramsample.fuzzing.grouping import Symptom
+from gramsample.fuzzing.options import FuzzOptions
 from gramsample.fuzzing.outcome import Outcome
-from gramsample.fuzzing.plan import Plan
 from gramsample.fuzzing.runner import Runner
 from gramsample.fuzzing.targets import PLACEHOLDER, CommandJob, FunctionJob, Job
+from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.stream import Stream
+from gramsample.text.speller import text_of, word_of
 
-_ROUND_A_JOB = 16
-_PROBES = 20
-_MOST_FAILURES = 50
-_MOST_TIMEOUTS = 20
+_ROUND_A_JOB = 16  # Inputs a round: enough to keep the jobs busy, and few to waste if the run stops.
+_PROBES = 20  # Valid inputs that must all be rejected before the target is taken to be set up wrongly.
+_MOST_FAILURES = 50  # More than anyone reads before mending some.
+_MOST_TIMEOUTS = 20  # Each costs the whole timeout, and all are one finding.
 
 
 class Campaign:
-    def __init__(self, plan: Plan, report: Callable[[Failure], None] = lambda failure: None) -> None:
+    def __init__(self, options: FuzzOptions, report: Callable[[Failure], object] | None) -> None:
         """`report` is told of each finding as soon as it is saved."""
-        self._plan, self._report = plan, report
-        self._stream = Stream(plan.recipe)
-        self.failures: list[Failure] = []
-        self.ran = self.failed = 0
+        self._options, self._report = options, report
+        self._stream = Stream(options.request)
+        self.failures = Failures()
         self._timeouts = 0
         self._excused: list[str] = []
-        if plan.folder is not None:
-            make_folder(plan.folder)
+        if options.folder is not None:
+            make_folder(options.folder)
 
     def run(self) -> None:
         """An interrupt is passed on only if nothing has been found."""
         try:
-            with _runner(self._plan) as runner:
-                findings = Findings(self._plan, self._stream.drawer, runner, self._report)
-                self.failures = findings.failures
+            with _runner(self._options) as runner:
+                findings = Findings(self._options, self._stream.drawer, runner, self.failures, self._report)
                 self._rounds(runner, findings)
         except KeyboardInterrupt:
             if not self.failures:
                 raise
-            warn(f"interrupted after {self.ran:,} inputs; what was found is kept, perhaps not fully shrunk")
+            warn(
+                f"interrupted after {self.failures.inputs:,} inputs; what was found is kept, perhaps not fully shrunk"
+            )
         if self._excused:
             warn(
-                f"{self._plan.grammar.name}: {len(self._excused):,} rejections do not count, since its own "
+                f"{self._options.grammar.name}: {len(self._excused):,} rejections do not count, since its own "
                 f"parser rejects those texts too, such as {self._excused[0]}; look for a conflict"
             )
 
     def _rounds(self, runner: Runner, findings: Findings) -> None:
-        plan, size = self._plan, 1
+        options, size = self._options, 1
         with progress.task("Fuzzing") as update:
-            while self.ran < plan.samples:
-                batches = self._stream.take(min(size * plan.jobs, plan.samples - self.ran))
+            while self.failures.inputs < options.samples:
+                batches = self._stream.take(min(size * options.jobs, options.samples - self.failures.inputs))
                 texts = [text for batch in batches for text in batch.samples]
                 timeouts = self._timeouts
                 self._round(runner, findings, texts)
                 if reason := self._reason_to_stop():
-                    warn(f"stopped after {self.ran:,} inputs, as {reason}")
+                    warn(f"stopped after {self.failures.inputs:,} inputs, as {reason}")
                     return
                 # Short rounds waste less time on timeouts that come after the last one allowed.
                 size = 1 if self._timeouts > timeouts else min(2 * size, _ROUND_A_JOB)
-                update(self.ran / plan.samples)
+                update(self.failures.inputs / options.samples)
 
     def _round(self, runner: Runner, findings: Findings, texts: list[str]) -> None:
-        first = self.ran
+        first = self.failures.inputs
         outcomes: dict[int, Outcome] = {}
         try:
             runner.run_all(texts, outcomes)
-            if not first and (self._plan.recipe.invalid or outcomes[0].kind == "rejected"):
+            if not first and (self._options.request.invalid or outcomes[0].kind == "rejected"):
                 self._check_it_accepts_something(runner, findings)
             for place, text in enumerate(texts):
                 if not self._reason_to_stop():
@@ -90,15 +91,15 @@ class Campaign:
             raise
 
     def _judge(self, findings: Findings, number: int, text: str, outcome: Outcome, *, shrink: bool) -> None:
-        if outcome.kind == ("rejected" if self._plan.recipe.invalid else "accepted"):
-            self.ran += 1
+        if outcome.kind == ("rejected" if self._options.request.invalid else "accepted"):
+            self.failures.inputs += 1
         elif excuse := findings.excuse(text, outcome):
-            self.ran += 1
-            self._excused.append(f"{text[:200]!r} ({excuse})")
+            self.failures.inputs += 1
+            self._excused.append(f"{abridged(text)} ({excuse})")
         else:
             findings.add(number, text, outcome, shrink=shrink)
-            self.ran += 1
-            self.failed += 1
+            self.failures.inputs += 1
+            self.failures.failed += 1
             self._timeouts += outcome.kind == "timeout"
 
     def _reason_to_stop(self) -> str | None:
@@ -110,42 +111,46 @@ class Campaign:
 
     def _check_it_accepts_something(self, runner: Runner, findings: Findings) -> None:
         """A target that rejects every valid input is set up wrongly, and would pass with near misses."""
-        plan = self._plan
-        drawer = Drawer(replace(plan.recipe, invalid=False)) if plan.recipe.invalid else self._stream.drawer
-        drawn = ("".join(drawer.trace(number).pieces) for number in range(_PROBES))
-        words = chain([None], (drawer.trace(number).word for number in range(_PROBES)))
+        options = self._options
+        drawer = (
+            Drawer(replace(options.request, invalid=False))
+            if options.request.invalid
+            else self._stream.drawer
+        )
+        drawn = (text_of(drawer.tokens(number)) for number in range(_PROBES))
+        words = chain([None], (word_of(drawer.tokens(number)) for number in range(_PROBES)))
         rejected: dict[str, Outcome] = {}
-        for text in chain(drawn, (findings.shrinker.plain_text(word) for word in words)):
+        for text in chain(drawn, (findings.shrinker.simplest_text(word) for word in words)):
             if text is not None and text not in rejected:
                 rejected[text] = runner.run(text)
                 if rejected[text].kind != "rejected":
                     return
         text = min(rejected, key=len)
         raise OptionError(
-            f"{plan.target_name} rejects everything: all {len(rejected)} valid inputs tried, such as "
-            f"{text[:200]!r}{_said(text, rejected[text])}; check that {_expectation(plan)}"
+            f"{options.target_name} rejects everything: all {len(rejected)} valid inputs tried, such as "
+            f"{abridged(text)}{_said(text, rejected[text])}; check that {_expectation(options)}"
         )
 
 
 def _said(text: str, outcome: Outcome) -> str:
-    parts = f"exit status {outcome.status}" * bool(outcome.status), Symptom.of(text, outcome).message
+    parts = f"exit status {outcome.status}" if outcome.status else "", Symptom.of(text, outcome).message
     return f" ({': '.join(filter(None, parts))})"
 
 
-def _expectation(plan: Plan) -> str:
-    if callable(plan.target):
+def _expectation(options: FuzzOptions) -> str:
+    if callable(options.target):
         return "the function takes one str, and returns if it is valid"
-    if any(PLACEHOLDER in argument for argument in plan.target[1:]):
+    if any(PLACEHOLDER in argument for argument in options.target[1:]):
         return f"the command reads the file {PLACEHOLDER} and ends with status 0 if it is valid"
     return f"the command reads standard input (else give it the file {PLACEHOLDER}) and ends with status 0"
 
 
 @contextmanager
-def _runner(plan: Plan) -> Iterator[Runner]:
+def _runner(options: FuzzOptions) -> Iterator[Runner]:
     with ExitStack() as stack:
         jobs: list[Job]
-        if callable(plan.target):
-            jobs = [FunctionJob(plan.target, plan.rejects) for _ in range(plan.jobs)]
+        if callable(options.target):
+            jobs = [FunctionJob(options.target, options.rejects) for _ in range(options.jobs)]
         else:
             try:
                 scratch = tempfile.TemporaryDirectory(prefix="gramsample-", ignore_cleanup_errors=True)
@@ -154,7 +159,7 @@ def _runner(plan: Plan) -> Iterator[Runner]:
                     f"cannot make a folder for the target's inputs: {error.strerror}; set TMPDIR to another"
                 ) from None
             folder = Path(stack.enter_context(scratch))
-            jobs = [CommandJob(plan.target, folder / f"input{number}") for number in range(plan.jobs)]
-        runner = Runner(jobs, plan.timeout)
+            jobs = [CommandJob(options.target, folder / f"input{number}") for number in range(options.jobs)]
+        runner = Runner(jobs, options.timeout)
         stack.callback(runner.stop)
         yield runner

@@ -28,3 +28,9 @@ class Failure:
     flaky: bool
     seed: int
     path: Path | None = None
+
+
+class Failures(list[Failure]):
+    """What `fuzz` returns: the distinct failures, with how many inputs were run and how many of those failed."""
+
+    inputs = failed = 0

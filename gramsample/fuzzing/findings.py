@@ -6,48 +6,55 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from gramsample import progress
-from gramsample.drawing.drawer import Drawer
 from gramsample.fuzzing.failure import Failure
 from gramsample.fuzzing.grouping import Symptom
+from gramsample.fuzzing.options import FuzzOptions
 from gramsample.fuzzing.outcome import Outcome
-from gramsample.fuzzing.plan import Plan
 from gramsample.fuzzing.runner import Runner
 from gramsample.fuzzing.saving import save
 from gramsample.fuzzing.shrinking import Exhausted, Shrinker
 from gramsample.fuzzing.signals import uninterrupted
-from gramsample.fuzzing.specimen import Specimen
-from gramsample.grammar.model import LarkFrontend
+from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.near_misses import kind_of_edit
+from gramsample.text.speller import Token
 
 _RUNS, _TIMEOUTS = 1000, 15
 """The most that are spent on shrinking one failure."""
-_REPEATS = 3
+_REPEATS = 3  # Runs that tell whether a failure recurs. One that shows half the time is seldom missed.
 _EDITS = 12
 """How many kinds of accepted near miss are shrunk."""
-_SUMMARY_WIDTH = 160
+_SUMMARY_WIDTH = 160  # Two lines of a terminal.
 
 
 class Findings:
-    def __init__(self, plan: Plan, drawer: Drawer, runner: Runner, report: Callable[[Failure], None]) -> None:
-        self._plan, self._drawer, self._runner, self._report = plan, drawer, runner, report
-        self.failures: list[Failure] = []
+    def __init__(
+        self,
+        options: FuzzOptions,
+        drawer: Drawer,
+        runner: Runner,
+        failures: list[Failure],
+        report: Callable[[Failure], object] | None,
+    ) -> None:
+        self._options, self._drawer, self._runner, self._report = options, drawer, runner, report
+        self.failures = failures
         self._symptoms: list[Symptom] = []
         self._edits: set[tuple[tuple[int, ...], ...]] = set()
         self._shapes: set[tuple[str, int, str, str]] = set()
 
     @cached_property
     def shrinker(self) -> Shrinker:
-        return Shrinker(self._plan.grammar, self._drawer)
+        return Shrinker(self._options.grammar, self._drawer)
 
     def excuse(self, text: str, outcome: Outcome) -> str | None:
         """Why the target was right to reject a word: the Lark parser that the user chose does so too."""
-        grammar = self._plan.grammar
-        frontend = grammar.frontend
-        if outcome.kind != "rejected" or not isinstance(frontend, LarkFrontend) or not frontend.stated:
+        grammar = self._options.grammar
+        parser = grammar.frontend.own_parser
+        if outcome.kind != "rejected" or parser is None or not parser.stated:
             return None
         # Lark rejects the text of a token that only the user can spell, and that says nothing of the target.
         if any(grammar.terminals[name].pattern is None for name in grammar.tokens):
             return None
-        return frontend.rejection(text)
+        return parser.rejection(text)
 
     def add(self, number: int, text: str, outcome: Outcome, *, shrink: bool) -> None:
         """If it is interrupted, it first keeps what it has."""
@@ -59,7 +66,7 @@ class Findings:
             if outcome.kind == "accepted" and not self._is_new_edit(number, shrink):
                 return
             if shrink:
-                trial.shrink(Specimen.of(self._drawer.trace(number)))
+                trial.shrink(self._drawer.tokens(number))
         except BaseException:
             self._keep(number, trial)
             raise
@@ -69,9 +76,7 @@ class Findings:
         """An accepted input has no message to go by, so a few are shrunk, and told apart by the result."""
         if not shrink or len(self._edits) == _EDITS:
             return not any(failure.kind == "accepted" for failure in self.failures)
-        trace = self._drawer.trace(number)
-        assert trace.edit
-        edit = tuple(trace.word[trace.edit.begin : trace.edit.end]), trace.edit.letters
+        edit = kind_of_edit(self._drawer.tokens(number))
         is_new = edit not in self._edits
         self._edits.add(edit)
         return is_new
@@ -87,25 +92,27 @@ class Findings:
             self._shapes.add(shape)
             if not known:
                 self.failures.append(self._saved(number, trial, last))
-                self._report(self.failures[-1])
+                if self._report:
+                    self._report(self.failures[-1])
 
     def _saved(self, number: int, trial: "_Trial", symptom: Symptom) -> Failure:
-        plan, outcome = self._plan, trial.outcome
+        options, outcome = self._options, trial.outcome
         streams = {"standard output": outcome.stdout, "standard error": outcome.stderr}
         said = "".join(char if char.isprintable() else " " for char in symptom.message or symptom.ending[2])
+        ending = f"{outcome.ending()} (flaky)" if trial.flaky else outcome.ending()
         failure = Failure(
             kind=outcome.kind,
             text=trial.text,
-            summary=outcome.ending() + " (flaky)" * trial.flaky + f": {said[:_SUMMARY_WIDTH]}" * bool(said),
+            summary=f"{ending}: {said[:_SUMMARY_WIDTH]}" if said else ending,
             original=trial.symptom.text,
             output="\n".join(f"--- {name}\n{text}" for name, text in streams.items() if text),
             flaky=trial.flaky,
-            seed=plan.recipe.seed,
+            seed=options.request.seed,
         )
-        if plan.folder is None:
+        if options.folder is None:
             return failure
         facts = {"sample": f"number {number} of seed {failure.seed}", "shrunk": trial.verdict}
-        return replace(failure, path=save(plan, plan.folder, failure, facts))
+        return replace(failure, path=save(options, options.folder, failure, facts))
 
 
 class _Trial:
@@ -119,13 +126,13 @@ class _Trial:
         self._passed: set[str] = set()
         self._runs = self._timeouts = 0
 
-    def shrink(self, specimen: Specimen) -> None:
+    def shrink(self, tokens: list[Token]) -> None:
         if not any(self._recurs() for _ in range(_REPEATS)):
             self.verdict = f"no, as it did not fail again in {_REPEATS} tries"
             return
         verdict = "until the limit on work was reached"
         with suppress(Exhausted), progress.task("Shrinking") as update:
-            self._findings.shrinker.shrink(specimen, partial(self._fails, update))
+            self._findings.shrinker.shrink(tokens, partial(self._fails, update))
             verdict = "until no step made it simpler"
         self.verdict = verdict
         for _ in range(1 if self.outcome.kind == "timeout" else _REPEATS):

@@ -8,19 +8,19 @@ from pathlib import Path
 from gramsample.errors import GramsampleError
 from gramsample.files import write_new
 from gramsample.fuzzing.failure import Failure
-from gramsample.fuzzing.plan import Plan
+from gramsample.fuzzing.options import FuzzOptions
 from gramsample.fuzzing.targets import PLACEHOLDER
 
 
-def save(plan: Plan, folder: Path, failure: Failure, facts: dict[str, str]) -> Path:
+def save(options: FuzzOptions, folder: Path, failure: Failure, facts: dict[str, str]) -> Path:
     """The same failure of the same target gets the same name, so a second run adds nothing."""
     content = failure.text.encode("utf-8", "surrogateescape")
-    digest = hashlib.blake2b(ascii((plan.target_name, failure.text)).encode(), digest_size=4).hexdigest()
+    digest = hashlib.blake2b(ascii((options.target_name, failure.text)).encode(), digest_size=4).hexdigest()
     names = (f"{failure.kind}-{digest}{f'-{number}' * (number > 1)}.input" for number in count(1))
     try:
         path = next(folder / name for name in names if write_new(folder / name, content))
         write_new(
-            path.with_suffix(".txt"), _report(plan, path, failure, facts).encode(errors="backslashreplace")
+            path.with_suffix(".txt"), _report(options, path, failure, facts).encode(errors="backslashreplace")
         )
     except GramsampleError as error:
         raise GramsampleError(
@@ -29,23 +29,23 @@ def save(plan: Plan, folder: Path, failure: Failure, facts: dict[str, str]) -> P
     return path
 
 
-def _report(plan: Plan, path: Path, failure: Failure, facts: dict[str, str]) -> str:
+def _report(options: FuzzOptions, path: Path, failure: Failure, facts: dict[str, str]) -> str:
     rows = {
         "input": repr(failure.text),
-        "replay": _replay(plan, path),
+        "replay": _replay(options, path),
         "from": str(Path.cwd()),
-        "grammar": plan.grammar.name,
+        "grammar": options.grammar.name,
         **facts,
-        "timeout": f"{plan.timeout:g} s",
+        "timeout": f"{options.timeout:g} s",
         "original": repr(failure.original),
     }
     lines = "".join(f"{name + ':':10}{value}\n" for name, value in rows.items())
     return f"The target {failure.summary}\n\n{lines}" + f"\n{failure.output}" * bool(failure.output)
 
 
-def _replay(plan: Plan, path: Path) -> str:
-    if callable(plan.target):
-        return f"{plan.target_name}(pathlib.Path({str(path)!r}).read_bytes().decode())"
-    program, *arguments = plan.target
+def _replay(options: FuzzOptions, path: Path) -> str:
+    if callable(options.target):
+        return f"{options.target_name}(pathlib.Path({str(path)!r}).read_bytes().decode())"
+    program, *arguments = options.target
     named = [argument.replace(PLACEHOLDER, str(path)) for argument in arguments]
     return shlex.join([program, *named]) + f" < {shlex.quote(str(path))}" * (named == arguments)

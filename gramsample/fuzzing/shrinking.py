@@ -1,126 +1,233 @@
-"""Shrinks a failing input along the grammar, to any size.
+"""Shrinks a failing input along the grammar, to any size, by trying one edit after another.
 
 Every text that the target is given is valid or, for a near miss, proved invalid. Each step is to fewer
-letters, then to fewer characters, then to plainer ones. Work is bounded by counts, never by the clock, so
+letters, then to fewer characters, then to simpler ones. Work is bounded by counts, never by the clock, so
 the result depends only on what the target does. It is a local minimum unless a bound is met.
 """
 
 import string
-from collections.abc import Callable, Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, takewhile
+from operator import itemgetter
+from typing import TypeVar
 
-from gramsample import pipeline
-from gramsample.drawing.drawer import Drawer
-from gramsample.drawing.membership import Membership
-from gramsample.drawing.near_misses import FOREIGN
-from gramsample.fuzzing import reductions
-from gramsample.fuzzing.plainest import Plainest
-from gramsample.fuzzing.specimen import Specimen
-from gramsample.grammar.model import Grammar
+from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.near_misses import with_insertion_moved
+from gramsample.text.model import Grammar
+from gramsample.text.speller import END, Token, text_of, unspelled, word_of, written
+from gramsample.trees.edits import DROPPED, UNTOUCHED, Edits, respelled_gap, spliced
+from gramsample.trees.tree import Tree, spans_of, tokens_of
 
-Reduction = Callable[[Specimen], Iterator[Specimen]]
+Item = TypeVar("Item")
+Tokens = list[Token]
+Proposals = Callable[[Tokens], Iterator[Tokens]]
 
 _WORK = 20_000_000
-"""Letters proposed for one failure. A letter that is also spelled counts `_SPELLING` times."""
+"""Letters proposed for one failure: some tens of seconds. A letter that is spelled counts `_SPELLING` times."""
 _SPELLING = 20
-_PLAIN = string.ascii_lowercase + string.digits + string.ascii_uppercase + string.punctuation + " "
-_RANKS = {char: rank - len(_PLAIN) for rank, char in enumerate(_PLAIN)}
+_SHORT = 24
+"""Up to this many letters, every span is tried. It also bounds the other kinds of proposal for one place."""
+_WIDEST = 6
+"""The length of an escape such as `\\u00e9`, which must go as a whole."""
+_SIMPLE = string.ascii_lowercase + string.digits + string.ascii_uppercase + string.punctuation + " "
+_RANKS = {char: rank - len(_SIMPLE) for rank, char in enumerate(_SIMPLE)}
 
 
 class Exhausted(Exception):
     """No more work may be spent on this failure."""
 
 
-def _text_order(text: str) -> tuple[int, list[int]]:
-    return len(text), [_RANKS.get(char, ord(char)) for char in text]
+def _order(tokens: Tokens) -> tuple[int, int, list[int]]:
+    text = text_of(tokens)
+    return len(tokens), len(text), [_RANKS.get(char, ord(char)) for char in text]
 
 
 class Shrinker:
     def __init__(self, grammar: Grammar, drawer: Drawer) -> None:
-        program = pipeline.as_written(grammar, drawer.recipe.weights).program
-        self._start = program.start
-        self._membership = Membership(program)
-        self._misses = drawer.near_misses
-        self._arrange = (self._misses or drawer.language.speller).arrange
-        texts = [
-            "".join(self._arrange([letter], [None] * 3) or " ") for letter in range(len(program.members))
-        ]
-        self._letters = sorted(range(len(texts)), key=lambda letter: _text_order(texts[letter]))
-        self._plainest = Plainest(program, [len(text) for text in texts])
+        self._edits, self._start = Edits(grammar, drawer.language), drawer.language.cfg.start
+        self._misses, self._arrange = drawer.near_misses, drawer.speller.arrange
+        spelled = [self._arrange(unspelled([letter])) for letter in range(len(drawer.language.cfg.letters))]
+        self._letters = [each[0].letter for each in sorted(filter(None, spelled), key=_order)[:_SHORT]]
         self._work = 0
-        self._best = Specimen([])
+        self._best: Tokens = []
+        self._written: Tokens = []
+        """The best as the target saw it."""
 
-    def plain_text(self, word: list[int] | None = None) -> str | None:
-        """The plainest text of a word, by default of the shortest that is not empty."""
-        if word is None and self._start is not None:
-            word = self._plainest.word(self._start, _WORK // _SPELLING)
-        pieces = self._arrange(word, [None] * (2 * len(word) + 1)) if word else None
-        return None if pieces is None else "".join(pieces)
+    def simplest_text(self, word: list[int] | None = None) -> str | None:
+        """The simplest text of a word, by default of the shortest that is not empty."""
+        if word is None and (tree := self._edits.simplest(self._start)).size <= _WORK // _SPELLING:
+            word = [token.letter for token in tokens_of(tree)]
+        tokens = self._arrange(unspelled(word)) if word else None
+        return None if tokens is None else text_of(tokens)
 
-    def shrink(self, specimen: Specimen, fails: Callable[[str], bool]) -> None:
+    def shrink(self, tokens: Tokens, fails: Callable[[str], bool]) -> None:
         """The result is the last text that `fails` is true of. Either may raise Exhausted."""
-        self._best, self._work = specimen, 0
-        parts, plainest = self._membership.parts, self._plainest
-        loose: list[Reduction] = [
-            reductions.deleted,
-            reductions.respelled,
-            reductions.trimmed,
-            lambda each: reductions.relettered(each, self._letters),
+        self._best, self._written, self._work = tokens, written(tokens), 0
+        # The boldest come first.
+        structure: list[Proposals] = [
+            _emptied,
+            self._isolated,
+            self._pruned,
+            self._hoisted,
+            self._thinned,
+            _deleted,
         ]
-        along: list[Reduction] = [
-            lambda each: iter([Specimen([])]),
-            lambda each: reductions.isolated(each, parts(each.word), plainest),
-            lambda each: reductions.pruned(each, parts(each.word), plainest),
-            lambda each: reductions.hoisted(each, parts(each.word)),
-            reductions.deleted,
-        ]
+        spelling: list[Proposals] = [_unspelled, self._trimmed, self._relettered]
         if self._misses is None:
-            self._repeat([along, loose[1:]], fails, in_language=True)
+            self._repeat([structure, spelling], fails, in_language=True)
             return
-        if FOREIGN not in specimen.word:
-            self._repeat([along], fails, in_language=True)
-            self._best = self._best.shifted()
-            self._repeat([along], fails, in_language=True)
-        self._best = self._best.flattened()
-        self._repeat([loose], fails, in_language=False)
+        self._repeat([structure], fails, in_language=True)
+        self._best = with_insertion_moved(self._best)
+        self._repeat([structure], fails, in_language=True)
+        self._best = self._written
+        self._repeat([[_deleted, *spelling]], fails, in_language=False)
 
-    def _repeat(self, stages: list[list[Reduction]], fails: Callable[[str], bool], in_language: bool) -> None:
+    def _repeat(self, stages: list[list[Proposals]], fails: Callable[[str], bool], in_language: bool) -> None:
         """A stage runs only once those before it can do no more."""
         while any(sum(self._apply(each, fails, in_language) for each in stage) for stage in stages):
             pass
 
-    def _apply(self, reduction: Reduction, fails: Callable[[str], bool], in_language: bool) -> bool:
+    def _apply(self, proposals: Proposals, fails: Callable[[str], bool], in_language: bool) -> bool:
         """After a success it goes on from the same proposal, as the earlier ones would mostly fail again."""
         before, done = self._best, 0
         while True:
-            for index, proposal in enumerate(reduction(self._best)):
-                self._spend(len(proposal.cells) + _SPELLING)
-                simpler = index >= done and self._simpler(proposal, in_language)
-                if simpler and fails(simpler.text):
-                    self._best, done = simpler, index
+            for index, proposal in enumerate(proposals(self._best)):
+                self._spend(len(proposal) + _SPELLING)
+                simpler = self._simpler(proposal, in_language) if index >= done else None
+                if simpler and fails(text_of(simpler)):
+                    self._best = proposal if self._misses and in_language else simpler
+                    self._written, done = simpler, index
                     break
             else:
                 return self._best is not before
 
-    def _simpler(self, proposal: Specimen, in_language: bool) -> Specimen | None:
-        """The proposal spelled out, if it is simpler than the best and is a fair input."""
-        if in_language and not self._membership.accepts(proposal.word):
+    def _simpler(self, proposal: Tokens, in_language: bool) -> Tokens | None:
+        """The proposal as it is written, if that is simpler than the best and is a fair input."""
+        parser, shown = self._edits.parser, written(proposal)
+        if (in_language and not parser.chart(word_of(proposal))) or (
+            self._misses and parser.chart(word_of(shown))
+        ):
             return None
-        letters = proposal.letters
-        if self._misses and FOREIGN not in letters and self._membership.accepts(letters):
+        self._spend(_SPELLING * len(shown))
+        # The simplest gap still parts two words, which a lenient lexer would let run together.
+        tokens = self._arrange([token if token.gap else token._replace(gap=None) for token in shown])
+        if tokens is None or _order(tokens) >= _order(self._written):
             return None
-        self._spend(_SPELLING * len(letters))
-        wishes = proposal.pieces
-        # The plainest gap still parts two words, which a lenient lexer would let run together.
-        wishes[::2] = [gap or None for gap in wishes[::2]]
-        pieces = self._arrange(letters, wishes)
-        if pieces is None:
-            return None
-        text = "".join(pieces)
-        if (len(letters), _text_order(text)) >= (len(self._best.letters), _text_order(self._best.text)):
-            return None
-        return proposal.spelled(pieces) if not self._misses or self._misses.is_invalid(text) else None
+        return tokens if not self._misses or self._misses.is_invalid(text_of(tokens)) else None
 
     def _spend(self, work: int) -> None:
         self._work += work
         if self._work > _WORK:
             raise Exhausted
+
+    def _chains(self, tokens: Tokens) -> list[tuple[int, int, list[Tree]]]:
+        """Each span of the tree in preorder, with its nodes from the top down."""
+        chains: dict[tuple[int, int], list[Tree]] = {}
+        tree = self._edits.parser.tree(tokens)
+        for node, begin in spans_of(tree) if tree else ():
+            chains.setdefault((begin, begin + node.size), []).append(node)
+        return [(*span, nodes) for span, nodes in chains.items()]
+
+    def _isolated(self, tokens: Tokens) -> Iterator[Tokens]:
+        """One node, in the shortest context that the grammar has for it."""
+        for _, _, nodes in _spread(sorted(self._chains(tokens), key=_width), 2 * _SHORT):
+            tree = self._edits.builder.in_context(self._start, nodes[-1])
+            if tree and tree.size < len(tokens):
+                yield [*tokens_of(tree), Token(END)]
+
+    def _pruned(self, tokens: Tokens) -> Iterator[Tokens]:
+        """A node replaced by the simplest of its symbol. The gap before it may be what the failure needs."""
+        for begin, end, nodes in sorted(self._chains(tokens), key=_width, reverse=True):
+            first, *rest = tokens_of(self._edits.simplest(nodes[0].label.symbol))
+            yield spliced(tokens, begin, end, [first._replace(gap=written(tokens[begin:])[0].gap), *rest])
+
+    def _hoisted(self, tokens: Tokens) -> Iterator[Tokens]:
+        """A node replaced by one inside it: one of the same symbol, or a large one."""
+        chains = self._chains(tokens)
+        for place, (begin, end, nodes) in sorted(enumerate(chains), key=lambda each: -_width(each[1])):
+            inner = sorted(chains[place + 1 : bisect_left(chains, end, key=itemgetter(0))], key=_width)
+            symbols = {node.label.symbol for node in nodes}
+            alike = [chain for chain in inner if any(node.label.symbol in symbols for node in chain[2])]
+            for first, stop in dict.fromkeys(
+                chain[:2] for chain in (*_spread(alike, _SHORT), *inner[-_SHORT:])
+            ):
+                yield spliced(tokens, begin, end, tokens[first:stop])
+
+    def _thinned(self, tokens: Tokens) -> Iterator[Tokens]:
+        """A node without one of its parts, by a shorter production."""
+        for begin, end, nodes in self._chains(tokens):
+            parts = [part for part in nodes[-1].parts if part.size]
+            for unwanted in parts:
+                node = self._edits.with_parts(
+                    nodes[-1], [None if part is unwanted else part for part in parts]
+                )
+                if node.size < end - begin:
+                    yield spliced(tokens, begin, end, tokens_of(node))
+
+    def _relettered(self, tokens: Tokens) -> Iterator[Tokens]:
+        """A letter replaced by a simpler one, so that like failures end alike."""
+        for place, token in enumerate(tokens[:-1]):
+            for letter in takewhile(token.letter.__ne__, self._letters):
+                yield spliced(tokens, place, place + 1, [Token(letter)])
+
+    def _trimmed(self, tokens: Tokens) -> Iterator[Tokens]:
+        """Within one gap or token: without a run of characters, or with a simpler character."""
+        for place, token in enumerate(tokens):
+            gap, text = token.gap or "", token.text or ""
+            edited = [token._replace(gap=respelled_gap(gap, levels)) for levels in _levels(len(gap))]
+            edited += [self._edits.respelled(token, levels) for levels in _levels(len(text))]
+            yield from (
+                spliced(tokens, place, place + 1, [each]) for each in dict.fromkeys(edited) if each != token
+            )
+
+
+def _emptied(tokens: Tokens) -> Iterator[Tokens]:
+    yield tokens[-1:] if tokens[-1].instead else [Token(END)]
+
+
+def _deleted(tokens: Tokens) -> Iterator[Tokens]:
+    """Without a run of letters, or without two letters, such as a pair of brackets."""
+    size = len(tokens) - 1
+    for width in range(size if size <= _SHORT else _WIDEST, 0, -1):
+        yield from (spliced(tokens, begin, begin + width) for begin in range(size - width + 1))
+    for first, second in combinations(range(size if size <= _SHORT else 0), 2):
+        yield spliced(spliced(tokens, second, second + 1), first, first + 1)
+
+
+def _unspelled(tokens: Tokens) -> Iterator[Tokens]:
+    """The simplest gaps and texts, or gaps, or texts: for all tokens, and for ever shorter runs."""
+    for begin, end in (0, len(tokens)), *_runs(len(tokens)):
+        for gaps, texts in (False, False), (False, True), (True, False):
+            run = tokens[begin:end]
+            new = [
+                Token(each.letter, each.text if texts else None, each.gap if gaps else None) for each in run
+            ]
+            if text_of(new) != text_of(run):
+                yield spliced(tokens, begin, end, new)
+
+
+def _levels(size: int) -> Iterator[list[int]]:
+    for begin, end in _runs(size):
+        yield [DROPPED if begin <= at < end else UNTOUCHED for at in range(size)]
+    for place in range(size):
+        for level in range(DROPPED + 1, UNTOUCHED):
+            yield [level if at == place else UNTOUCHED for at in range(size)]
+
+
+def _runs(size: int) -> Iterator[tuple[int, int]]:
+    """Halves, quarters and so on. The narrowest begin everywhere."""
+    width = size // 2
+    while width > _WIDEST:
+        yield from ((begin, begin + width) for begin in range(0, size, width))
+        width //= 2
+    for width in range(min(size, _WIDEST), 0, -1):
+        yield from ((begin, begin + width) for begin in range(size - width + 1))
+
+
+def _spread(items: Sequence[Item], most: int) -> Sequence[Item]:
+    return items[:: len(items) // most + 1]
+
+
+def _width(chain: tuple[int, int, list[Tree]]) -> int:
+    return chain[1] - chain[0]

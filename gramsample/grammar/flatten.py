@@ -16,15 +16,15 @@ from collections import Counter
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 
+from gramsample.automata.minimal import Automaton, bits
+from gramsample.automata.regular import Nfa, labels, substituted
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.flatten_brackets import Bodies, uses, with_brackets
 from gramsample.grammar.flatten_operators import solved
-from gramsample.grammar.flatten_rules import quadratic_rules, written_out
+from gramsample.grammar.from_automata import quadratic_rules, written_out
 from gramsample.grammar.graphs import components, reachable
 from gramsample.grammar.lalr import is_lalr
-from gramsample.grammar.lengths import live_rules
-from gramsample.grammar.minimal import Automaton, bits
-from gramsample.grammar.regular import Nfa, labels, substituted
+from gramsample.grammar.shortest import live_rules
 
 _LARGEST = 60_000
 """The most symbols in all the rules of a grammar that is worth trying."""

@@ -6,7 +6,7 @@ symbols that plainly begin and end, and all that lies between them, such as adja
 
 from gramsample.grammar.cfg import Rule
 from gramsample.grammar.graphs import components
-from gramsample.grammar.lengths import shortest_lengths
+from gramsample.grammar.shortest import shortest_lengths
 
 Body = tuple[int, ...]
 Bodies = list[list[Body]]

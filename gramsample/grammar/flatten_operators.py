@@ -1,7 +1,7 @@
 """Solves a symbol's equation for its left and right recursion."""
 
-from gramsample.grammar.minimal import Automaton
-from gramsample.grammar.regular import Nfa, Spend, labels, substituted
+from gramsample.automata.minimal import Automaton
+from gramsample.automata.regular import Nfa, Spend, labels, substituted
 
 
 def solved(automaton: Automaton, head: int, spend: Spend) -> Automaton:

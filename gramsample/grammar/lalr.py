@@ -6,7 +6,7 @@ conflicts silently. Lookaheads are computed as by DeRemer and Pennello.
 
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.graphs import gathered
-from gramsample.grammar.lengths import live_rules, shortest_lengths
+from gramsample.grammar.shortest import live_rules, shortest_lengths
 
 _ITEM_BUDGET = 1_500_000
 """The LR(0) automaton can be exponential; past this many items the proof is given up."""

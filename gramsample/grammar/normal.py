@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gramsample.grammar.cfg import Cfg, Rule
+from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.graphs import components, reachable
-from gramsample.grammar.lengths import live_rules, shortest_lengths
 from gramsample.grammar.lookahead import recogniser_for
+from gramsample.grammar.shortest import live_rules, shortest_lengths
 from gramsample.limits import Limits
 from gramsample.program.model import UNBOUNDED, UNIT, Program, Rules
 
@@ -23,8 +23,6 @@ class NormalForm:
     program: Program
     symbol_of: tuple[int | None, ...]
     """For each symbol of the grammar, the one that derives its words but the empty one, if it is needed."""
-    nullable: tuple[bool, ...]
-    """For each symbol of the grammar, whether it derives the empty word."""
     origins: tuple[int, ...]
     """For each rule of the program, the index of the first rule of the grammar that gives rise to it."""
 
@@ -61,7 +59,6 @@ def normal_form(cfg: Cfg, limits: Limits, *, unambiguous: bool = False) -> Norma
     return NormalForm(
         program,
         tuple(number.get(symbol) for symbol in originals),
-        tuple(nullable[symbol] for symbol in originals),
         tuple(rule.source for rule in final),
     )
 
@@ -115,3 +112,16 @@ def _longest_lengths(bodies: list[list[tuple[int, ...]]]) -> list[int]:
             lengths = (sum(longest[symbol] for symbol in body) for body in bodies[component[0]])
             longest[component[0]] = min(max(lengths, default=1), UNBOUNDED)
     return longest
+
+
+def cfg_of(program: Program) -> Cfg:
+    """The same rules over the same symbols, with a new start above them."""
+    start = len(program.shortest)
+    rules = [
+        Rule(head, (left,) if right == UNIT else (left, right))
+        for head, pairs in enumerate(program.rules.by_symbol())
+        for left, right in pairs
+    ]
+    rules += [Rule(start, ())] if program.has_empty_word else []
+    rules += [] if program.start is None else [Rule(start, (program.start,))]
+    return Cfg(tuple(map(Letter, program.members)), ("",) * (start + 1), tuple(rules), start)

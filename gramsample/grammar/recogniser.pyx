@@ -268,7 +268,7 @@ cdef class Recogniser(Oracle):
                         return count
         return count
 
-    cdef int32_t cover(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
+    cdef int32_t overlap(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
         cdef Child unused
         return self.scan(symbol, begin, begin + length, 0x7FFFFFFF, &unused)
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from gramsample import pipeline
 from gramsample.circuit.model import Circuit, Gate
-from gramsample.counting.layout import layout_of
-from gramsample.counting.result import Count
-from gramsample.counting.table import Table
-from gramsample.counting.walk import Walker
+from gramsample.engine.layout import layout_of
+from gramsample.engine.result import Count
+from gramsample.engine.table import Table
+from gramsample.engine.walk import Walker
 from gramsample.inspection.counts import quick_count
 from gramsample.program.keys import derive
 from gramsample.program.words import Words

@@ -4,13 +4,14 @@ import warnings
 from dataclasses import dataclass, replace
 
 from gramsample import pipeline, progress
-from gramsample.counting.engine import count_words
-from gramsample.counting.result import Count
+from gramsample.engine.counting import count_words
+from gramsample.engine.result import Count
 from gramsample.errors import GramsampleWarning, LimitError
-from gramsample.grammar.cfg import Cfg, Letter, Rule
-from gramsample.grammar.model import Grammar
+from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.normal import cfg_of
 from gramsample.inspection.derivations import derivation_counts
-from gramsample.program.model import UNIT, Program
+from gramsample.program.model import Program
+from gramsample.text.model import Grammar
 
 _EPSILON, _DELTA = 0.2, 0.05
 _TRIALS = 20_000
@@ -50,7 +51,7 @@ def rows_of(grammar: Grammar, cfg: Cfg, shortest: int, width: int, proved: bool,
     if proved:
         exact = derivations
     elif (program := pipeline.least_ambiguous(grammar, ())).unambiguous:
-        exact = dict(enumerate(derivation_counts(_as_cfg(program), width), shortest))
+        exact = dict(enumerate(derivation_counts(cfg_of(program), width), shortest))
     else:
         estimates = _estimates(program, spread(sizes), seed)
         return [Row(size, estimates.get(size), derivations[size]) for size in sizes]
@@ -75,15 +76,3 @@ def _estimates(program: Program, sizes: list[int], seed: int) -> dict[int, Count
             hard |= found[size].guarantee == "empirical"
             update(len(found) / len(sizes))
     return found
-
-
-def _as_cfg(program: Program) -> Cfg:
-    start = len(program.shortest)
-    rules = [
-        Rule(head, (left,) if right == UNIT else (left, right))
-        for head, pairs in enumerate(program.rules.by_symbol())
-        for left, right in pairs
-    ]
-    rules += [Rule(start, ())] * program.has_empty_word
-    rules += [] if program.start is None else [Rule(start, (program.start,))]
-    return Cfg(tuple(map(Letter, program.members)), ("",) * (start + 1), tuple(rules), start)

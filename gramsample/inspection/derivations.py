@@ -8,15 +8,31 @@ counting twice, with another factor for going round a cycle each time.
 from operator import mul
 
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.inspection.routes import Routes
+from gramsample.grammar.graphs import components
+from gramsample.grammar.shortest import Shortest
 
 
 def derivation_counts(cfg: Cfg, width: int) -> list[int | None]:
     """For the shortest size and the `width` after it. None stands for infinitely many."""
-    routes = Routes(_in_pairs(cfg))
-    counts = _series(routes, width, 1)
-    again = _series(routes, width, 2) if routes.cycles() else counts
+    shortest = Shortest(_in_pairs(cfg))
+    counts = _series(shortest, width, 1)
+    again = _series(shortest, width, 2) if cycles(shortest) else counts
     return [count if count == other else None for count, other in zip(counts, again, strict=True)]
+
+
+def cycles(shortest: Shortest) -> list[list[int]]:
+    """Groups of symbols that can derive one another and nothing besides, and so go round for ever."""
+    return [group for group, cyclic in _levels(shortest) if cyclic]
+
+
+def _levels(shortest: Shortest) -> list[tuple[list[int], bool]]:
+    """Groups of symbols, each after those that it uses without growth, and whether each is a cycle."""
+    graph = [
+        [symbol for rule in rules if not shortest.growth[rule] for symbol in shortest.cfg.rules[rule].body]
+        for rules in shortest.options
+    ]
+    groups = (group for group in components(graph) if shortest.options[group[0]])
+    return [(group, len(group) > 1 or group[0] in graph[group[0]]) for group in groups]
 
 
 def _in_pairs(cfg: Cfg) -> Cfg:
@@ -32,14 +48,14 @@ def _in_pairs(cfg: Cfg) -> Cfg:
     return Cfg(cfg.letters, tuple(names), tuple(rules), cfg.start)
 
 
-def _series(routes: Routes, width: int, endless: int) -> list[int]:
-    cfg = routes.cfg
+def _series(shortest: Shortest, width: int, endless: int) -> list[int]:
+    cfg = shortest.cfg
     series = [[0] * (width + 1) for _ in cfg.names]
     for letter, (members, _) in enumerate(cfg.letters):
         series[letter][0] = members
 
     def term(rule: int, excess: int) -> int:
-        spare, body = excess - routes.growth[rule], cfg.rules[rule].body
+        spare, body = excess - shortest.growth[rule], cfg.rules[rule].body
         if spare < 0 or not body:
             return int(spare == 0)
         first, last = series[body[0]], series[body[-1]]
@@ -49,10 +65,10 @@ def _series(routes: Routes, width: int, endless: int) -> list[int]:
             return first[spare] * last[0]
         return sum(map(mul, first, last[spare::-1]))
 
-    levels = routes.levels()
+    levels = _levels(shortest)
     for excess in range(width + 1):
         for group, cyclic in levels:
-            total = sum(term(rule, excess) for symbol in group for rule in routes.options[symbol])
+            total = sum(term(rule, excess) for symbol in group for rule in shortest.options[symbol])
             for symbol in group:
                 series[symbol][excess] = endless * total if cyclic else total
     return series[cfg.start]

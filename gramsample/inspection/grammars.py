@@ -5,16 +5,17 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from gramsample import pipeline
-from gramsample.grammar.model import Grammar
 from gramsample.inspection.counts import Row, rows_of
 from gramsample.inspection.names import Names
 from gramsample.inspection.obstacles import obstacles
-from gramsample.inspection.routes import Routes
 from gramsample.inspection.search import LONGEST, Search, ambiguous_word, proved_unambiguous
 from gramsample.inspection.witness import Witness, witness_of
 from gramsample.program.model import UNBOUNDED
+from gramsample.text.model import Grammar
+from gramsample.trees.building import TreeBuilder
+from gramsample.trees.earley import Earley
 
-_WIDTH = 50
+_WIDTH = 50  # The sizes that are sampled by default.
 _STEPS = 30_000_000
 """Fewer sizes are counted if the symbols in all bodies, times the square of the width, would pass this."""
 
@@ -50,13 +51,13 @@ class GrammarFacts:
 
 def grammar_facts(grammar: Grammar, seed: int) -> GrammarFacts:
     language = pipeline.language(grammar, ())
-    cfg, routes = language.cfg, Routes(language.cfg)
-    dead, names = obstacles(grammar, routes), Names(grammar)
+    cfg, builder = language.cfg, TreeBuilder(language.cfg, grammar.productions)
+    dead, names = obstacles(grammar, builder.shortest), Names(grammar)
     rules = Counter(production.rule for production in grammar.productions)
     alive = {production.rule for index, production in enumerate(grammar.productions) if index not in dead}
 
-    shortest, longest = routes.shortest.get(cfg.start), _longest(grammar)
-    proof = "it has no LALR(1) conflict" if proved_unambiguous(routes) else None
+    shortest, longest = builder.shortest.length.get(cfg.start), _longest(grammar)
+    proof = "it has no LALR(1) conflict" if proved_unambiguous(builder.shortest) else None
     rows, top = [], None
     if shortest is not None and shortest <= LONGEST:
         width = min(_WIDTH, math.isqrt(_STEPS // sum(len(rule.body) + 1 for rule in cfg.rules)))
@@ -66,8 +67,13 @@ def grammar_facts(grammar: Grammar, seed: int) -> GrammarFacts:
             proof = "it has as many words as derivations"
     ambiguity = Ambiguity(proof)
     if not proof and shortest is not None:
-        search = ambiguous_word(routes, grammar.limits, top or shortest, seed)
-        witness = None if search.word is None else witness_of(grammar, routes, language.speller, search.word)
+        parser = Earley(builder, grammar.limits)
+        search = ambiguous_word(builder, parser, grammar.limits, top or shortest, seed)
+        witness = (
+            None
+            if search.word is None
+            else witness_of(grammar, builder, parser, language.speller, search.word)
+        )
         ambiguity = Ambiguity(None, witness, search)
     return GrammarFacts(
         grammar,

@@ -1,20 +1,11 @@
 """Productions in the user's own names. A reader's helper is shown as the group that it stands for."""
 
-import re
 from collections import defaultdict
 
-from gramsample.grammar.model import Grammar, Production
+from gramsample.text.model import Grammar, Production
 
-_DEPTH = 3
-_GROUP_WIDTH = 60
-_VARIANT = re.compile(r"@[0-9]+$")
-
-
-def own_name(production: Production) -> str | None:
-    """The head as the user knows it, with a template's arguments; None for a helper."""
-    if production.head == production.rule or production.head.startswith(production.rule + "{"):
-        return production.head
-    return production.rule if _VARIANT.sub("", production.head) == production.rule else None
+_DEPTH, _GROUP_WIDTH = 3, 60
+"""Deeper and longer groups are cut short, so that a production fits a line."""
 
 
 class Names:
@@ -28,7 +19,7 @@ class Names:
     def production(self, index: int) -> str:
         production = self._grammar.productions[index]
         body = self._body(production.body, _DEPTH) or "(empty)"
-        if name := own_name(production):
+        if name := production.own_name:
             return f"{name}: {body}"
         if not production.body:
             body = f"{self.symbol(production.head)} left out"
@@ -37,7 +28,7 @@ class Names:
     def symbol(self, name: str, depth: int = _DEPTH) -> str:
         if name in self._grammar.terminals:
             return self._grammar.terminals[name].label
-        if own := own_name(self._by_head[name][0]):
+        if own := self._by_head[name][0].own_name:
             return own
         if (name, depth) not in self._shown:
             self._shown[name, depth] = self._group(name, depth - 1) if depth else "(...)"

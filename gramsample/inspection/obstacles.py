@@ -2,16 +2,15 @@
 
 from collections.abc import Collection
 
-from gramsample.grammar.cfg import Cfg, Letter, Rule
-from gramsample.grammar.model import Grammar
+from gramsample.grammar.shortest import Shortest
 from gramsample.inspection.names import Names
-from gramsample.inspection.routes import Routes
+from gramsample.text.model import Grammar
 
 
-def obstacles(grammar: Grammar, routes: Routes) -> dict[int, str]:
-    """By the index of the production. `routes` are those of the grammar's language."""
-    cfg = routes.cfg
-    usable = {cfg.rules[rule].source for rule in routes.growth}
+def obstacles(grammar: Grammar, shortest: Shortest) -> dict[int, str]:
+    """By the index of the production. `shortest` is for the grammar's language."""
+    cfg = shortest.cfg
+    usable = {cfg.rules[rule].source for rule in shortest.growth}
     unusable = [index for index in range(len(grammar.productions)) if index not in usable]
     if not unusable:
         return {}
@@ -29,18 +28,11 @@ def obstacles(grammar: Grammar, routes: Routes) -> dict[int, str]:
 
 def _blocked(grammar: Grammar, letters: Collection[str], names: Names, fault: str) -> dict[int, str]:
     """The productions that are of no use if only these terminals have texts."""
-    heads = (production.head for production in grammar.productions)
-    symbols = tuple(dict.fromkeys([*letters, *grammar.terminals, *heads]))
-    number = {name: symbol for symbol, name in enumerate(symbols)}
-    rules = tuple(
-        Rule(number[production.head], tuple(number[name] for name in production.body))
-        for production in grammar.productions
-    )
-    routes = Routes(Cfg((Letter(),) * len(letters), symbols, rules, number[grammar.start]))
+    shortest = Shortest(cfg := grammar.cfg(letters))
     reasons = {}
-    for index, rule in enumerate(rules):
-        if stuck := [symbols[symbol] for symbol in rule.body if symbol not in routes.shortest]:
+    for index, rule in enumerate(cfg.rules):
+        if stuck := [cfg.names[symbol] for symbol in rule.body if symbol not in shortest.length]:
             reasons[index] = f"{names.symbol(stuck[0])} {fault}"
-        elif index not in routes.growth:
+        elif index not in shortest.growth:
             reasons[index] = f"it is used only beside something that {fault}"
     return reasons

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from gramsample.counting.result import Count, decimal
+from gramsample.engine.result import Count, decimal
 from gramsample.inspection.circuits import CircuitFacts
 from gramsample.inspection.counts import Row
 from gramsample.inspection.grammars import GrammarFacts

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from decimal import MAX_EMAX, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
-from gramsample.counting.result import Count
+from gramsample.engine.result import Count
 from gramsample.inspection.circuits import CircuitFacts
 from gramsample.inspection.counts import spread
 from gramsample.inspection.grammars import Ambiguity, GrammarFacts
@@ -18,7 +18,7 @@ _PRODUCTIONS = 10
 
 def report_of(facts: GrammarFacts | CircuitFacts) -> str:
     lines = _grammar(facts) if isinstance(facts, GrammarFacts) else _circuit(facts)
-    return "".join(f"{line}\n" for line in lines)
+    return "\n".join(lines)
 
 
 def _grammar(facts: GrammarFacts) -> Iterator[str]:

@@ -5,13 +5,13 @@ two have in common is cut short, as are chains of rules, so that the difference 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from gramsample.grammar.model import Grammar
-from gramsample.inspection.names import own_name
-from gramsample.inspection.routes import Routes
-from gramsample.inspection.trees import Tree, two_trees
-from gramsample.text.speller import Speller
+from gramsample.text.model import Grammar
+from gramsample.text.speller import Speller, text_of, unspelled
+from gramsample.trees.building import TreeBuilder
+from gramsample.trees.earley import Earley
+from gramsample.trees.tree import Tree, distinct_nodes, tokens_of
 
 
 @dataclass(frozen=True)
@@ -24,44 +24,43 @@ class Witness:
     derivations: tuple[str, str]
 
 
-def witness_of(grammar: Grammar, routes: Routes, speller: Speller, word: Sequence[int]) -> Witness:
-    found = two_trees(routes, word)
-    assert found, "the search gave a word that has just one derivation"
-    path, other = found
-    pieces = speller.arrange(word)
-    writer = _Writer(grammar, routes, word, pieces)
-    forks = (path[-1], other)
-    opened = [_below(fork) - _below(rival) | {fork} for fork, rival in (forks, forks[::-1])]
-    while len(path) > 1 and writer.name(path[-1]) is None:
-        child = path.pop()
-        children = list(path[-1].children)
-        children[children.index(child)] = other
-        other = replace(path[-1], children=children)
-        opened[0].add(path[-1])
-        opened[1].add(other)
-    sides = list(zip((path[-1], other), forks, opened, strict=True))
-    first, second = (writer.written(*side, numbered=False) for side in sides)
+def witness_of(
+    grammar: Grammar, builder: TreeBuilder, parser: Earley, speller: Speller, word: Sequence[int]
+) -> Witness:
+    tokens = speller.arrange(unspelled(word))
+    path = [parser.two_trees(tokens or unspelled(word))]
+    while path[-1][0].label is path[-1][1].label:
+        differing = [
+            pair for pair in zip(path[-1][0].parts, path[-1][1].parts, strict=True) if pair[0] is not pair[1]
+        ]
+        if len(differing) != 1:
+            break
+        path += differing
+    path = path[max((at for at, (node, _) in enumerate(path) if node.label.name), default=0) :]
+    notation, forks = _Notation(grammar, builder), path[-1]
+    below = [distinct_nodes(fork).keys() - {id(fork)} for fork in forks]
+    sides = [
+        (path[0][side], forks[side], below[side] - below[1 - side] | {id(pair[side]) for pair in path})
+        for side in (0, 1)
+    ]
+    first, second = (notation.written(*side, numbered=False) for side in sides)
     if first == second:
-        first, second = (writer.written(*side, numbered=True) for side in sides)
-    rule = writer.name(other) or grammar.start
-    return Witness(None if pieces is None else "".join(pieces), len(word), rule, (first, second))
+        first, second = (notation.written(*side, numbered=True) for side in sides)
+    rule = notation.name(path[0][0]) or grammar.start
+    return Witness(text_of(tokens) if tokens else None, len(word), rule, (first, second))
 
 
-class _Writer:
-    def __init__(
-        self, grammar: Grammar, routes: Routes, word: Sequence[int], pieces: list[str] | None
-    ) -> None:
-        self._grammar, self._routes, self._cfg = grammar, routes, routes.cfg
-        self._texts = pieces[1::2] if pieces else [""] * len(word)
-        self._names = [routes.cfg.names[letter] for letter in word]
+class _Notation:
+    def __init__(self, grammar: Grammar, builder: TreeBuilder) -> None:
+        self._grammar, self._cfg, self._options = grammar, builder.cfg, builder.shortest.options
 
     def name(self, tree: Tree) -> str | None:
-        source = -1 if tree.rule is None else self._cfg.rules[tree.rule].source
-        return own_name(self._grammar.productions[source]) if source >= 0 else None
+        source = -1 if tree.token else self._cfg.rules[tree.label.rule].source
+        return self._grammar.productions[source].own_name if source >= 0 else None
 
-    def written(self, root: Tree, fork: Tree, opened: set[Tree], *, numbered: bool) -> str:
+    def written(self, root: Tree, fork: Tree, opened: set[int], *, numbered: bool) -> str:
         """Only opened nodes show their parts, each once. With `numbered`, the fork shows its alternative."""
-        out, unshown, essential = [], set(opened), {root, fork, *fork.children}
+        out, unshown, essential = [], set(opened), set(map(id, (root, fork, *fork.parts)))
         pending: list[tuple[Tree, Tree] | str] = [(root, root)]
         while pending:
             step = pending.pop()
@@ -69,15 +68,15 @@ class _Writer:
                 out.append(step)
                 continue
             parent, tree = step
-            if tree.rule is not None and (tree in essential or self._tells(parent, tree, tree in unshown)):
-                name, number = self.name(tree), self._routes.options[tree.span[0]].index(tree.rule) + 1
-                label = f"#{number}" * (numbered and tree is fork)
+            if not tree.token and (id(tree) in essential or self._tells(parent, tree, id(tree) in unshown)):
+                name, number = self.name(tree), self._options[tree.label.symbol].index(tree.label.rule) + 1
+                label = f"#{number}" if numbered and tree is fork else ""
                 out.append(f"{name}{label}[" if name else f"{label}(")
                 pending.append("]" if name else ")")
-            if tree.rule is not None and tree in unshown:
-                unshown.remove(tree)
-                for place, child in enumerate(reversed(tree.children)):
-                    pending += [" ", (tree, child)] if place else [(tree, child)]
+            if not tree.token and id(tree) in unshown:
+                unshown.remove(id(tree))
+                for place, part in enumerate(reversed(tree.parts)):
+                    pending += [" ", (tree, part)] if place else [(tree, part)]
             else:
                 pending.append(self._leaves(tree))
         return "".join(out)
@@ -85,23 +84,13 @@ class _Writer:
     def _tells(self, parent: Tree, tree: Tree, opened: bool) -> bool:
         """False for a link in a chain of rules, and for a group of one part or the inside of a repeat."""
         if self.name(tree):
-            return not (opened and len(tree.children) == 1 and self.name(tree.children[0]))
-        is_empty = tree.span[1] == tree.span[2]
-        return is_empty or (len(tree.children) > 1 and tree.span[0] != parent.span[0])
+            return not (opened and len(tree.parts) == 1 and self.name(tree.parts[0]))
+        return not tree.size or (len(tree.parts) > 1 and tree.label.symbol != parent.label.symbol)
 
     def _leaves(self, tree: Tree) -> str:
-        _, begin, end = tree.span
+        tokens = tokens_of(tree)
         if self._grammar.unit == "char":
-            return repr("".join(self._texts[begin:end])) if begin < end else ""
-        pairs = zip(self._texts[begin:end], self._names[begin:end], strict=True)
-        return " ".join(repr(text) if text.strip() else name for text, name in pairs)
-
-
-def _below(root: Tree) -> set[Tree]:
-    seen: set[Tree] = set()
-    pending = list(root.children)
-    while pending:
-        if (tree := pending.pop()) not in seen:
-            seen.add(tree)
-            pending += tree.children
-    return seen
+            return repr(text_of(tokens)) if tokens else ""
+        return " ".join(
+            repr(text) if text and text.strip() else self._cfg.names[letter] for letter, text, *_ in tokens
+        )

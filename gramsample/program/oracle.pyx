@@ -1,6 +1,6 @@
 """The membership oracle: all that counting and sampling know of grammars and circuits.
 
-After `read`, `cover` and `child` may be asked about any node of any derivation of that word. A
+After `read`, `overlap` and `child` may be asked about any node of any derivation of that word. A
 node is a symbol, and the place and length of its part of the word; an oracle for unordered words
 needs only the symbol. The caller may overwrite the word once `read` has returned.
 """
@@ -12,7 +12,7 @@ cdef class Oracle:
         with gil:
             raise NotImplementedError
 
-    cdef int32_t cover(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
+    cdef int32_t overlap(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
         """How many children of the node contain its part of the word."""
         with gil:
             raise NotImplementedError
@@ -28,7 +28,7 @@ cdef class Oracle:
     def children(self, int32_t symbol, int32_t begin, int32_t length):
         cdef Child found
         listed = []
-        for rank in range(self.cover(symbol, begin, length)):
+        for rank in range(self.overlap(symbol, begin, length)):
             self.child(symbol, begin, length, rank, &found)
             listed.append((found.rule, found.split))
         return listed

@@ -1,1 +1,1 @@
-"""Drawing words: uniformly, or so as to cover the grammar."""
+"""Numbered samples: drawn, spelled and checked, on any number of cores."""

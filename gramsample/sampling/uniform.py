@@ -12,23 +12,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gramsample.counting.layout import layout_of
-from gramsample.counting.listing import Lister
-from gramsample.counting.pools import listed_table
-from gramsample.counting.rejection import yields_enough
-from gramsample.counting.result import Guarantee
-from gramsample.counting.table import Table
-from gramsample.counting.tuning import DEFAULT_TUNING, Tuning
-from gramsample.counting.walk import Walker
+from gramsample.engine.layout import layout_of
+from gramsample.engine.listing import Lister
+from gramsample.engine.pools import listed_table
+from gramsample.engine.rejection import draw_words, yields_enough
+from gramsample.engine.result import Guarantee
+from gramsample.engine.sizes import SizeRange
+from gramsample.engine.table import Table
+from gramsample.engine.tuning import DEFAULT_TUNING, Tuning
+from gramsample.engine.walk import Walker
 from gramsample.program.keys import Keys, derive
 from gramsample.program.model import Program
 from gramsample.program.oracle import Oracle
 from gramsample.program.words import Words
-from gramsample.sampling.rejection import draw_words
-from gramsample.sampling.sizes import SizeRange
 
 if TYPE_CHECKING:
-    from gramsample.sampling.pooled import PooledWords
+    from gramsample.engine.pooled import PooledWords
 
 _PROBED_SIZES = 32
 
@@ -69,7 +68,7 @@ class UniformWords:
             if all(yields_enough(walker, root, tuning.least_yield, derive(seed, "yield")) for root in probed):
                 self.guarantee = "proved"
                 return
-        from gramsample.sampling import pooled
+        from gramsample.engine import pooled
 
         self.guarantee = "empirical"
         self._pooled = pooled.PooledWords(

@@ -1,1 +1,1 @@
-"""Terminals as automata, and words as text."""
+"""A grammar with its terminals and its lexer, and the way from its words to text."""

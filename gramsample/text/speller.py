@@ -1,20 +1,60 @@
-"""What turns words into text. Every method is a pure function of its arguments."""
+"""Words as text: a spelled word, and what spells one. Every method is a pure function of its arguments."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from gramsample.automata.dfa import Dfa
 from gramsample.grammar.cfg import Cfg
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
-from gramsample.text.dfa import Dfa
+
+END = -1
+"""The letter of a spelled word's last token, which has no text and holds the last gap."""
+
+
+class Token(NamedTuple):
+    """A letter as it is written. A spelled word is a list of these: one for each letter, and then `END`."""
+
+    letter: int
+    text: str | None = None
+    gap: str | None = None
+    """The ignorable text before it. For this and the text, None leaves the choice to `Speller.arrange`."""
+    ignored: tuple[tuple[str, str], ...] = ()
+    """If it was parsed, the terminal and the text of each ignored token in the gap."""
+    place: int | None = None
+    """Its index in the word that is being shrunk; None for a token that an edit brought in."""
+    instead: "tuple[Token, ...] | None" = None
+    """In a near miss, what is written in its place."""
+
+
+def unspelled(word: Iterable[int]) -> list[Token]:
+    return [*map(Token, word), Token(END)]
+
+
+def word_of(tokens: Sequence[Token]) -> list[int]:
+    return [token.letter for token in tokens[:-1]]
+
+
+def written(tokens: Iterable[Token]) -> list[Token]:
+    """With the edit of a near miss carried out."""
+    return [each for token in tokens for each in ((token,) if token.instead is None else token.instead)]
+
+
+def text_of(tokens: Iterable[Token]) -> str:
+    return "".join(
+        [
+            text_of(instead) if instead else f"{gap or ''}{text or ''}"
+            for _, text, gap, _, _, instead in tokens
+        ]
+    )
 
 
 class Speller(ABC):
     """Pickles, and is safe across threads.
 
-    A word need not be in the language. None stands for a word that found no text that lexes back
-    to it. The pieces of a word of n letters are 2n + 1 strings: gap, letter, gap, ..., gap.
+    A word need not be in the language. None stands for a word that found no text that lexes back to it.
     """
 
     @abstractmethod
@@ -22,12 +62,12 @@ class Speller(ABC):
         """A random text for each word. `edges` favours the ends of character classes and rare branches."""
 
     @abstractmethod
-    def pieces(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[str] | None:
-        """The text that `spell` gives for this word and key, in pieces."""
+    def tokens(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[Token] | None:
+        """The text that `spell` gives for this word and key, as tokens."""
 
     @abstractmethod
-    def arrange(self, word: Sequence[int], wishes: Sequence[str | None] | None = None) -> list[str] | None:
-        """The plainest pieces for a word, keeping each of the 2n + 1 wishes that lexes back in its place."""
+    def arrange(self, tokens: Sequence[Token]) -> list[Token] | None:
+        """Keeps each text and gap that lexes back in its place, and makes the others as simple as can be."""
 
     @abstractmethod
     def automaton(self, letter: int) -> Dfa | None:

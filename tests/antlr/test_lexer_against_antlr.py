@@ -6,21 +6,21 @@ import re
 
 import pytest
 
-from gramsample.readers.loading import load
-from gramsample.text.lexers.antlr_lexer import Tokeniser
-from gramsample.text.lexers.antlr_modes import DEFAULT_MODE
+from gramsample.formats.antlr.lexer import Simulator
+from gramsample.formats.antlr.modes import DEFAULT_MODE
+from gramsample.formats.loading import load
 
 pytestmark = pytest.mark.filterwarnings("ignore::gramsample.errors.GramsampleWarning")
 
 
 def tokens(grammar, text):
-    tokeniser, position, stack, types = Tokeniser(grammar.frontend), 0, (DEFAULT_MODE,), []
+    tokeniser, position, stack, types = Simulator(grammar.frontend.rules), 0, (DEFAULT_MODE,), []
     while position < len(text):
         token = tokeniser.read(text, position, stack)
         if token is None:
             return None
-        kind, position, stack = token
-        types += [kind] if kind else []
+        kind, position, stack, hidden = token
+        types += [] if hidden else [kind]
     return types
 
 

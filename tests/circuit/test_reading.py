@@ -7,8 +7,8 @@ import pytest
 from gramsample.circuit.formula import build_circuit
 from gramsample.circuit.program import program_of
 from gramsample.errors import GramsampleError, GramsampleWarning, LimitError, OptionError, SourceError
-from gramsample.readers import dnf, nnf
-from gramsample.readers.source import Options, Source
+from gramsample.formats.circuits import dnf, nnf
+from gramsample.formats.source import Options, Source
 from tests.circuit.formulas import derivations, words_by_symbol
 from tests.corpus import each_entry
 

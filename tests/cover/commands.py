@@ -1,6 +1,6 @@
 """The command line, run in this process."""
 
-from click.testing import CliRunner
+from typer.testing import CliRunner
 
 from gramsample.cli.main import app
 

@@ -5,8 +5,10 @@ from collections import Counter
 from itertools import product
 from math import prod
 
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.formats.plain import PlainFrontend
 from gramsample.grammar.cfg import Cfg, Letter, Rule
-from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
+from gramsample.text.model import Grammar, Production, Terminal
 
 
 def random_cfg(seed, letters=2, heads=4):
@@ -45,7 +47,7 @@ def as_grammar(cfg):
         Production(names[head], tuple(names[symbol] for symbol in body), names[head])
         for head, body, _ in cfg.rules
     )
-    return Grammar("random", productions, terminals, names[cfg.start], "char")
+    return Grammar("random", productions, terminals, names[cfg.start], "char", PlainFrontend())
 
 
 def word_of(text):

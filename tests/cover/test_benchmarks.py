@@ -4,7 +4,6 @@ import pytest
 
 import gramsample
 from benchmarks.rule_coverage import cover_and_coin, reduced
-from gramsample.covering.suite import suite_of
 from tests.corpus import entries, needs_corpus
 from tests.spelling.oracles import corpus_parser, parses
 
@@ -20,16 +19,16 @@ def corpus_grammar(name):
 @pytest.mark.parametrize("name", ["cel", "kestrel", "python3", "sql"])
 def test_the_suite_reduces_nearly_all_productions_and_cover_beats_coin_tossing(name):
     parser, grammar = corpus_grammar(name)
-    suite = suite_of(grammar, None, 1)
-    used = len(reduced(parser, suite.texts))
-    assert used == suite.productions - len(suite.left_out) >= 0.95 * len(parser.rules)
-    assert len(suite.texts) < len(parser.rules) / 2
+    suite = gramsample.cover(grammar, seed=1)
+    used = len(reduced(parser, suite))
+    assert used == len(grammar.productions) - len(suite.left_out) >= 0.95 * len(parser.rules)
+    assert len(suite) < len(parser.rules) / 2
     cover, coin = cover_and_coin(parser, grammar, 200, 1)
     assert cover > coin
 
 
 def test_all_that_the_suite_leaves_out_of_hcl2_is_proved_impossible():
-    suite = suite_of(corpus_grammar("hcl2")[1], None, 1)
+    suite = gramsample.cover(corpus_grammar("hcl2")[1], seed=1)
     assert suite.left_out
     assert all(reason.startswith("Lark resolves a conflict") for _, reason in suite.left_out)
 
@@ -57,4 +56,4 @@ def test_the_peer_is_given_the_same_language(name):
 
     grammar = TARGETS[name].grammar()
     parser = as_lark(grammar)
-    assert all(parses(parser, text) for text in suite_of(grammar, 20, 1).texts)
+    assert all(parses(parser, text) for text in gramsample.cover(grammar, size=20, seed=1))

@@ -5,12 +5,12 @@ import pytest
 
 import gramsample
 from gramsample import pipeline
+from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError, LimitError
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.limits import Limits
 from gramsample.program.keys import mixed
-from gramsample.sampling.cover import CoverWords
-from gramsample.sampling.sizes import SizeRange
+from gramsample.sampling.cover.words import CoverWords
 from tests.corpus import EXAMPLES
 from tests.cover.grammars import random_cfg, words_with_rules
 

@@ -6,9 +6,7 @@ import pytest
 
 import gramsample
 from benchmarks.rule_coverage import reduced
-from gramsample.covering.conflicts import never_reduced
-from gramsample.covering.reductions import Reductions
-from gramsample.covering.suite import suite_of
+from gramsample.coverage.conflicts import never_reduced
 from gramsample.errors import EmptyError, OptionError
 from gramsample.inspection.names import Names
 from tests.corpus import CASES, EXAMPLES
@@ -17,7 +15,9 @@ from tests.cover.grammars import as_grammar, random_cfg, word_of, words_with_rul
 
 
 def reasons(text, most=None, **options):
-    return dict(suite_of(gramsample.loads(text, format="lark", **options), most, 1).left_out)
+    return dict(
+        gramsample.cover(gramsample.loads(text, format="lark", **options), size=most, seed=1).left_out
+    )
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -26,14 +26,14 @@ def test_the_suite_uses_exactly_the_productions_that_fit(seed):
     truth, grammar = words_with_rules(cfg, 4), as_grammar(cfg)
     if not truth:
         with pytest.raises(EmptyError):
-            suite_of(grammar, 4, seed)
+            gramsample.cover(grammar, size=4, seed=seed)
         return
-    suite, usable = suite_of(grammar, 4, seed), set().union(*truth.values())
-    assert set().union(*(truth[word_of(text)] for text in suite.texts)) == usable
+    suite, usable = gramsample.cover(grammar, size=4, seed=seed), set().union(*truth.values())
+    assert set().union(*(truth[word_of(text)] for text in suite)) == usable
     unusable = [Names(grammar).production(index) for index in range(len(cfg.rules)) if index not in usable]
     assert [production for production, _ in suite.left_out] == unusable
-    assert suite.sizes == list(map(len, suite.texts))
-    assert len(set(suite.texts)) == len(suite.texts) <= len(usable)
+    assert list(map(len, suite)) == sorted(map(len, suite)) and len(suite[-1]) <= 4
+    assert len(set(suite)) == len(suite) <= len(usable)
 
 
 def conflicting_parsers(count):
@@ -56,21 +56,21 @@ def test_what_is_said_of_a_parser_with_conflicts_agrees_with_trying_every_short_
     ruled_out = 0
     for parser, grammar in conflicting_parsers(150):
         truth = {parser.rules.index(rule) for rule in reduced(parser, texts)}
-        impossible = never_reduced(grammar, Reductions(grammar, grammar.frontend).lookaheads())
+        impossible = never_reduced(grammar, grammar.frontend.own_parser.lookaheads())
         assert truth.isdisjoint(impossible)
         ruled_out += len(impossible)
         if truth:
-            suite = suite_of(grammar, 5, 1)
-            assert len(reduced(parser, suite.texts)) == len(truth) == suite.productions - len(suite.left_out)
+            suite = gramsample.cover(grammar, size=5, seed=1)
+            assert len(reduced(parser, suite)) == len(truth) == len(grammar.productions) - len(suite.left_out)
     assert ruled_out > 20
 
 
 def test_a_word_that_the_parser_reads_another_way_is_replaced():
     # The shortest place for `tail` is taken from it by the shift in `head`.
     text = 'start: head tail | "(" "(" tail\nhead: "a" | "a" "b"\ntail: "b"'
-    suite = suite_of(gramsample.loads(text, format="lark", parser="lalr"), None, 1)
+    suite = gramsample.cover(gramsample.loads(text, format="lark", parser="lalr"), seed=1)
     parser = lark.Lark(text, parser="lalr")
-    assert len(reduced(parser, suite.texts)) == 4
+    assert len(reduced(parser, suite)) == 4
     assert suite.left_out == [
         ('head: "a"', "Lark resolves a conflict so that this production is never reduced")
     ]
@@ -88,7 +88,7 @@ def test_each_production_left_out_has_its_reason_in_the_users_names():
 
 
 def test_without_a_size_a_long_production_gets_the_room_that_it_needs():
-    assert suite_of(gramsample.loads('s = "a" / 300"b"', format="abnf"), None, 1).sizes[-1] == 300
+    assert len(gramsample.cover(gramsample.loads('s = "a" / 300"b"', format="abnf"), seed=1)[-1]) == 300
 
 
 def test_exponential_derivations_are_not_followed():
@@ -102,21 +102,23 @@ def test_exponential_derivations_are_not_followed():
 
 def test_many_alternatives_share_a_text_where_there_is_a_list():
     words = " | ".join(f'"k{number}"' for number in range(200))
-    suite = suite_of(gramsample.loads(f'start: word+\nword: {words}\n%ignore " "', format="lark"), None, 1)
+    suite = gramsample.cover(
+        gramsample.loads(f'start: word+\nword: {words}\n%ignore " "', format="lark"), seed=1
+    )
     assert not suite.left_out
-    assert len(suite.texts) <= 6
+    assert len(suite) <= 6
 
 
 def test_the_branches_of_a_pattern_are_covered():
-    suite = suite_of(gramsample.loads("cat|dog|x(yz)+", format="regex"), None, 1)
-    assert {"cat", "dog"} < set(suite.texts)
-    assert any(text.startswith("xyzyz") for text in suite.texts)
+    suite = gramsample.cover(gramsample.loads("cat|dog|x(yz)+", format="regex"), seed=1)
+    assert {"cat", "dog"} < set(suite)
+    assert any(text.startswith("xyzyz") for text in suite)
 
 
 def test_several_start_rules_are_all_covered():
     parser = lark.Lark('one: "a"\ntwo: "b" | "c"', parser="lalr", start=["one", "two"])
-    suite = suite_of(gramsample.load(parser), None, 1)
-    assert (sorted(suite.texts), suite.left_out) == (["a", "b", "c"], [])
+    suite = gramsample.cover(gramsample.load(parser), seed=1)
+    assert (sorted(suite), suite.left_out) == (["a", "b", "c"], [])
 
 
 def test_the_command_writes_a_seed_corpus_and_repeats_with_its_seed(tmp_path):

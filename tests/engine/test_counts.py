@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import gramsample
-from gramsample.counting.intervals import student_quantile
-from gramsample.counting.result import decimal
+from gramsample.engine.intervals import student_quantile
+from gramsample.engine.result import decimal
 from gramsample.grammar.lalr import is_lalr
 from tests.corpus import CASES, each_entry
 from tests.grammar.test_flatten import over_tokens

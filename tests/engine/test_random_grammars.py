@@ -4,8 +4,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from gramsample.counting.engine import count_words
-from gramsample.counting.tuning import Tuning
+from gramsample.engine.counting import count_words
+from gramsample.engine.tuning import Tuning
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.normal import normal_form

@@ -11,12 +11,13 @@ from scipy import stats
 
 import gramsample
 from gramsample import pipeline
-from gramsample.counting.tuning import Tuning
+from gramsample.engine.sizes import SizeRange
+from gramsample.engine.tuning import Tuning
 from gramsample.program.keys import mixed
-from gramsample.sampling.sizes import SizeRange
 from gramsample.sampling.uniform import UniformWords
 from tests.corpus import CASES
 from tests.engine.oracles import words_up_to
+from tests.spelling.oracles import arranged_pieces
 
 pytestmark = pytest.mark.filterwarnings("ignore:the ambiguity at size . is too deep")
 
@@ -86,7 +87,7 @@ def language(grammar, size):
 
 def letter(grammar, text):
     speller = pipeline.language(grammar, ()).speller
-    return next(letter for letter in range(9) if "".join(speller.arrange([letter])) == text)
+    return next(letter for letter in range(9) if "".join(arranged_pieces(speller, [letter])) == text)
 
 
 @pytest.mark.parametrize("way", [*WAYS, "derivations"])

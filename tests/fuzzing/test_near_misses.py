@@ -9,7 +9,7 @@ import pytest
 from lark.indenter import Indenter
 
 import gramsample
-from gramsample.drawing.validity import judge
+from gramsample.trees.validity import invalidity_test
 from tests.corpus import EXAMPLES, each_entry
 
 pytestmark = pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
@@ -92,13 +92,13 @@ def test_no_lexer_finds_another_way_to_read_a_near_miss(stated):
 
 def test_the_proof_agrees_with_lark_on_every_short_text():
     source = 'start: A B | "ab" start A | B B\nA: /a+/\nB: /b|ba/\n%ignore " "'
-    is_invalid = judge(gramsample.loads(source, format="lark", lexer="dynamic"))
+    is_invalid = invalidity_test(gramsample.loads(source, format="lark", lexer="dynamic"))
     parser = lark.Lark(source, lexer="dynamic")
     assert not [text for text in strings("ab ", 6) if is_invalid(text) == parses(parser.parse, text)]
 
 
 def test_the_proof_follows_indentation():
-    is_invalid = judge(gramsample.loads(BLOCKS, format="lark", indent=True))
+    is_invalid = invalidity_test(gramsample.loads(BLOCKS, format="lark", indent=True))
     parser = lark.Lark(BLOCKS, parser="lalr", postlex=Blocks())
     texts = strings(["a:\n", "a\n", " ", "a(\n", ")\n"], 4)
     assert sum(not is_invalid(text) for text in texts) > 20
@@ -160,7 +160,9 @@ def test_an_antlr_parser_without_eof_accepts_whatever_follows_a_word(end, expect
 
 
 def test_antlr_tokens_that_fuse_into_a_word_are_no_near_miss():
-    is_invalid = judge(gramsample.loads("grammar G; s : (ID | 'if' ';')* EOF ; ID : [fi]+ ;", format="antlr"))
+    is_invalid = invalidity_test(
+        gramsample.loads("grammar G; s : (ID | 'if' ';')* EOF ; ID : [fi]+ ;", format="antlr")
+    )
     assert [is_invalid(text) for text in ("if", "iff", "if;", "iff;", "")] == [
         True,
         False,
@@ -201,7 +203,7 @@ def test_the_proof_tells_words_from_near_misses_in_real_grammars(entry):
     # Without --indent no block is drawn, and Lark need not spend seconds on an LALR table.
     grammar = gramsample.load(entry["file"], start=entry["start"])
     words = gramsample.Sampler(grammar, seed=1, distribution="cover").sample(10)
-    assert not [text for text in words if judge(grammar)(text)]
+    assert not [text for text in words if invalidity_test(grammar)(text)]
     texts = misses(grammar, 5, distribution="cover", max_size=12 if entry["format"] == "lark" else None)
     assert len(texts) == 5
-    assert entry["format"] != "lark" or all(map(grammar.frontend.rejection, texts))
+    assert entry["format"] != "lark" or all(map(grammar.frontend.own_parser.rejection, texts))

@@ -45,7 +45,11 @@ CIRCUIT = CASES / "random_30x60.dnf"
         (WORDS, {"explicit": {"WORD": "x"}}, "st.just('x')"),
         (WORDS, {"explicit": {"WORD": st.just("x")}, "unit": "char"}, "unit='token'"),
         (gramsample.loads("<a> ::= 'a'", format="bnf"), {"check": True}, "not a Lark grammar"),
-        (lark.Lark('start: many "a" "b"\nmany: "a" many | "a"', parser="lalr"), {}, "rejected by its parser"),
+        (
+            lark.Lark('start: many "a" "b"\nmany: "a" many | "a"', parser="lalr"),
+            {},
+            "its own parser rejected",
+        ),
     ],
 )
 @pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
@@ -128,4 +132,4 @@ def test_an_alphabet_has_the_characters_that_it_describes(alphabet, has):
 @pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
 def test_an_alphabet_narrows_spellings_and_drops_the_rules_that_need_more():
     parser = lark.Lark('start: /\\w/ | "?"')
-    assert set(examples(from_cfg(parser, alphabet=st.sampled_from("aé")), 30)) == {"a", "é"}
+    assert set(examples(from_cfg(parser, alphabet=st.sampled_from("aé")), 150)) == {"a", "é"}

@@ -11,7 +11,8 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
-from gramsample.strategies import from_cfg, texts
+from gramsample.strategies import examples as examples_module
+from gramsample.strategies import from_cfg
 from tests.corpus import CASES, EXAMPLES
 
 from .running import QUIET, examples, is_arithmetic, shrunk
@@ -35,8 +36,8 @@ def test_a_list_of_distinct_texts_can_be_drawn():
 
 
 def test_tables_are_built_once_for_all_tests_and_threads(monkeypatch):
-    built, drawer = [], texts.Drawer
-    monkeypatch.setattr(texts, "Drawer", lambda recipe: built.append(recipe) or drawer(recipe))
+    built, drawer = [], examples_module.Drawer
+    monkeypatch.setattr(examples_module, "Drawer", lambda *given: built.append(given) or drawer(*given))
     source = 'start: start start | "<" start ">" | "<" ">"'
 
     def run(_):

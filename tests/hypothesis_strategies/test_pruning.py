@@ -6,9 +6,10 @@ from itertools import product
 import pytest
 
 import gramsample
+from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError, SourceError
-from gramsample.sampling.sizes import SizeRange
-from gramsample.strategies.texts import Texts, levels_needed
+from gramsample.strategies.examples import Examples, levels_needed
+from gramsample.text.speller import text_of
 
 MOST = 8
 
@@ -53,15 +54,15 @@ def test_any_levels_leave_a_word_within_the_sizes():
         allowed = {word for word in words_of(rules) if len(word) >= least}
         if not allowed:
             with pytest.raises((EmptyError, SourceError)):
-                Texts(loaded(rules), SizeRange(least, MOST), "uniform", None)
+                Examples(loaded(rules), SizeRange(least, MOST), "uniform", None)
             continue
-        texts = Texts(loaded(rules), SizeRange(least, MOST), "uniform", None)
-        assert str(texts.simplest) in allowed
-        assert len(str(texts.simplest)) == min(map(len, allowed))
+        examples = Examples(loaded(rules), SizeRange(least, MOST), "uniform", None)
+        assert text_of(examples.simplest) in allowed
+        assert len(text_of(examples.simplest)) == min(map(len, allowed))
         for seed in range(20):
-            sample = texts.sample(seed)
+            sample = examples.sample(seed)
             levels = rng.choices((0, 1, 100), (1, 1, rng.choice((1, 4, 12))), k=levels_needed(sample))
-            if (text := texts.reduced(seed, levels)) is not None:
-                assert str(text) in allowed
-                shortened += len(text.word) < len(sample.word)
+            if (text := examples.reduced(seed, levels)) is not None:
+                assert text_of(text) in allowed
+                shortened += len(text) < len(sample)
     assert shortened > 300

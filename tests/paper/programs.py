@@ -1,10 +1,10 @@
 """Small programs, and their supports by brute force."""
 
-from gramsample.counting.paper.budget import Budget
-from gramsample.counting.paper.nodes import INPUT, PLUS, Builder, nodes_of
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.normal import normal_form
 from gramsample.limits import Limits
+from gramsample.paper.budget import Budget
+from gramsample.paper.nodes import INPUT, PLUS, Builder, nodes_of
 
 BRACKETS = "S:SS S:(S) S:()"
 EQUAL_LETTERS = "S:aSbS S:bSaS S:"

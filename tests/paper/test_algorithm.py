@@ -9,13 +9,13 @@ import pytest
 from scipy.stats import chisquare
 
 import gramsample
+from gramsample import paper
 from gramsample.circuit.formula import build_circuit
 from gramsample.circuit.program import program_of
-from gramsample.counting import paper
-from gramsample.counting.paper import core
-from gramsample.counting.paper.parameters import Overrides, Parameters
-from gramsample.counting.paper.supports import Supports
 from gramsample.errors import LimitError, OptionError
+from gramsample.paper import core
+from gramsample.paper.parameters import Overrides, Parameters
+from gramsample.paper.supports import Supports
 from tests.circuit.formulas import models_of
 from tests.paper.programs import (
     ARITHMETIC,

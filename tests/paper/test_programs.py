@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gramsample.counting.paper.depth import reduce_depth
-from gramsample.counting.paper.nodes import nodes_of
-from gramsample.counting.paper.translation import translate
+from gramsample.paper.depth import reduce_depth
+from gramsample.paper.nodes import nodes_of
+from gramsample.paper.translation import translate
 from tests.paper.programs import (
     BRACKETS,
     EQUAL_LETTERS,

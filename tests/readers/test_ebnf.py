@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import gramsample
 from gramsample.errors import LimitError
+from gramsample.formats.ebnf import Builder, Choice, Repeat, Sequence, literal
+from gramsample.formats.source import Source
 from gramsample.limits import Limits
-from gramsample.readers.ebnf import Builder, Choice, Repeat, Sequence, literal
-from gramsample.readers.source import Source
 from tests.readers.oracle import derivations
 
 

@@ -21,6 +21,10 @@ LINE: /(\n[ ]*)+/
 """
 
 
+def priorities(grammar):
+    return {terminal.name: terminal.priority for terminal in grammar.frontend.own_parser.terminals}
+
+
 def restored(grammar):
     return pickle.loads(pickle.dumps(grammar))
 
@@ -50,14 +54,14 @@ def test_a_real_grammar_has_the_rules_and_terminals_that_lark_gives_it(entry):
     assert {(rule.head, *rule.body) for rule in grammar.productions} == {
         rule for rule in rules if rule[0] in heads
     }
-    assert grammar.frontend.priorities == {terminal.name: terminal.priority for terminal in own.terminals}
+    assert priorities(grammar) == {terminal.name: terminal.priority for terminal in own.terminals}
 
 
 def test_productions_remember_the_rule_and_terminals_their_spelling():
     grammar = loads('start: pair{N}+ "+" /x+/\npair{x}: x~60\nN.2: "n"\nother: N\n%declare D\n%ignore " "')
     assert {production.rule for production in grammar.productions} == {"start", "pair"}
     assert {terminal.label for terminal in grammar.terminals.values()} == {"N", '"+"', "/x+/", '" "'}
-    assert (grammar.unused, grammar.frontend.priorities["N"]) == (("other",), 2)
+    assert (grammar.unused, priorities(grammar)["N"]) == (("other",), 2)
 
 
 def test_a_declared_terminal_has_no_pattern_and_takes_a_token():
@@ -187,8 +191,8 @@ def test_a_rule_of_many_optional_parts_is_read_without_writing_them_out(frame, b
 
 def test_the_parser_of_such_a_rule_is_built_too():
     grammar = loads("start: " + " ".join(f'"{index};"?' for index in range(40)), parser="lalr")
-    assert grammar.frontend.rejection("3;17;39;") is None
-    assert grammar.frontend.rejection("17;3;")
+    assert grammar.frontend.own_parser.rejection("3;17;39;") is None
+    assert grammar.frontend.own_parser.rejection("17;3;")
 
 
 @pytest.mark.parametrize(
@@ -205,9 +209,10 @@ def test_the_parser_of_such_a_rule_is_built_too():
 )
 def test_the_parser_and_lexer_complete_each_other(options, parser, lexer):
     frontend = loads(BLOCKS, **options).frontend
-    assert (frontend.parser, frontend.lexer, frontend.stated) == (parser, lexer, bool(options))
-    assert frontend.rejection("x\n") is None
-    assert frontend.rejection("xx")
+    own = frontend.own_parser
+    assert (own.algorithm, own.lexer, own.stated) == (parser, lexer, bool(options))
+    assert frontend.own_parser.rejection("x\n") is None
+    assert frontend.own_parser.rejection("xx")
 
 
 @pytest.mark.parametrize(
@@ -222,8 +227,8 @@ def test_a_lexer_that_cannot_work_is_refused(options):
 def test_indent_finds_the_newline_terminal_by_any_name(newline):
     frontend = loads(BLOCKS.replace("LINE", newline), indent=True).frontend
     assert frontend.indentation.newline == newline
-    assert frontend.rejection("if\n  (\nx)\nx\n") is None
-    assert "DedentError" in frontend.rejection("if\n  x\n x\n")
+    assert frontend.own_parser.rejection("if\n  (\nx)\nx\n") is None
+    assert "DedentError" in frontend.own_parser.rejection("if\n  x\n x\n")
 
 
 def test_indent_says_what_is_missing():
@@ -236,13 +241,13 @@ def test_indent_says_what_is_missing():
 def test_the_parser_is_built_on_first_use_and_once():
     frontend = loads('start: a | b\na: "x"\nb: "x"', parser="lalr").frontend
     with pytest.raises(SourceError, match=r"Reduce/Reduce.*--parser earley"):
-        frontend.build()
+        frontend.own_parser.build()
     frontend = loads('start: "x"').frontend
-    assert frontend.build() is frontend.build()
+    assert frontend.own_parser.build() is frontend.own_parser.build()
 
 
 def test_rejection_is_safe_across_threads():
-    rejection = loads(BLOCKS, indent=True).frontend.rejection
+    rejection = loads(BLOCKS, indent=True).frontend.own_parser.rejection
     texts = [
         "".join(f"{' ' * level}if\n" for level in range(depth)) + " " * depth + "x\n" for depth in range(60)
     ]
@@ -254,13 +259,13 @@ def test_a_terminal_may_be_the_start_and_is_then_bare():
     text = 'start: "b"\nA: /a+/\n%ignore " "'
     for grammar in loads(text, start="A"), load(lark.Lark(text), start="A"):
         assert (language(grammar, "ab ", 2), grammar.ignored) == ({"a", "aa"}, ())
-        assert grammar.frontend.rejection("aa") is None
+        assert grammar.frontend.own_parser.rejection("aa") is None
 
 
 def test_a_parser_with_several_starts_has_the_words_of_each():
     grammar = load(lark.Lark('a: "a"\nb: "b"\nc: "c"', start=["a", "b"], parser="lalr"))
     assert language(grammar, "abc", 1) == {"a", "b"}
-    assert [grammar.frontend.rejection(text) is None for text in "abc"] == [True, True, False]
+    assert [grammar.frontend.own_parser.rejection(text) is None for text in "abc"] == [True, True, False]
     assert language(restored(grammar).reread(start="c"), "abc", 1) == {"c"}
 
 
@@ -277,13 +282,13 @@ def test_a_parser_gives_its_settings_also_from_larks_cache(tmp_path):
     assert not hasattr(parsers[1], "grammar")
     for grammar in map(load, parsers):
         frontend, pattern = grammar.frontend, grammar.terminals["IF"].pattern
-        assert (frontend.parser, frontend.lexer, frontend.indentation.newline) == (
+        assert (frontend.own_parser.algorithm, frontend.own_parser.lexer, frontend.indentation.newline) == (
             "lalr",
             "basic",
             "_NEWLINE",
         )
         assert (pattern.flags, pattern.dialect, pattern.literal) == (re.I, "regex", None)
-        assert frontend.rejection("IF\n X\n") is None
+        assert frontend.own_parser.rejection("IF\n X\n") is None
         assert language(grammar.reread(start="other"), "yY", 1) == {"y", "Y"}
 
 
@@ -304,17 +309,17 @@ def test_the_transformer_is_never_run_or_pickled():
         A = start
 
     grammar = load(lark.Lark('start: A\nA: "a"', parser="lalr", transformer=Failing()))
-    assert grammar.frontend.rejection("a") is None
-    assert restored(grammar).frontend.rejection("a") is None
+    assert grammar.frontend.own_parser.rejection("a") is None
+    assert restored(grammar).frontend.own_parser.rejection("a") is None
 
 
 def test_lexer_callbacks_take_part_in_rejection_and_are_missed_after_pickling():
     callbacks = {"A": lambda token: token.update(type="B") if len(token) > 1 else token}
     grammar = load(lark.Lark('start: A | B B\nA: /a+/\nB: "b"', parser="lalr", lexer_callbacks=callbacks))
-    assert grammar.frontend.rejection("a") is None
-    assert grammar.frontend.rejection("aa")
+    assert grammar.frontend.own_parser.rejection("a") is None
+    assert grammar.frontend.own_parser.rejection("aa")
     with pytest.raises(OptionError, match="lexer callbacks cannot be pickled"):
-        restored(grammar).frontend.rejection("a")
+        restored(grammar).frontend.own_parser.rejection("a")
 
 
 def test_a_local_indenter_survives_pickling():
@@ -324,7 +329,7 @@ def test_a_local_indenter_survives_pickling():
 
     frontend = restored(load(lark.Lark(BLOCKS, parser="lalr", postlex=Blocks()))).frontend
     assert frontend.indentation.tab_width == 4
-    assert frontend.rejection("if\n x\n") is None
+    assert frontend.own_parser.rejection("if\n x\n") is None
 
 
 @pytest.mark.parametrize("regex", [False, True])

@@ -7,8 +7,8 @@ import pytest
 
 from gramsample import GramsampleWarning, load, loads
 from gramsample.errors import LimitError, OptionError, SourceError
-from gramsample.readers.detection import detect
-from gramsample.readers.source import Source
+from gramsample.formats.detection import detect
+from gramsample.formats.source import Source
 from tests.corpus import each_entry
 from tests.readers.samples import CIRCUITS, LISTS, format_of
 
@@ -169,5 +169,5 @@ def test_a_pickled_grammar_is_read_again_with_its_options_and_some_changed(kind)
 
 def test_reading_imports_only_what_the_format_needs():
     code = "import sys, gramsample; gramsample.loads('a = DIGIT');"
-    code += "print({'lark', 'numpy', 'regex'} & {*sys.modules})"
+    code += "print({'hypothesis', 'lark', 'regex'} & {*sys.modules})"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

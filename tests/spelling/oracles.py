@@ -7,6 +7,7 @@ from lark.indenter import PythonIndenter
 
 import gramsample
 from gramsample import pipeline
+from gramsample.text.speller import END, Token
 
 
 class GdscriptIndenter(PythonIndenter):
@@ -83,3 +84,22 @@ def sampled(grammar, count, **options):
     with patch.object(language.speller, "spell", recording):
         texts = gramsample.Sampler(grammar, seed=1, **options).sample(count)
     return [(text, drawn[text]) for text in texts], unspelled
+
+
+def language_of(grammar, weight=None):
+    """A fresh one each time."""
+    return pipeline.language.__wrapped__(grammar, tuple((weight or {}).items()))
+
+
+def _pieces(tokens):
+    """Gap, text, gap, ..., gap."""
+    return tokens and [piece for token in tokens for piece in (token.gap, token.text)][:-1]
+
+
+def spelled_pieces(speller, word, key, **options):
+    return _pieces(speller.tokens(word, key, **options))
+
+
+def arranged_pieces(speller, word, pieces=None):
+    pieces = [*(pieces or [None] * (2 * len(word) + 1)), None]
+    return _pieces(speller.arrange(list(map(Token, [*word, END], pieces[1::2], pieces[::2]))))

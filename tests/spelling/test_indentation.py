@@ -8,8 +8,7 @@ from lark.lark import PostLex
 
 import gramsample
 from gramsample import GramsampleWarning, Sampler
-from gramsample.text.language import language_of
-from tests.spelling.oracles import lexed, parses, sampled
+from tests.spelling.oracles import arranged_pieces, language_of, lexed, parses, sampled, spelled_pieces
 
 TAIL = '\n%ignore " "\n%declare _INDENT _DEDENT\n'
 NEWLINES = "\n_NEWLINE: /(\\n[\\t ]*)+/"
@@ -57,8 +56,8 @@ def test_a_word_that_cannot_be_delivered_has_no_text():
         "_NEWLINE _INDENT",
     ):
         word = [language.cfg.names.index(name) for name in names.split()]
-        assert language.speller.pieces(word, 1) is None
-        assert language.speller.arrange(word) is None
+        assert spelled_pieces(language.speller, word, 1) is None
+        assert arranged_pieces(language.speller, word) is None
 
 
 def test_brackets_that_open_in_one_rule_and_close_in_another_hold_no_newline():
@@ -72,7 +71,7 @@ def test_a_wish_for_a_newline_is_indented_to_fit():
         language.cfg.names.index(name) for name in ["X", "_NEWLINE", "_INDENT", "X", "_NEWLINE", "_DEDENT"]
     ]
     wishes = [None, None, None, "\n\n\t", *[None] * 9]
-    assert "".join(language.speller.arrange(word, wishes)) == "x\n\n    x\n"
+    assert "".join(arranged_pieces(language.speller, word, wishes)) == "x\n\n    x\n"
 
 
 def test_a_newline_without_room_for_indentation_leaves_blocks_out():

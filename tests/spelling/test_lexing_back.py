@@ -10,8 +10,7 @@ import pytest
 
 import gramsample
 from gramsample.program.words import Words
-from gramsample.text.language import language_of
-from tests.spelling.oracles import lexed, parses
+from tests.spelling.oracles import arranged_pieces, language_of, lexed, parses, spelled_pieces
 
 pytestmark = pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
 
@@ -42,7 +41,7 @@ def words_of(cfg):
 def texts_of(speller, word, random):
     words = Words.of([word] * 8)
     keys = np.array([random.getrandbits(64) for _ in range(8)], np.uint64)
-    plain = speller.arrange(word)
+    plain = arranged_pieces(speller, word)
     texts = [*speller.spell(words, keys), *speller.spell(words, keys, edges=True), plain and "".join(plain)]
     return [text for text in texts if text is not None]
 
@@ -87,8 +86,8 @@ def test_a_word_that_has_a_short_text_finds_one(lexer, seeds=range(16)):
         for names in sorted({tuple(names) for text in texts if (names := lexed(parser, text))}):
             word = [letters[name] for name in names]
             results = [
-                language.speller.arrange(word),
-                *(language.speller.pieces(word, key) for key in (1, 2)),
+                arranged_pieces(language.speller, word),
+                *(spelled_pieces(language.speller, word, key) for key in (1, 2)),
             ]
             missed += results.count(None)
             found += 3 - results.count(None)
@@ -104,6 +103,6 @@ def test_a_text_depends_only_on_its_word_and_key():
         together = language.speller.spell(Words.of(words), np.array(keys, np.uint64))
         fresh = pickle.loads(pickle.dumps(language.speller))
         for word, key, text in reversed(list(zip(words, keys, together, strict=True))):
-            pieces = fresh.pieces(word, key)
+            pieces = spelled_pieces(fresh, word, key)
             assert text == (pieces and "".join(pieces))
             assert pieces is None or len(pieces) == 2 * len(word) + 1

@@ -2,8 +2,8 @@ import pickle
 
 import gramsample
 from gramsample import Sampler
-from gramsample.drawing.validity import judge
-from gramsample.text.language import language_of
+from gramsample.trees.validity import invalidity_test
+from tests.spelling.oracles import arranged_pieces, language_of
 
 SOURCE = "S -> 'the' N | 'the' N 'runs' |\nN -> 'dog' | 'cat'"
 SENTENCES = {"", "the dog", "the cat", "the dog runs", "the cat runs"}
@@ -24,7 +24,7 @@ def test_nltk_characters_have_nothing_between_them():
 
 def test_no_wish_moves_a_separator():
     speller = language_of(sentences()).speller
-    assert speller.arrange([0, 1], [" ", None, "", None, " "])[::2] == ["", " ", ""]
+    assert arranged_pieces(speller, [0, 1], [" ", None, "", None, " "])[::2] == ["", " ", ""]
 
 
 def test_a_near_miss_of_a_sentence_is_no_sentence():
@@ -34,5 +34,5 @@ def test_a_near_miss_of_a_sentence_is_no_sentence():
 
 
 def test_a_sentence_is_never_judged_invalid():
-    assert not any(map(judge(sentences()), SENTENCES))
-    assert judge(sentences())("dog the")
+    assert not any(map(invalidity_test(sentences()), SENTENCES))
+    assert invalidity_test(sentences())("dog the")

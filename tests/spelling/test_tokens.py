@@ -9,9 +9,9 @@ import pytest
 import gramsample
 from gramsample import GramsampleWarning, Sampler
 from gramsample.errors import OptionError
-from gramsample.text.language import language_of
+from gramsample.formats.plain import PlainFrontend
 from tests.corpus import EXAMPLES
-from tests.spelling.oracles import lexed, parses
+from tests.spelling.oracles import arranged_pieces, language_of, lexed, parses, spelled_pieces
 
 NAME = "\nNAME: /[a-z]+/\n"
 SPACES = '\n%ignore " "\n'
@@ -28,7 +28,9 @@ def samples(source, count=400, **options):
 
 def arranged(grammar, names, wishes=None):
     language = language_of(grammar)
-    return language.speller.arrange([language.cfg.names.index(name) for name in names.split()], wishes)
+    return arranged_pieces(
+        language.speller, [language.cfg.names.index(name) for name in names.split()], wishes
+    )
 
 
 @pytest.mark.parametrize("lexer", LEXERS)
@@ -86,7 +88,7 @@ def test_a_terminal_that_is_nearly_hidden_keeps_its_one_text():
     source = "start: OTHER | RARE\nOTHER.2: /[a-l]...|m[^q]..|mq[^t].|mqt[^e]|[n-z].../\nRARE: /[a-z]{4}/"
     language = language_of(read(source, lexer="basic"))
     word = [language.cfg.names.index("RARE")]
-    assert {"".join(language.speller.pieces(word, key)) for key in range(20)} == {"mqte"}
+    assert {"".join(spelled_pieces(language.speller, word, key)) for key in range(20)} == {"mqte"}
 
 
 def test_look_arounds_see_the_neighbouring_text():
@@ -238,7 +240,7 @@ def test_words_whose_neighbours_must_fuse_are_left_out(lexer):
 
 
 def test_without_a_lexer_terminals_just_follow_one_another():
-    grammar = replace(read("start: A A\nA: /a+/"), frontend=None)
+    grammar = replace(read("start: A A\nA: /a+/"), frontend=PlainFrontend())
     assert {"aa", "aaa"} <= set(Sampler(grammar, seed=1).sample(200))
     assert arranged(grammar, "A A", [None, "aa", "?", "b", None]) == ["", "aa", "", "a", ""]
 

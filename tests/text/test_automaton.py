@@ -4,12 +4,8 @@ import re
 import pytest
 import regex
 
-from gramsample.errors import LimitError, SourceError
-from gramsample.grammar.model import Pattern
-from gramsample.limits import Limits
-from gramsample.readers.loading import load
-from gramsample.text import charset
-from gramsample.text.patterns.automaton import (
+from gramsample.automata import charset
+from gramsample.automata.patterns.automaton import (
     MARK,
     candidates,
     compile_pattern,
@@ -17,6 +13,10 @@ from gramsample.text.patterns.automaton import (
     in_context,
     is_loose,
 )
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.errors import LimitError, SourceError
+from gramsample.formats.loading import load
+from gramsample.limits import Limits
 from tests.corpus import each_entry
 from tests.text.random_patterns import random_pattern, texts
 

@@ -12,14 +12,17 @@ import pytest
 from scipy.stats import chisquare
 
 import gramsample
+from gramsample.automata import charset
+from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import GramsampleWarning, LimitError, OptionError, SourceError
-from gramsample.grammar.model import Grammar, Pattern, Production, Terminal
+from gramsample.formats.loading import load, loads
+from gramsample.formats.plain import PlainFrontend
 from gramsample.program.words import Words
-from gramsample.readers.loading import load, loads
-from gramsample.text import charset
 from gramsample.text.characters.language import char_language
+from gramsample.text.model import Grammar, Production, Terminal
 from tests.corpus import EXAMPLES
 from tests.engine.oracles import words_up_to
+from tests.spelling.oracles import arranged_pieces, spelled_pieces
 from tests.text.random_patterns import random_pattern, texts
 
 quiet = pytest.mark.filterwarnings("ignore::gramsample.errors.GramsampleWarning")
@@ -191,7 +194,7 @@ LOOKING = {"A": "[ab]+(?!bb)", "B": "(?<=a)[ab]+"}
 
 def test_a_look_around_in_a_format_without_a_lexer_sees_its_neighbours():
     terminals = {name: Terminal(name, Pattern(regex), name) for name, regex in LOOKING.items()}
-    grammar = Grammar("g", (Production("s", ("A", "B"), "s"),), terminals, "s", "char")
+    grammar = Grammar("g", (Production("s", ("A", "B"), "s"),), terminals, "s", "char", PlainFrontend())
     assert strings(grammar, 4) == sorted(
         filter(re.compile("".join(LOOKING.values())).fullmatch, texts("ab", 4))
     )
@@ -288,19 +291,19 @@ def test_a_text_depends_only_on_its_word_and_key():
     speller = pickle.loads(pickle.dumps(char_language(by_char(r"\w+", "regex"), {}).speller))
     batch = [[0] * size for size in (3, 0, 5, 3)]
     spelled = speller.spell(Words.of(batch), np.arange(4, dtype=np.uint64))
-    assert spelled == ["".join(speller.pieces(word, key)) for key, word in enumerate(batch)]
+    assert spelled == ["".join(spelled_pieces(speller, word, key)) for key, word in enumerate(batch)]
     assert spelled[0] != spelled[3]
     assert re.fullmatch(r"\w{11}", "".join(spelled))
 
 
 def test_edges_reach_the_ends_of_a_class():
     speller = char_language(by_char("[^a]", "regex"), {}).speller
-    assert set("\0`b\ud7ff\ue000\U0010ffff") <= set(speller.pieces([0] * 300, 1, edges=True))
+    assert set("\0`b\ud7ff\ue000\U0010ffff") <= set(spelled_pieces(speller, [0] * 300, 1, edges=True))
 
 
 def test_arranging_keeps_the_wishes_that_fit_and_is_otherwise_plain():
     speller = char_language(by_char("[^a]+", "regex"), {}).speller
-    assert speller.arrange([0, 0, 0], ["x", "é", None, "a", None, None, ""]) == [
+    assert arranged_pieces(speller, [0, 0, 0], ["x", "é", None, "a", None, None, ""]) == [
         "",
         "é",
         "",

@@ -4,8 +4,9 @@ import re
 import pytest
 import regex
 
+from gramsample.automata import charset
+from gramsample.automata.patterns.parser import parse_alphabet
 from gramsample.errors import OptionError
-from gramsample.text import charset
 
 
 def random_set(rng):
@@ -54,11 +55,11 @@ def test_a_set_written_as_a_class_matches_itself(module):
     [("unicode", 1_112_064), ("ascii", 128), ("[a-z ]", 27), ("[^a]", 1_112_063), ("[<>a]", 3), ("[a]", 1)],
 )
 def test_alphabets_have_their_sizes_without_surrogates(spec, size):
-    assert charset.size(charset.parse_alphabet(spec)) == size
+    assert charset.size(parse_alphabet(spec)) == size
 
 
 def test_an_alphabet_may_use_a_property():
-    assert charset.contains(charset.parse_alphabet(r"[\p{Greek} ]"), ord("λ"))
+    assert charset.contains(parse_alphabet(r"[\p{Greek} ]"), ord("λ"))
 
 
 @pytest.mark.parametrize(
@@ -66,4 +67,4 @@ def test_an_alphabet_may_use_a_property():
 )
 def test_a_bad_alphabet_is_an_option_error(spec):
     with pytest.raises(OptionError, match="alphabet="):
-        charset.parse_alphabet(spec)
+        parse_alphabet(spec)

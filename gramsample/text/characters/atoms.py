@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Dfa
+from gramsample.automata.minimal import Automaton, bits, minimise
+from gramsample.automata.patterns.automaton import MARK
 from gramsample.grammar.cfg import Rule
-from gramsample.grammar.minimal import Automaton, bits, minimise
-from gramsample.text import charset
-from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.patterns.automaton import MARK
 
 Readings = dict[str, Automaton]
 """For each terminal, the words `u MARK v` such that, at the text `u v`, the lexer can read `u` as it."""

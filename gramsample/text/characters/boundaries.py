@@ -1,4 +1,4 @@
-"""Makes neighbouring tokens respect each other, by the triple construction of Bar-Hillel, Perles and Shamir.
+"""Makes neighbouring tokens respect each other, by a product with an automaton.
 
 A *boundary* between two tokens records the class of the character before it, and the regular language
 that the rest of the text must be in for the tokens so far to end where they do. After a name, that is
@@ -6,24 +6,23 @@ that the rest of the text must be in for the tokens so far to end where they do.
 matter, given the characters that may come next, is forgotten, so most symbols keep a single copy.
 """
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cache, reduce
 from operator import or_
 
+from gramsample.automata.minimal import Automaton, explore, minimise
+from gramsample.automata.regular import Spend, initials, intersection
 from gramsample.grammar.cfg import Rule
 from gramsample.grammar.graphs import gathered
-from gramsample.grammar.lengths import shortest_lengths
-from gramsample.grammar.minimal import Automaton, explore, minimise
-from gramsample.grammar.regular import Spend, initials, intersection
+from gramsample.grammar.product import Acceptor, Copy, Product
+from gramsample.grammar.shortest import shortest_lengths
 from gramsample.text.characters.atoms import Atoms, Skeleton
 
 ByContext = Mapping[int, Mapping[int, Automaton]]
 """For each mask of previous characters, each terminal's words `u MARK v`."""
-Call = tuple[int, int]
-"""A symbol, and the boundary before it."""
-Item = tuple[int, int, int, int]
-"""A rule, the boundary before it, a position in it, and the boundary there."""
+
+_STEP, _EDGE = 10, 3
+"""The relative costs of a step of the product and of an edge of an automaton, for the limit on work."""
 
 
 def between_boundaries(
@@ -34,7 +33,15 @@ def between_boundaries(
     With `strict`, of fewer strings: a token is never followed by a character that could, with those
     after it, change its reading. That takes far fewer boundaries.
     """
-    return _Copier(tokens, _Boundaries(readings, atoms, spend, strict), spend).result()
+    acceptor = _BoundaryAcceptor(tokens, _Boundaries(readings, atoms, spend, strict))
+    product = Product(tokens.rules, tokens.start, acceptor, lambda steps: spend(_STEP * steps), written_out=1)
+    texts = {
+        number: acceptor.texts[copy] for number, copy in enumerate(product.copies) if copy in acceptor.texts
+    }
+    result = Skeleton([tokens.names[copy.symbol] for copy in product.copies], product.rules, texts)
+    result.start = result.fresh(tokens.names[tokens.start])
+    result.rules += [Rule(result.start, (root,)) for root in product.roots]
+    return result
 
 
 class _Boundaries:
@@ -66,7 +73,7 @@ class _Boundaries:
     def initials(self, terminal: int) -> int:
         """With `MARK` if its text may be empty."""
         variants = {readings[terminal] for readings in self._readings.values()}
-        return reduce(or_, map(initials, variants)) | self.looks_behind * (len(variants) > 1)
+        return reduce(or_, map(initials, variants)) | (self.looks_behind if len(variants) > 1 else 0)
 
     def may_end(self, boundary: int) -> bool:
         return self._known[boundary][1].accepting[0]
@@ -78,7 +85,7 @@ class _Boundaries:
 
     def _outlook(self, boundary: int, upcoming: int) -> Hashable:
         context, rest = self._known[boundary]
-        self._spend(10)
+        self._spend(_STEP)
         moves = {
             self._after(rest, target): mask & upcoming for mask, target in rest.edges[0] if mask & upcoming
         }
@@ -88,7 +95,7 @@ class _Boundaries:
     def _from_state(self, automaton: Automaton, state: int) -> Automaton:
         """Part of a minimal automaton is minimal, and numbered in this order it is canonical."""
         rest = explore(state, automaton.edges.__getitem__, automaton.accepting.__getitem__)
-        self._spend(3 * len(rest.edges))
+        self._spend(_EDGE * len(rest.edges))
         return rest
 
     def _demand(self, rest: Automaton) -> Automaton:
@@ -114,7 +121,7 @@ class _Boundaries:
             state, previous = pair
             exits.append(None)
             for mask, target in both.edges[state]:
-                self._spend(3)
+                self._spend(_EDGE)
                 if mask != self._atoms.mark:
                     yield from ((mask & some, (target, classes[some])) for some in classes if mask & some)
                 elif (demand := demand_at(target)).edges:
@@ -123,7 +130,7 @@ class _Boundaries:
         edges = explore((0, context), moves, bool).edges if both.edges else ()
         for after in dict.fromkeys(exits):
             if after is not None:
-                self._spend(3 * len(edges))
+                self._spend(_EDGE * len(edges))
                 yield after, minimise(Automaton(edges, tuple(each == after for each in exits)))
 
 
@@ -145,105 +152,43 @@ def _upcoming(tokens: Skeleton, boundaries: _Boundaries) -> tuple[list[int], lis
 
     # The positions of the rules are numbered after the symbols. Each stands for what may come next there.
     leads: list[list[int]] = [[] for _ in range(count)]
-    masks = [boundaries.end * (symbol == tokens.start) for symbol in range(count)]
+    masks = [boundaries.end if symbol == tokens.start else 0 for symbol in range(count)]
     offsets = []
     for head, body, _ in tokens.rules:
         offsets.append(len(leads))
         for symbol in body:
             leads[symbol].append(len(leads) + 1)
-            leads.append([len(leads) + 1] * nullable[symbol])
+            leads.append([len(leads) + 1] if nullable[symbol] else [])
             masks.append(first[symbol])
         leads.append([head])
         masks.append(0)
     masks = gathered(leads, masks)
-    before = [first[symbol] | masks[symbol] * nullable[symbol] for symbol in range(count)]
+    before = [first[symbol] | (masks[symbol] if nullable[symbol] else 0) for symbol in range(count)]
     within = [masks[at : at + len(rule.body) + 1] for at, rule in zip(offsets, tokens.rules, strict=True)]
     return before, masks[:count], within
 
 
-class _Copier:
-    """Finds the boundaries that each symbol can lie between, as Earley's algorithm finds spans."""
-
-    def __init__(self, tokens: Skeleton, boundaries: _Boundaries, spend: Spend) -> None:
-        self._tokens = tokens
-        self._boundaries = boundaries
-        self._spend = spend
+class _BoundaryAcceptor(Acceptor[int]):
+    def __init__(self, tokens: Skeleton, boundaries: _Boundaries) -> None:
+        self._rules, self._boundaries, self._terminals = tokens.rules, boundaries, set(boundaries.terminals)
         self._before, self._after, self._within = _upcoming(tokens, boundaries)
-        self._terminals = set(boundaries.terminals)
-        self._rules_of = defaultdict(list)
-        for index, rule in enumerate(tokens.rules):
-            self._rules_of[rule.head].append(index)
-        self._result = Skeleton()
-        self._copies: dict[Call, dict[int, int]] = {}
-        """By the boundary after it, the copy of the symbol."""
-        self._waiting: defaultdict[Call, list[Item]] = defaultdict(list)
-        self._pending: list[Item] = []
-        self._arrivals: dict[Item, list[tuple[int, Item]]] = {}
-        """For each item, the items before it, each with the copy that lies between."""
+        self.start = boundaries.narrowed(boundaries.start, self._before[tokens.start])
+        self.texts: dict[Copy[int], Automaton] = {}
 
-    def result(self) -> Skeleton:
-        start = self._call(self._tokens.start, self._boundaries.start)
-        finished = []
-        for item in self._pending:
-            index, origin, position, boundary = item
-            head, body, _ = self._tokens.rules[index]
-            if position < len(body):
-                call = self._call(body[position], boundary)
-                self._waiting[call].append(item)
-                for after, copy in self._copies[call].items():
-                    self._advance(item, after, copy)
-            else:
-                finished.append((self._finish((head, origin), boundary), item))
-        for copy, item in finished:
-            self._write(copy, item)
-        ends = [copy for after, copy in self._copies[start].items() if self._boundaries.may_end(after)]
-        self._result.start = self._result.fresh(self._tokens.names[self._tokens.start])
-        self._result.rules += [Rule(self._result.start, (copy,)) for copy in ends]
-        return self._result
+    def exits(self, symbol: int, state: int) -> Iterator[int]:
+        if symbol in self._terminals:
+            for after, texts in self._boundaries.texts(symbol, state, self._after[symbol]):
+                self.texts[Copy(symbol, state, after)] = texts
+                yield after
 
-    def _call(self, symbol: int, boundary: int) -> Call:
-        boundary = self._boundaries.narrowed(boundary, self._before[symbol])
-        call = symbol, boundary
-        if call not in self._copies:
-            self._copies[call] = {}
-            if symbol in self._terminals:
-                for after, texts in self._boundaries.texts(symbol, boundary, self._after[symbol]):
-                    self._result.texts[self._finish(call, after)] = texts
-            for index in self._rules_of[symbol]:
-                self._arrive(index, boundary, 0, boundary)
-        return call
+    def opening(self, rule: int, state: int) -> int:
+        return self._boundaries.narrowed(state, self._within[rule][0])
 
-    def _finish(self, call: Call, after: int) -> int:
-        if after not in self._copies[call]:
-            copy = self._copies[call][after] = self._result.fresh(self._tokens.names[call[0]])
-            for item in self._waiting[call]:
-                self._advance(item, after, copy)
-        return self._copies[call][after]
+    def entering(self, rule: int, position: int, state: int) -> int:
+        return self._boundaries.narrowed(state, self._before[self._rules[rule].body[position]])
 
-    def _advance(self, item: Item, after: int, copy: int) -> None:
-        self._arrive(item[0], item[1], item[2] + 1, after).append((copy, item))
+    def passing(self, rule: int, position: int, before: int, exit: int) -> int:
+        return self._boundaries.narrowed(exit, self._within[rule][position + 1])
 
-    def _arrive(self, index: int, origin: int, position: int, boundary: int) -> list[tuple[int, Item]]:
-        self._spend(10)
-        boundary = self._boundaries.narrowed(boundary, self._within[index][position])
-        item = index, origin, position, boundary
-        if item not in self._arrivals:
-            self._arrivals[item] = []
-            self._pending.append(item)
-        return self._arrivals[item]
-
-    def _write(self, head: int, last: Item) -> None:
-        """The rules for all paths to a finished item. Where paths fork, a helper holds the rest."""
-        rule = self._tokens.rules[last[0]]
-        bodies: dict[Item, list[tuple[int, ...]]] = {last: [()]}
-        for _ in rule.body:
-            earlier = defaultdict(list)
-            for item, rests in bodies.items():
-                if len(rests) > 1:
-                    helper = self._result.fresh(self._tokens.names[rule.head])
-                    self._result.rules += [Rule(helper, rest) for rest in rests]
-                for copy, previous in self._arrivals[item]:
-                    self._spend(10)
-                    earlier[previous].append((copy, *((helper,) if len(rests) > 1 else rests[0])))
-            bodies = earlier
-        self._result.rules += [Rule(head, body, rule.source) for group in bodies.values() for body in group]
+    def accepts(self, state: int) -> bool:
+        return self._boundaries.may_end(state)

@@ -10,31 +10,32 @@ from collections.abc import Mapping, Sequence
 from functools import partial, reduce
 from operator import or_
 
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Dfa
+from gramsample.automata.minimal import Automaton, bits, refine
+from gramsample.automata.patterns.automaton import compile_pattern, has_look_around
+from gramsample.automata.regular import Spend, union
 from gramsample.errors import LimitError, OptionError, listed, warn
 from gramsample.grammar.cfg import Cfg, Letter, Rule
+from gramsample.grammar.from_automata import right_linear
 from gramsample.grammar.graphs import reachable
-from gramsample.grammar.lengths import live_rules
-from gramsample.grammar.minimal import Automaton, bits, refine
-from gramsample.grammar.model import Grammar, LarkFrontend
-from gramsample.grammar.regular import Spend, right_linear, union
-from gramsample.text import charset
+from gramsample.grammar.shortest import live_rules
 from gramsample.text.characters.atoms import Atoms, Skeleton
 from gramsample.text.characters.boundaries import ByContext, between_boundaries
 from gramsample.text.characters.lexing import Lexing, described, fixed_text, is_one_token
 from gramsample.text.characters.speller import CharacterSpeller
 from gramsample.text.characters.weights import characters_of
-from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.patterns.automaton import compile_pattern, has_look_around
+from gramsample.text.model import Grammar
 from gramsample.text.speller import Language
 
 _SWAMPING_SIZE = 1000
 _SWAMPING_SHARE = 0.9
-_NAME_WIDTH = 40
 _STEPS_PER_RULE = 3
 
 
 def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
-    if isinstance(grammar.frontend, LarkFrontend) and grammar.frontend.indentation:
+    if grammar.frontend.indentation:
         raise OptionError(
             f"{grammar.name}: indentation is not context-free character by character, so unit='char' "
             "cannot count its strings; use --unit token"
@@ -63,7 +64,7 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
 
 def _is_plain(grammar: Grammar) -> bool:
     """Whether no terminal's text depends on its neighbours."""
-    if grammar.frontend is not None or grammar.ignored:
+    if grammar.frontend.has_lexer or grammar.ignored:
         return False
     return is_one_token(grammar) or not any(
         terminal.pattern and has_look_around(terminal.pattern, grammar.limits, described(grammar, name))
@@ -73,14 +74,10 @@ def _is_plain(grammar: Grammar) -> bool:
 
 def _tokens(grammar: Grammar) -> tuple[Skeleton, dict[str, int]]:
     """The productions as they are, and the symbol of each terminal in use."""
-    names = [grammar.start, *(name for rule in grammar.productions for name in (rule.head, *rule.body))]
-    symbols = {name: symbol for symbol, name in enumerate(dict.fromkeys(names))}
-    rules = [
-        Rule(symbols[production.head], tuple(symbols[name] for name in production.body), index)
-        for index, production in enumerate(grammar.productions)
-    ]
-    terminals = {name: symbol for name, symbol in symbols.items() if name in grammar.terminals}
-    return Skeleton(list(symbols), rules), terminals
+    cfg = grammar.cfg(())
+    used = dict.fromkeys(symbol for rule in cfg.rules for symbol in rule.body)
+    terminals = {cfg.names[symbol]: symbol for symbol in used if cfg.names[symbol] in grammar.terminals}
+    return Skeleton(list(cfg.names), list(cfg.rules), start=cfg.start), terminals
 
 
 def _side_by_side(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, Atoms]:
@@ -107,9 +104,8 @@ def _lexed(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, Atoms]:
     spend = _allowance(grammar)
     lexing = Lexing(grammar, used, sets, spend)
     atoms, found = lexing.atoms, lexing.readings()
-    # Lark's scanners drop every match of an ignored terminal, even where a rule asks for it.
-    scans = lexing.competing and isinstance(grammar.frontend, LarkFrontend)
-    visible = [name for name in terminals if not (scans and name in grammar.ignored)]
+    # A lexer that does not ask the parser drops every match of an ignored terminal, even one that a rule uses.
+    visible = [name for name in terminals if not (grammar.frontend.competing and name in grammar.ignored)]
     lexed = [name for name in visible if any(each[name].edges for each in found.values())]
     _warn_of_missing(grammar, [name for name in terminals if name not in lexed])
     by_symbol = {context: {terminals[name]: each[name] for name in lexed} for context, each in found.items()}
@@ -120,8 +116,8 @@ def _lexed(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, Atoms]:
     result = _fitted(grammar, skeleton, by_symbol, atoms)
     if len(lexed) == len(terminals) and not any(rule.head == result.start for rule in result.rules):
         warn(
-            f"{grammar.name}: in every word, the lexer runs some terminal into the next; ignore a separator"
-            + ", or use --lexer dynamic_complete" * isinstance(grammar.frontend, LarkFrontend)
+            f"{grammar.name}: in every word, the lexer runs some terminal into the next; "
+            + grammar.frontend.fusing_remedy
         )
     return result, atoms
 
@@ -177,7 +173,7 @@ def _warn_of_missing(grammar: Grammar, names: Sequence[str]) -> None:
     if declared:
         warn(f"{grammar.name}: left out {listed(declared)}, declared without text; use --token NAME=TEXT")
     if others := [grammar.terminals[name].label for name in names if name not in declared]:
-        verb = "is lexed as" if grammar.frontend else "matches"
+        verb = "is lexed as" if grammar.frontend.has_lexer else "matches"
         warn(f"{grammar.name}: left out {listed(others)}, which no text in the alphabet {verb}")
 
 
@@ -194,14 +190,14 @@ def _prune(skeleton: Skeleton) -> None:
 
 
 def _over_letters(skeleton: Skeleton, atoms: Atoms, parts: Sequence[int], letters: Sequence[Letter]) -> Cfg:
-    result = Skeleton([_describe(atoms.chars(part)) for part in parts])
+    result = Skeleton([charset.described(atoms.chars(part)) for part in parts])
     letter_of = {atom: letter for letter, part in enumerate(parts) for atom in bits(part)}
     classes = {part: [letter] for letter, part in enumerate(parts)}
     spellings: dict[Automaton, tuple[int, ...]] = {}
 
     def class_of(mask: int) -> list[int]:
         if mask not in classes:
-            classes[mask] = [symbol := result.fresh(_describe(atoms.chars(mask)))]
+            classes[mask] = [symbol := result.fresh(charset.described(atoms.chars(mask)))]
             members = sorted({letter_of[atom] for atom in bits(mask)})
             result.rules += [Rule(symbol, (letter,)) for letter in members]
         return classes[mask]
@@ -225,13 +221,6 @@ def _over_letters(skeleton: Skeleton, atoms: Atoms, parts: Sequence[int], letter
         for head, body, source in skeleton.rules
     ]
     return Cfg(tuple(letters), tuple(result.names), (*rules, *result.rules), parts_of[skeleton.start][0])
-
-
-def _describe(chars: CharSet) -> str:
-    if charset.size(chars) == 1:
-        return repr(chr(chars[0][0]))
-    text = charset.to_regex(chars)
-    return text if len(text) <= _NAME_WIDTH else f"{text[: _NAME_WIDTH - 4]}...]"
 
 
 def _hint(letters: Sequence[Letter], sets: Sequence[CharSet]) -> str | None:

@@ -6,20 +6,21 @@ before the terminal if a pattern looks behind.
 
 from collections.abc import Sequence
 
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Dfa
+from gramsample.automata.minimal import Automaton, refine
+from gramsample.automata.patterns.automaton import compile_pattern, in_context
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.regular import Spend, intersection
 from gramsample.errors import LimitError, SourceError, listed, warn
-from gramsample.grammar.minimal import Automaton, refine
-from gramsample.grammar.model import Grammar, LarkFrontend, Pattern
-from gramsample.grammar.regular import Spend, intersection, union
 from gramsample.text.characters.atoms import Atoms, Readings
-from gramsample.text.characters.lark import Scanners
-from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.patterns.automaton import compile_pattern, in_context
+from gramsample.text.model import Grammar
 
 _LABEL_WIDTH = 60
 
 
 def fixed_text(grammar: Grammar, name: str) -> Dfa:
-    return compile_pattern(Pattern("", literal=grammar.tokens[name]), grammar.alphabet, grammar.limits, name)
+    return compile_pattern(Pattern.of_text(grammar.tokens[name]), grammar.alphabet, grammar.limits, name)
 
 
 def described(grammar: Grammar, name: str) -> str:
@@ -40,14 +41,10 @@ class Lexing:
         self._grammar = grammar
         self._used = used
         self._spend = spend
-        frontend = grammar.frontend
-        self._kind = frontend.lexer if isinstance(frontend, LarkFrontend) else "antlr" if frontend else "none"
-        self.competing = self._kind in ("basic", "contextual", "antlr")
-        """Whether the lexer picks one terminal at each place, without asking the parser to try others."""
         self._in_context: dict[str, list[tuple[CharSet, Dfa]]] = {}
         self._alone: dict[str, Dfa] = {}
         self._fixed = {name: fixed_text(grammar, name) for name in used if name in grammar.tokens}
-        for name in grammar.terminals if self.competing else used:
+        for name in grammar.terminals if grammar.frontend.competing else used:
             self._compile(name)
         variants = [variant for variants in self._in_context.values() for variant in variants]
         self._previous = list(dict.fromkeys(previous for previous, _ in variants))
@@ -60,9 +57,9 @@ class Lexing:
             return
         arguments = pattern, grammar.alphabet, grammar.limits, described(grammar, name)
         try:
-            if self._kind != "antlr":
+            if grammar.frontend.matches_in_context:
                 self._in_context[name] = in_context(*arguments, first_only=is_one_token(grammar))
-            if self._kind in ("antlr", "dynamic_complete"):
+            if grammar.frontend.matches_alone:
                 self._alone[name] = compile_pattern(*arguments)
         except (SourceError, LimitError):
             if name in self._used and name not in self._fixed:
@@ -86,24 +83,16 @@ class Lexing:
     def _after(self, context: int, unsettled: list[str]) -> Readings:
         grammar, atoms, spend = self._grammar, self.atoms, self._spend
         alone = {name: atoms.automaton(dfa) for name, dfa in self._alone.items()}
-        lexed = matches = {
+        matches = {
             name: atoms.automaton(dfa)
             for name, variants in self._in_context.items()
             for previous, dfa in variants
             if atoms.masks[previous] & context
         }
-        if self._kind == "antlr":
-            from gramsample.text.characters.antlr import longest_matches
-
-            matches = {name: atoms.marked(texts) for name, texts in alone.items()}
-            lexed = longest_matches(grammar, self._used, alone, atoms, spend)
-        elif self._kind == "dynamic_complete":
-            # This lexer also tries each shorter text, as if nothing stood around it.
-            for name in (name for name in alone if name not in grammar.ignored):
-                lexed[name] = union([matches[name], atoms.marked(alone[name])], spend)
-        elif self.competing and isinstance(grammar.frontend, LarkFrontend):
-            lexed, differing = Scanners(grammar, grammar.frontend, matches, atoms, spend).readings(self._used)
-            unsettled += differing
+        lexed, differing = grammar.frontend.readings(grammar, self._used, matches, alone, atoms, spend)
+        unsettled += differing
+        if not grammar.frontend.matches_in_context:
+            matches = {name: atoms.marked(alone[name]) for name in self._fixed if name in alone}
         result = {name: lexed.get(name, Automaton((), ())) for name in self._used}
         for name, dfa in self._fixed.items():
             text = atoms.marked(atoms.automaton(dfa))

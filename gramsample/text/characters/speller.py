@@ -1,16 +1,17 @@
 """Spells a word of char unit: each letter becomes one of its characters, all equally likely."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Dfa
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
-from gramsample.text import charset
 from gramsample.text.characters.draw import draw
-from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.speller import Speller
+from gramsample.text.speller import END, Speller, Token
 
 _PLAINEST_FIRST: tuple[CharSet, ...] = (
     *(((ord(low), ord(high)),) for low, high in ("az", "09", "AZ", " ~")),
@@ -36,15 +37,17 @@ class CharacterSpeller(Speller):
         text = self._text(words, keys, edges)
         return [text[begin:end] for begin, end in pairwise(words.bounds.tolist())]
 
-    def pieces(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[str]:
-        return _with_gaps(self._text(Words.of([word]), np.array([key], np.uint64), edges))
+    def tokens(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[Token]:
+        text = self._text(Words.of([word]), np.array([key], np.uint64), edges)
+        return [*map(Token, word, text, repeat("")), Token(END, "", "")]
 
-    def arrange(self, word: Sequence[int], wishes: Sequence[str | None] | None = None) -> list[str]:
-        characters = [self._plainest[letter] for letter in word]
-        for index, wish in enumerate(wishes[1::2] if wishes else ()):
-            if wish and len(wish) == 1 and charset.contains(self._letters[word[index]], ord(wish)):
-                characters[index] = wish
-        return _with_gaps(characters)
+    def arrange(self, tokens: Sequence[Token]) -> list[Token]:
+        return [*(Token(token.letter, self._kept(token), "") for token in tokens[:-1]), Token(END, "", "")]
+
+    def _kept(self, token: Token) -> str:
+        text = token.text or ""
+        fits = len(text) == 1 and charset.contains(self._letters[token.letter], ord(text))
+        return text if fits else self._plainest[token.letter]
 
     def automaton(self, letter: int) -> Dfa:
         return Dfa((((self._letters[letter], 1),), ()), (False, True))
@@ -60,9 +63,3 @@ def _plainest(chars: CharSet) -> str:
     return next(
         chr(common[0][0]) for plain in _PLAINEST_FIRST if (common := charset.intersection(chars, plain))
     )
-
-
-def _with_gaps(characters: Sequence[str]) -> list[str]:
-    pieces = [""] * (2 * len(characters) + 1)
-    pieces[1::2] = characters
-    return pieces

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.patterns.automaton import candidates
+from gramsample.automata.patterns.parser import parse_class
+from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import OptionError, suggestion
-from gramsample.grammar.model import Grammar, Pattern
-from gramsample.text import charset
-from gramsample.text.dfa import CharSet
-from gramsample.text.patterns.automaton import candidates
+from gramsample.text.model import Grammar
 
 
 def characters_of(grammar: Grammar, key: str) -> CharSet:
@@ -16,7 +18,7 @@ def characters_of(grammar: Grammar, key: str) -> CharSet:
     if chars is None and len(key) == 1:
         chars = charset.of(key)
     if chars is None and key.startswith(("[", "\\")):
-        chars = charset.parse_class(key)
+        chars = parse_class(key)
     if chars is not None:
         return chars
     cause = "is not always one character" if key in names else "is not known"
@@ -38,7 +40,7 @@ def _one_character(grammar: Grammar, name: str) -> CharSet | None:
         if name in grammar.terminals:
             pattern = grammar.terminals[name].pattern
             if name in grammar.tokens:
-                pattern = Pattern("", literal=grammar.tokens[name])
+                pattern = Pattern.of_text(grammar.tokens[name])
             dfa = candidates(pattern, grammar.alphabet, grammar.limits, name) if pattern else None
             if dfa and dfa.edges:
                 if dfa.accepting != (False, True) or dfa.edges[1] or len(dfa.edges[0]) > 1:

@@ -3,12 +3,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.text.patterns.packed import Automaton
+from gramsample.automata.patterns.packed import PackedDfa
 
 class Drafter:
     def __init__(
         self,
-        automata: Sequence[Automaton],
+        automata: Sequence[PackedDfa],
         items: NDArray[np.int32],
         rivals: NDArray[np.int32],
         present: NDArray[np.uint8],

@@ -13,7 +13,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memmove
 
 from gramsample.program.rng cimport next_below, next_bits
-from gramsample.text.patterns.packed cimport EDGY, TAME, WILD, Automaton, Machine, draw, longest
+from gramsample.automata.patterns.packed cimport EDGY, TAME, WILD, PackedDfa, Machine, draw, longest
 
 cdef extern from "Python.h":
     bint Py_UNICODE_ISALNUM(uint32_t char) nogil  # It only reads Unicode's tables.
@@ -81,7 +81,7 @@ cdef class Drafter:
         self, automata, const int32_t[:, ::1] items, const int32_t[:, ::1] rivals, const uint8_t[:, ::1] present,
         *, filler, fillers, space, newline, unit, tidy, lenient,
     ):
-        cdef Automaton automaton
+        cdef PackedDfa automaton
         cdef uint8_t[::1] machines = np.empty(sizeof(Machine) * (len(automata) + 1), np.uint8)
         self.kept = automata, items, rivals, present, machines
         self.machines = <Machine*>&machines[0]

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gramsample.text import charset
-from gramsample.text.lexers.model import Outline
-from gramsample.text.patterns.packed import Automaton
-from gramsample.text.patterns.texts import Library, Texts, literal
+from gramsample.automata import charset
+from gramsample.automata.patterns.packed import PackedDfa
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.texts import Library, Texts
+from gramsample.text.lexer import Outline
 from gramsample.text.tokens.drafter import Drafter
 from gramsample.text.tokens.style import Manner
 
@@ -20,7 +21,7 @@ class Spelling(NamedTuple):
     texts: Sequence[Texts]
     pattern: int | None
     manner: Manner | None = None
-    """None for a filler, and for a letter of the layout."""
+    """None for a filler, and for a newline, indent or dedent."""
 
 
 class _Tables:
@@ -28,8 +29,8 @@ class _Tables:
         self._outline = outline
         self._trusted = trusted
         self._patterns = [library.matched(pattern) for pattern in outline.patterns]
-        self._nothing = library.matched(literal(""))
-        self.automata: list[Automaton] = []
+        self._nothing = library.matched(Pattern.of_text(""))
+        self.automata: list[PackedDfa] = []
         self._numbers: dict[int, int] = {}
         self.items: list[tuple[int, ...]] = []
         self.rivals: list[tuple[int, ...]] = [(0, 0, 0, 0)]
@@ -111,9 +112,9 @@ def build_drafter(
     for blank in (" ", "\n", "\t"):
         for spelling in fillers:
             if blank not in blanks and spelling.texts[0].has(blank):
-                narrowed = spelling._replace(texts=[library.matched(literal(blank))])
+                narrowed = spelling._replace(texts=[library.matched(Pattern.of_text(blank))])
                 blanks[blank] = tables.add(narrowed, ignorable=True)
-    tables.automata.append(library.matched(literal(unit or "")).automaton)
+    tables.automata.append(library.matched(Pattern.of_text(unit or "")).automaton)
     present = (
         np.ones((1, len(outline.patterns) + 1), np.uint8) if outline.present is None else outline.present
     )

@@ -8,12 +8,14 @@ occur, so drawing again would not help; the words that hold one are removed from
 from collections.abc import Mapping, Sequence
 from functools import reduce
 
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Dfa
+from gramsample.automata.minimal import bits
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.graphs import gathered
-from gramsample.grammar.minimal import bits
-from gramsample.text import charset
-from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.tokens.product import START, Guard, edge_symbols
+from gramsample.grammar.shortest import edge_symbols
+from gramsample.text.tokens.guards import START, Guard
 
 
 def absorbed(dfa: Dfa) -> CharSet:
@@ -29,7 +31,7 @@ def absorbed(dfa: Dfa) -> CharSet:
 def fusing(cfg: Cfg, absorbing: Mapping[int, CharSet], firsts: Sequence[CharSet]) -> dict[int, list[int]]:
     """For each absorbing letter, those that follow it in the grammar and start only with its characters."""
     own = [1 << symbol if symbol < len(cfg.letters) else 0 for symbol in range(len(cfg.names))]
-    (openers, empty), (closers, _) = edge_symbols(cfg, 1), edge_symbols(cfg, -1)
+    (openers, nullable), (closers, _) = edge_symbols(cfg, 1), edge_symbols(cfg, -1)
     first, last = gathered(openers, own), gathered(closers, own)
     wanted = sum(own[letter] for letter in absorbing)
     following = dict.fromkeys(absorbing, 0)
@@ -38,7 +40,7 @@ def fusing(cfg: Cfg, absorbing: Mapping[int, CharSet], firsts: Sequence[CharSet]
         for symbol in rule.body:
             for letter in bits(before & wanted):
                 following[letter] |= first[symbol]
-            before = last[symbol] | before * empty[symbol]
+            before = last[symbol] | (before if nullable[symbol] else 0)
     pairs = {
         letter: [
             other

@@ -2,7 +2,7 @@
 
 It passes on no newline inside brackets, an indent only right after a newline, and dedents only
 there or at the end of the text. The lexer before it usually reads two newlines in a row as one.
-As a `Guard`, a layout follows the brackets that open and close within one rule, as they usually do.
+As a `Guard`, an indenter follows the brackets that open and close within one rule, as they usually do.
 The words that this lets through by mistake find no text.
 """
 
@@ -12,13 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gramsample.automata.charset import contains
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.texts import Library
 from gramsample.grammar.cfg import Rule
-from gramsample.grammar.model import Grammar, LarkFrontend
 from gramsample.program.words import Words
-from gramsample.text.charset import contains
-from gramsample.text.patterns.texts import Library, literal
+from gramsample.text.model import Grammar
 from gramsample.text.tokens import indentation_levels
-from gramsample.text.tokens.product import ENDING, START, Guard
+from gramsample.text.tokens.guards import ENDING, START, Guard
 
 PLAIN, NEWLINE, INDENT, DEDENT, OPENING, CLOSING = range(6)
 UNWRITTEN, IMPOSSIBLE = -2, -3
@@ -26,7 +27,7 @@ _UNITS = ("    ", "\t", " ", "   ")
 
 
 @dataclass(frozen=True, eq=False)
-class Layout(Guard):
+class Indenter(Guard):
     roles: NDArray[np.int32]
     unit: str
     """One level of indentation. Empty if the newline terminal leaves no room for any."""
@@ -36,13 +37,13 @@ class Layout(Guard):
     """Whether the newline terminal has a text with a line feed."""
 
     @classmethod
-    def of(cls, grammar: Grammar, letters: Sequence[str], library: Library) -> "Layout | None":
-        if not isinstance(grammar.frontend, LarkFrontend) or not (names := grammar.frontend.indentation):
+    def of(cls, grammar: Grammar, letters: Sequence[str], library: Library) -> "Indenter | None":
+        if not (names := grammar.frontend.indentation):
             return None
         roles = dict.fromkeys(names.opening, OPENING) | dict.fromkeys(names.closing, CLOSING)
         roles |= {names.newline: NEWLINE, names.indent: INDENT, names.dedent: DEDENT}
         pattern = grammar.terminals[names.newline].pattern if names.newline in grammar.terminals else None
-        texts = library.written(pattern or literal(""))
+        texts = library.written(pattern or Pattern.of_text(""))
         feeds = [text[: text.rindex("\n") + 1] for text in (texts.plain if texts else ()) if "\n" in text]
         feed = feeds[0] if feeds else "\n"
         units = (unit for unit in _UNITS if texts.has(feed + unit * 2))

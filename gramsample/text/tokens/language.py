@@ -1,45 +1,35 @@
 """A grammar in token unit: one letter for each terminal that has some text."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from gramsample.automata.patterns.texts import Library
 from gramsample.errors import LimitError, OptionError, suggestion, warn
-from gramsample.grammar.cfg import Cfg, Letter, Rule
-from gramsample.grammar.model import Grammar, LarkFrontend
-from gramsample.text.patterns.texts import Library, first_chars
+from gramsample.grammar.cfg import Cfg, Letter
+from gramsample.text.model import Grammar
 from gramsample.text.speller import Language
 from gramsample.text.tokens.fusing import Apart, fusing
+from gramsample.text.tokens.guards import guarded
 from gramsample.text.tokens.indentation import DEDENT, INDENT, NEWLINE
-from gramsample.text.tokens.product import guarded
 from gramsample.text.tokens.separator import Separated
 from gramsample.text.tokens.speller import TokenSpeller
-
-_NUMBERED = re.compile(r"(?<!\\)(?:\\\\)*\\[1-9]")
 
 
 def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     used = {symbol for production in grammar.productions for symbol in production.body}
     letters = [name for name in grammar.terminals if name in used]
     weights = _weights(grammar, letters, weight)
-    library = Library(grammar)
+    library = grammar.library()
     speller = TokenSpeller(grammar, letters, library)
     if left_out := _left_out(grammar, letters, speller, library):
         letters = [name for name in letters if name not in left_out]
         speller = TokenSpeller(grammar, letters, library)
-    # A terminal that is left out stays as a symbol without rules.
-    heads = (production.head for production in grammar.productions)
-    names = tuple(dict.fromkeys([*letters, grammar.start, *heads, *left_out]))
-    numbers = {name: index for index, name in enumerate(names)}
-    rules = tuple(
-        Rule(numbers[production.head], tuple(numbers[symbol] for symbol in production.body), index)
-        for index, production in enumerate(grammar.productions)
+    cfg = replace(
+        grammar.cfg(letters), letters=tuple(Letter(weight=weights.get(name, 1.0)) for name in letters)
     )
-    cfg = Cfg(
-        tuple(Letter(weight=weights.get(name, 1.0)) for name in letters), names, rules, numbers[grammar.start]
-    )
-    if speller.layout is not None:
-        cfg = guarded(cfg, speller.layout, grammar.limits, f"{grammar.name}: following its indentation")
+    if speller.indenter is not None:
+        cfg = guarded(cfg, speller.indenter, grammar.limits, f"{grammar.name}: following its indentation")
     cfg = _without_fusing(grammar, cfg, speller)
     return Language(cfg, Separated(speller, grammar.separator) if grammar.separator else speller)
 
@@ -48,7 +38,7 @@ def _without_fusing(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> Cfg:
     if not (absorbing := speller.absorbing()):
         return cfg
     automata = map(speller.automaton, range(len(cfg.letters)))
-    if not (pairs := fusing(cfg, absorbing, [first_chars(dfa) if dfa else () for dfa in automata])):
+    if not (pairs := fusing(cfg, absorbing, [dfa.first_chars() if dfa else () for dfa in automata])):
         return cfg
     try:
         apart = guarded(cfg, Apart(pairs), grammar.limits, grammar.name)
@@ -100,29 +90,23 @@ def _left_out(grammar: Grammar, letters: Sequence[str], speller: TokenSpeller, l
     return [name for names in causes.values() for name in names]
 
 
-def _joins_patterns(grammar: Grammar) -> bool:
-    """Whether the lexer makes one regular expression of all the terminals."""
-    return isinstance(grammar.frontend, LarkFrontend) and grammar.frontend.lexer in ("basic", "contextual")
-
-
 def _cause(grammar: Grammar, letter: int, name: str, speller: TokenSpeller, library: Library) -> str | None:
     """Why a terminal has no text, if it has none."""
-    pattern, layout = grammar.terminals[name].pattern, speller.layout
-    if layout is not None and layout.roles[letter] in (INDENT, DEDENT):
-        return None if layout.unit else "the newline terminal must match the spaces or tabs after a line feed"
+    pattern, indenter = grammar.terminals[name].pattern, speller.indenter
+    if indenter is not None and indenter.roles[letter] in (INDENT, DEDENT):
+        return (
+            None if indenter.unit else "the newline terminal must match the spaces or tabs after a line feed"
+        )
     if name in grammar.tokens:
         return None
-    if layout is not None and layout.roles[letter] == NEWLINE and not layout.breaks:
+    if indenter is not None and indenter.roles[letter] == NEWLINE and not indenter.breaks:
         return "the newline terminal must match a line feed, and the alphabet must hold one"
+    if cause := grammar.frontend.why_unread(grammar.terminals[name], library):
+        return cause
     if pattern is None:
-        indents = isinstance(grammar.frontend, LarkFrontend) and name.strip("_") in ("INDENT", "DEDENT")
-        return "declared without text; " + (
-            "use --indent" if indents else "give some with --token {name}=TEXT"
-        )
+        return "declared without text; give some with --token {name}=TEXT"
     if not library.written(pattern):
         return "no text is within the alphabet" if library.matched(pattern) else "no text matches"
-    if _joins_patterns(grammar) and library.matched(pattern).loose and _NUMBERED.search(pattern.regex):
-        return "Lark's lexer renumbers groups, so write a back-reference by name: (?P<q>...) and (?P=q)"
     if speller.has_text(letter):
         return None
     if name in grammar.ignored:

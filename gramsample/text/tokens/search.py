@@ -12,8 +12,8 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple
 
-from gramsample.text.patterns.packing import EDGY, TAME, WILD
-from gramsample.text.tokens.places import Place
+from gramsample.automata.patterns.packing import EDGY, TAME, WILD
+from gramsample.text.tokens.candidates import Candidates
 from gramsample.text.tokens.style import in_word
 
 _DRAWS = 24
@@ -24,13 +24,13 @@ _STRICT, _RELAXED, _UNSEEN = range(3)
 """With `_UNSEEN`, a token that may look behind is not checked until the one before it is there."""
 
 
-class Cell(NamedTuple):
-    """A token to be written, and the gap before it. The last cell of a word has only the gap."""
+class Position(NamedTuple):
+    """A token to be written, and the gap before it. The last position of a word has only the gap."""
 
-    place: Place
+    candidates: Candidates
     gap: str | None = None
     token: str | None = None
-    """These two are wishes."""
+    """The gap and the text to keep, if they lex back."""
     wordy: bool = False
     indentation: str | None = None
     """For a newline, what must follow its last line feed."""
@@ -46,43 +46,44 @@ class _Placed(NamedTuple):
     rigour: int = _STRICT
 
 
-def confirmed(cells: Sequence[Cell], pieces: Sequence[str]) -> bool:
-    text, begin = "".join(pieces), 0
-    for index, piece in enumerate(pieces):
-        slot = cells[index // 2].place.relaxed.slot
-        end = begin + len(piece)
-        if not (slot.reads if index % 2 else slot.skips)(text, begin, end):
+def confirmed(positions: Sequence[Position], found: Sequence[tuple[str, str]]) -> bool:
+    whole, done = "".join(gap + text for text, gap in found), 0
+    for position, (text, gap) in zip(positions, found, strict=True):
+        slot, begin = position.candidates.relaxed.slot, done + len(gap)
+        if not slot.skips(whole, done, begin):
             return False
-        begin = end
+        done = begin + len(text)
+        if position is not positions[-1] and not slot.reads(whole, begin, done):
+            return False
     return True
 
 
-class Search:
-    """With `plain`, the plainest texts come first, and wishes are kept at the cost of their neighbours."""
+class TextSearch:
+    """With `plain`, the simplest texts come first, and given texts are kept at the cost of their neighbours."""
 
     def __init__(
-        self, cells: Sequence[Cell], key: int, *, plain: bool, looks_behind: bool, sight: int
+        self, positions: Sequence[Position], key: int, *, plain: bool, looks_behind: bool, sight: int
     ) -> None:
         """Only `sight` characters after each gap are shown to the slots until the text is complete."""
-        self._cells = cells
+        self._positions = positions
         self._random = Random(key)
         self._plain = plain
         self._looks_behind = looks_behind
         self._sight = sight
         self._fell_back = False
 
-    def pieces(self) -> list[str] | None:
-        """None if some token found no text. The caller confirms the whole."""
+    def run(self) -> list[tuple[str, str]] | None:
+        """Each token's text and the gap before it; None if one has no text. The caller confirms the whole."""
         placed: _Placed | None = _Placed("", "", "", None)
-        for index in range(len(self._cells) - 2, -2, -1):
+        for index in range(len(self._positions) - 2, -2, -1):
             if placed is None:
                 return None
             placed = self._place(index, placed)
-        pieces: list[str] = []
+        found = []
         while placed is not None and placed.next is not None:
-            pieces += placed.token, placed.gap
+            found.append((placed.next.token, placed.gap))
             placed = placed.next
-        return pieces[1:] if pieces else None
+        return found or None
 
     def _place(self, index: int, after: _Placed) -> _Placed | None:
         """Index -1 stands for the start of the text, which has a gap after it and no token."""
@@ -101,30 +102,34 @@ class Search:
 
     def _obvious(self, index: int, after: _Placed) -> _Placed | None:
         """The first of all options, which nearly always fits, without the cost of listing the others."""
-        cell = self._cells[index]
-        token = cell.place.plain[0] if cell.token is None and cell.place.plain else cell.token
-        if index >= 0 and token is not None and cell.indentation is None:
-            gap = self._near_gaps(cell, token, self._cells[index + 1], after)[0]
+        position = self._positions[index]
+        token = (
+            position.candidates.plain[0]
+            if position.token is None and position.candidates.plain
+            else position.token
+        )
+        if index >= 0 and token is not None and position.indentation is None:
+            gap = self._near_gaps(position, token, self._positions[index + 1], after)[0]
             if self._fits(index, token, gap, after, _STRICT):
                 return self._joined(token, gap, after, _STRICT)
         return None
 
     def _has_fallback(self, index: int) -> bool:
-        return any(self._cells[at].place.slot.fallback for at in (index, index + 1))
+        return any(self._positions[at].candidates.slot.fallback for at in (index, index + 1))
 
     def _ladder(self, index: int) -> Iterator[tuple[int, bool, bool]]:
-        """Ever lower demands: the rigour, and whether this wish and the later ones must be kept."""
-        cell = self._cells[index]
+        """Ever lower demands: the rigour, and whether the given text here and the later ones must be kept."""
+        position = self._positions[index]
         rigours = [_STRICT]
         if self._has_fallback(index):
             rigours.append(_RELAXED)
-        if self._looks_behind and index >= 0 and cell.place.peeks:
+        if self._looks_behind and index >= 0 and position.candidates.peeks:
             rigours.append(_UNSEEN)
-        if self._plain and index >= 0 and cell.token is not None:
+        if self._plain and index >= 0 and position.token is not None:
             yield from ((rigour, True, True) for rigour in rigours if rigour != _UNSEEN)
         yield from ((rigour, False, self._plain) for rigour in rigours)
         if self._plain and any(
-            cell.token is not None for cell in self._cells[index + 1 : index + 1 + _DEPTH]
+            position.token is not None for position in self._positions[index + 1 : index + 1 + _DEPTH]
         ):
             yield rigours[-1], False, False
 
@@ -133,27 +138,27 @@ class Search:
         if depth == 0:
             yield placed
         elif placed.next is not None:
-            kept = keep and placed.token == self._cells[index].token
+            kept = keep and placed.token == self._positions[index].token
             for after in self._variants(index + 1, placed.next, depth - 1, keep):
                 options = self._options(index, after, placed.rigour, kept, _DRAWS)
                 others = (option for option in options if option.text != placed.text)
                 yield from islice(others, _VARIANTS if after is placed.next else 1)
 
     def _options(self, index: int, after: _Placed, rigour: int, keep: bool, draws: int) -> Iterator[_Placed]:
-        cell, following = self._cells[index], self._cells[index + 1]
+        position, following = self._positions[index], self._positions[index + 1]
         tokens: list[str] = []
         done: set[str] = set()
         for token in self._tokens(index, rigour, keep, draws):
             if token not in tokens:
                 tokens.append(token)
-                for gap in self._near_gaps(cell, token, following, after):
+                for gap in self._near_gaps(position, token, following, after):
                     if self._fits(index, token, gap, after, rigour):
                         done.add(token)
                         yield self._joined(token, gap, after, rigour)
-                        if not cell.place.single:
+                        if not position.candidates.single:
                             break
         for token in tokens[: _FEW if draws > _FEW else 1]:
-            for gap in following.place.other_gaps if token not in done else ():
+            for gap in following.candidates.other_gaps if token not in done else ():
                 if self._fits(index, token, gap, after, rigour):
                     yield self._joined(token, gap, after, rigour)
                     break
@@ -165,31 +170,35 @@ class Search:
         if index < 0:
             yield ""
             return
-        cell = self._cells[index]
-        for token in self._spellings(cell, cell.place.relaxed if rigour else cell.place, keep, draws):
-            if cell.indentation is not None:
+        position = self._positions[index]
+        for token in self._spellings(
+            position, position.candidates.relaxed if rigour else position.candidates, keep, draws
+        ):
+            if position.indentation is not None:
                 head, feed, _ = token.rpartition("\n")
-                token = f"{head if feed else token}\n{cell.indentation}"
+                token = f"{head if feed else token}\n{position.indentation}"
             yield token
 
-    def _spellings(self, cell: Cell, place: Place, keep: bool, draws: int) -> Iterator[str]:
-        if cell.token is not None:
-            yield cell.token
+    def _spellings(self, position: Position, candidates: Candidates, keep: bool, draws: int) -> Iterator[str]:
+        if position.token is not None:
+            yield position.token
         if keep:
             return
-        if cell.indentation is not None and not place.single:
+        if position.indentation is not None and not candidates.single:
             yield "\n"
-        if self._plain or place.single:
-            yield from place.plain if place.single else place.plain[:draws]
-        for attempt in range(0 if place.single else draws):
+        if self._plain or candidates.single:
+            yield from candidates.plain if candidates.single else candidates.plain[:draws]
+        for attempt in range(0 if candidates.single else draws):
             mood = TAME if attempt < 2 else (TAME, WILD, EDGY)[attempt % 3]
-            yield self._random.choice(place.texts).draw(self._random.getrandbits(64), mood)
-        if not self._plain and not place.single:
-            yield from place.plain[: draws // _FEW]
+            yield self._random.choice(candidates.texts).draw(self._random.getrandbits(64), mood)
+        if not self._plain and not candidates.single:
+            yield from candidates.plain[: draws // _FEW]
 
-    def _near_gaps(self, cell: Cell, token: str, following: Cell, after: _Placed) -> Sequence[str]:
-        blanks = following.place.blanks
-        glued = cell.wordy and " " in blanks and in_word(token[-1:]) and in_word(after.text[:1])
+    def _near_gaps(
+        self, position: Position, token: str, following: Position, after: _Placed
+    ) -> Sequence[str]:
+        blanks = following.candidates.blanks
+        glued = position.wordy and " " in blanks and in_word(token[-1:]) and in_word(after.text[:1])
         gaps = (*blanks[:1], "", *blanks[1:]) if glued else ("", *blanks)
         # A draft's lack of a gap was meant for the draft's own tokens.
         if following.gap or (following.gap == "" and self._plain):
@@ -197,8 +206,8 @@ class Search:
         return gaps
 
     def _fits(self, index: int, token: str, gap: str, after: _Placed, rigour: int) -> bool:
-        place, following = self._cells[index].place, self._cells[index + 1].place
-        slot = (place.relaxed if rigour else place).slot
+        candidates, following = self._positions[index].candidates, self._positions[index + 1].candidates
+        slot = (candidates.relaxed if rigour else candidates).slot
         next_slot = (following.relaxed if rigour else following).slot
         for lead in self._leads[index] if self._looks_behind and index >= 0 else ("",):
             text = f"{lead}{token}{gap}{after.text}"
@@ -219,8 +228,11 @@ class Search:
     @cached_property
     def _leads(self) -> list[tuple[str, ...]]:
         """For each token, guesses at the text before it."""
-        tokens = [cell.token or next(iter(cell.place.relaxed.plain), "") for cell in self._cells]
+        tokens = [
+            position.token or next(iter(position.candidates.relaxed.plain), "")
+            for position in self._positions
+        ]
         return [
-            (" ", "".join(tokens[max(0, index - _FEW) : index]), *("\n",) * cell.place.peeks)
-            for index, cell in enumerate(self._cells)
+            (" ", "".join(tokens[max(0, index - _FEW) : index]), *("\n",) * position.candidates.peeks)
+            for index, position in enumerate(self._positions)
         ]

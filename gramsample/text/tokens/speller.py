@@ -11,21 +11,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.grammar.model import Grammar
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Dfa
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
-from gramsample.text import charset
-from gramsample.text.dfa import CharSet, Dfa
-from gramsample.text.lexers.choice import lexer_of
-from gramsample.text.lexers.model import Entry, Outline, Slot
-from gramsample.text.patterns.texts import Library, Texts, literal
-from gramsample.text.speller import Speller
+from gramsample.text.lexer import Entry, Outline, Slot
+from gramsample.text.model import Grammar
+from gramsample.text.speller import END, Speller, Token, text_of, word_of
+from gramsample.text.tokens.candidates import Candidates, Unchecked
 from gramsample.text.tokens.drafter import Drafter
 from gramsample.text.tokens.drafts import Spelling, build_drafter
 from gramsample.text.tokens.fusing import absorbed
-from gramsample.text.tokens.indentation import IMPOSSIBLE, UNWRITTEN, Layout
-from gramsample.text.tokens.places import Place, Unchecked
-from gramsample.text.tokens.search import Cell, Search, confirmed
+from gramsample.text.tokens.indentation import IMPOSSIBLE, UNWRITTEN, Indenter
+from gramsample.text.tokens.search import Position, TextSearch, confirmed
 from gramsample.text.tokens.style import Manner, manners
 
 _SIGHTS = (200, 200, 5000)
@@ -36,10 +37,10 @@ class TokenSpeller(Speller):
     def __init__(self, grammar: Grammar, letters: Sequence[str], library: Library | None = None) -> None:
         self._grammar = grammar
         self._letters = tuple(letters)
-        self._library = library or Library(grammar)
-        self._lexer = lexer_of(grammar, letters, self._library)
-        self.layout = Layout.of(grammar, letters, self._library)
-        self._places: dict[tuple[Slot, int], Place] = {}
+        self._library = library or grammar.library()
+        self._lexer = grammar.frontend.lexer_model(grammar, letters, self._library)
+        self.indenter = Indenter.of(grammar, letters, self._library)
+        self._known_candidates: dict[tuple[Slot, int], Candidates] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TokenSpeller, (self._grammar, self._letters)
@@ -52,42 +53,42 @@ class TokenSpeller(Speller):
             word, key, text = words.letters[rows].tolist(), int(keys[index]), texts[index] or ""
             own_levels = None if levels is None else levels[rows].tolist()
             if not self._confirms(word, key, text, spans[rows], own_levels):
-                wishes = _cut(text, spans[rows].tolist(), own_levels)
-                pieces = self._search(word, key, wishes, own_levels, plain=False)
-                texts[index] = None if pieces is None else "".join(pieces)
+                draft = _cut(word, text, spans[rows].tolist(), own_levels)
+                tokens = self._search(draft, key, own_levels, plain=False)
+                texts[index] = None if tokens is None else text_of(tokens)
         return texts
 
-    def pieces(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[str] | None:
+    def tokens(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[Token] | None:
         words = Words.of([word])
         levels = self._levels(words)
         (text,), doubted, spans = self._draft(words, np.array([key], np.uint64), levels, edges)
         if text is None:
             return None
         own_levels = None if levels is None else levels.tolist()
-        pieces = _cut(text, spans[:-1].tolist(), own_levels)
+        draft = _cut(word, text, spans[:-1].tolist(), own_levels)
         if not doubted or self._confirms(word, int(key), text, spans[:-1], own_levels):
-            return pieces
-        return self._search(word, int(key), pieces, own_levels, plain=False)
+            return draft
+        return self._search(draft, int(key), own_levels, plain=False)
 
-    def arrange(self, word: Sequence[int], wishes: Sequence[str | None] | None = None) -> list[str] | None:
-        levels = None if self.layout is None else self.layout.levels(Words.of([word])).tolist()
+    def arrange(self, tokens: Sequence[Token]) -> list[Token] | None:
+        levels = None if self.indenter is None else self.indenter.levels(Words.of([word_of(tokens)])).tolist()
         if levels and levels[0] == IMPOSSIBLE:
             return None
-        return self._search(word, 0, wishes or [None] * (2 * len(word) + 1), levels, plain=True)
+        return self._search(tokens, 0, levels, plain=True)
 
     def automaton(self, letter: int) -> Dfa | None:
         name = self._letters[letter]
         pattern = self._grammar.terminals[name].pattern
-        if self.layout and self.layout.watches(letter):
+        if self.indenter and self.indenter.watches(letter):
             return None
         if name in self._grammar.tokens:
-            return self._library.written(literal(self._grammar.tokens[name])).dfa
+            return self._library.written(Pattern.of_text(self._grammar.tokens[name])).dfa
         return None if pattern is None else self._library.written(pattern).dfa
 
     def has_text(self, letter: int) -> bool:
         """False if the lexer reads no text as this letter, or not the text that the user fixed."""
         fixed = self._fixed(letter)
-        return any(Place(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
+        return any(Candidates(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
 
     def absorbing(self) -> dict[int, CharSet]:
         """The letters that no gap can end, each with the characters that would lengthen its token."""
@@ -105,7 +106,7 @@ class TokenSpeller(Speller):
 
     def _fixed(self, letter: int) -> Texts | None:
         text = self._grammar.tokens.get(self._letters[letter])
-        return None if text is None else self._library.written(literal(text))
+        return None if text is None else self._library.written(Pattern.of_text(text))
 
     @cached_property
     def unchecked(self) -> frozenset[int]:
@@ -133,9 +134,9 @@ class TokenSpeller(Speller):
             fixed = self._fixed(letter)
             texts = [each for each in map(self._library.written, entry.sources) if each]
             pattern = None if letter in self.unchecked else entry.pattern
-            manner = None if self.layout and self.layout.watches(letter) else self._manners[letter]
+            manner = None if self.indenter and self.indenter.watches(letter) else self._manners[letter]
             letters.append(Spelling(texts if fixed is None else [fixed], pattern, manner))
-        unit = self.layout.unit if self.layout else None
+        unit = self.indenter.unit if self.indenter else None
         return build_drafter(self._library, outline, letters, unit, trusted=known is not None), outline
 
     def _rough_outline(self) -> Outline:
@@ -147,7 +148,7 @@ class TokenSpeller(Speller):
         return Outline(letters, [Entry([source]) for source in fillers])
 
     def _levels(self, words: Words) -> NDArray[np.int32] | None:
-        return None if self.layout is None else self.layout.levels(words)
+        return None if self.indenter is None else self.indenter.levels(words)
 
     def _draft(
         self, words: Words, keys: Keys, levels: NDArray[np.int32] | None, edges: bool
@@ -169,75 +170,69 @@ class TokenSpeller(Speller):
             while levels and after < len(word) and levels[after] == UNWRITTEN:
                 after += 1
             end = size - spans.item(index, 1)
-            if not self._place(slots[index], word[index]).slot.reads(text, size - spans.item(index, 0), end):
+            if not self._candidates(slots[index], word[index]).slot.reads(
+                text, size - spans.item(index, 0), end
+            ):
                 return False
             if not slots[after].skips(text, end, size - spans.item(after, 0) if after < len(word) else size):
                 return False
         return True
 
-    def _place(self, slot: Slot, letter: int) -> Place:
-        """The letter of a word's last slot is -1."""
-        place = self._places.get((slot, letter))
-        if place is None:
-            fixed = None if letter < 0 else self._fixed(letter)
-            place = Place(Unchecked(slot) if letter in self.unchecked else slot, self._library, fixed)
-            self._places[slot, letter] = place
-        return place
+    def _candidates(self, slot: Slot, letter: int) -> Candidates:
+        candidates = self._known_candidates.get((slot, letter))
+        if candidates is None:
+            fixed = None if letter == END else self._fixed(letter)
+            candidates = Candidates(
+                Unchecked(slot) if letter in self.unchecked else slot, self._library, fixed
+            )
+            self._known_candidates[slot, letter] = candidates
+        return candidates
 
     def _search(
-        self,
-        word: Sequence[int],
-        key: int,
-        wishes: Sequence[str | None],
-        levels: list[int] | None,
-        plain: bool,
-    ) -> list[str] | None:
+        self, draft: Sequence[Token], key: int, levels: list[int] | None, plain: bool
+    ) -> list[Token] | None:
+        word = word_of(draft)
         written = [index for index in range(len(word)) if not levels or levels[index] != UNWRITTEN]
         failed = None
         for attempt, sight in enumerate(_SIGHTS):
             slots = self._lexer.slots(word, key + attempt)
             if slots is None or slots == failed:
                 return None
-            cells = [self._cell(index, word[index], slots[index], wishes, levels) for index in written]
-            if not all(cell.place.relaxed.texts for cell in cells):
+            positions = [
+                self._position(draft[index], slots[index], levels[index] if levels else -1)
+                for index in written
+            ]
+            if not all(position.candidates.relaxed.texts for position in positions):
                 failed = slots
                 continue
-            cells.append(Cell(self._place(slots[-1], -1), wishes[-1]))
+            positions.append(Position(self._candidates(slots[-1], END), draft[-1].gap))
             looks_behind = self._lexer.looks_behind
-            found = Search(cells, key + attempt, plain=plain, looks_behind=looks_behind, sight=sight).pieces()
+            found = TextSearch(
+                positions, key + attempt, plain=plain, looks_behind=looks_behind, sight=sight
+            ).run()
             if found is None:
                 failed = slots
-            elif (not looks_behind and sum(map(len, found)) <= sight) or confirmed(cells, found):
-                return _spread(found, written, len(word))
+            elif (not looks_behind and sum(len(gap + text) for text, gap in found) <= sight) or confirmed(
+                positions, found
+            ):
+                spellings = dict(zip([*written, len(word)], found, strict=True))
+                return [
+                    Token(token.letter, *spellings.get(index, ("", ""))) for index, token in enumerate(draft)
+                ]
         return None
 
-    def _cell(
-        self, index: int, letter: int, slot: Slot, wishes: Sequence[str | None], levels: list[int] | None
-    ) -> Cell:
-        indentation = (
-            self.layout.unit * levels[index] if self.layout and levels and levels[index] >= 0 else None
-        )
-        gap, token = wishes[2 * index : 2 * index + 2]
-        return Cell(self._place(slot, letter), gap, token, self._manners[letter].wordy, indentation)
+    def _position(self, token: Token, slot: Slot, level: int) -> Position:
+        indentation = self.indenter.unit * level if self.indenter and level >= 0 else None
+        wordy = self._manners[token.letter].wordy
+        return Position(self._candidates(slot, token.letter), token.gap, token.text, wordy, indentation)
 
 
-def _cut(text: str, spans: list[list[int]], levels: list[int] | None) -> list[str]:
-    pieces: list[str] = []
-    size, done = len(text), 0
+def _cut(word: Sequence[int], text: str, spans: list[list[int]], levels: list[int] | None) -> list[Token]:
+    tokens, size, done = [], len(text), 0
     for index, (begin, end, _) in enumerate(spans):
         if levels and levels[index] == UNWRITTEN:
-            pieces += "", ""
+            tokens.append(Token(word[index], "", ""))
         else:
-            pieces += text[done : size - begin], text[size - begin : size - end]
+            tokens.append(Token(word[index], text[size - begin : size - end], text[done : size - begin]))
             done = size - end
-    return [*pieces, text[done:]]
-
-
-def _spread(found: list[str], written: list[int], size: int) -> list[str]:
-    """The pieces of a whole word, from those of its written letters."""
-    if len(written) == size:
-        return found
-    pieces = [""] * (2 * size) + found[-1:]
-    for place, index in enumerate(written):
-        pieces[2 * index : 2 * index + 2] = found[2 * place : 2 * place + 2]
-    return pieces
+    return [*tokens, Token(END, "", text[done:])]

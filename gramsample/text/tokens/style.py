@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from gramsample.grammar.model import Grammar
-from gramsample.text.patterns.texts import Library, Texts, literal
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.texts import Library, Texts
+from gramsample.text.model import Grammar
 
 _CLOSES, _OPENS, _CALLS = 1, 2, 4
 _CLOSERS = frozenset(")]},;:.")
@@ -27,7 +28,7 @@ def in_word(char: str) -> bool:
 
 def manners(grammar: Grammar, letters: Sequence[str], library: Library) -> list[Manner]:
     texts = {
-        name: library.matched(terminal.pattern or literal(grammar.tokens.get(name, "")))
+        name: library.matched(terminal.pattern or Pattern.of_text(grammar.tokens.get(name, "")))
         for name, terminal in grammar.terminals.items()
     }
     varied = [each.automaton for each in texts.values() if each and each.only is None]

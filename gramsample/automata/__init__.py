@@ -1,0 +1,1 @@
+"""Sets of characters, patterns and finite automata."""

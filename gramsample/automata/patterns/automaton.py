@@ -1,0 +1,135 @@
+r"""Terminals as minimal deterministic automata.
+
+- `compile_pattern` gives exactly the texts that a pattern matches standing alone, or refuses it by name.
+- `candidates` gives every text that it matches in some context, and perhaps more: a look-around that
+  reaches outside the token, as in `break(?=\s)`, is taken to pass. It takes any valid pattern.
+- `is_loose` says when the candidates are mostly not matches, because the pattern consumes text through
+  a back-reference or recursion, or because its automaton is too large. Draw from `generate` then.
+- `in_context` gives exactly where a match ends, given the character before it and the text after it.
+
+`name` is what messages call the terminal.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Dfa
+from gramsample.automata.minimal import Automaton, bits, explore, minimise
+from gramsample.automata.patterns.code import Budget, Code, Op
+from gramsample.automata.patterns.generator import generate
+from gramsample.automata.patterns.parser import parse
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.threads import Configuration, Matcher
+from gramsample.errors import LimitError, SourceError
+from gramsample.limits import Limits
+
+__all__ = ["MARK", "candidates", "compile_pattern", "generate", "has_look_around", "in_context", "is_loose"]
+
+MARK: CharSet = ((0x110001, 0x110001),)
+"""No character: it stands for the end of a token, and for what comes before the start of a text."""
+
+# Candidates have a fallback, so they give up long before the user would notice.
+_CANDIDATE_SHARE = 8
+
+
+@lru_cache(maxsize=1024)
+def compile_pattern(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> Dfa:
+    if pattern.literal is not None:
+        return _literal(pattern.literal, alphabet)
+    budget = Budget(limits.states, name)
+    code = Code(parse(pattern, limits, name), limits, budget)
+    matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
+    return _dfa(explore(matcher.start(alone=True), matcher.moves, matcher.accepts), atoms)
+
+
+def candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> Dfa:
+    return _candidates(pattern, alphabet, limits, name)[0]
+
+
+def is_loose(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> bool:
+    return _candidates(pattern, alphabet, limits, name)[1]
+
+
+@lru_cache(maxsize=1024)
+def _candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> tuple[Dfa, bool]:
+    if pattern.literal is not None:
+        return _literal(pattern.literal, alphabet), False
+    syntax = parse(pattern, limits, name)
+    budget = Budget(limits.states // _CANDIDATE_SHARE, name)
+    try:
+        code = Code(syntax, limits, budget, relax=True)
+        matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
+        return _dfa(explore(matcher.start(alone=False), matcher.moves, matcher.may_end), atoms), code.loose
+    except (LimitError, RecursionError):
+        return Dfa((((alphabet, 0),),), (True,)), True
+
+
+def has_look_around(pattern: Pattern, limits: Limits, name: str) -> bool:
+    """Whether the pattern has a look-around or an anchor."""
+    if pattern.literal is not None:
+        return False
+    code = Code(parse(pattern, limits, name), limits, Budget(limits.states, name), relax=True)
+    return any(step.op in (Op.AHEAD, Op.BEHIND) for step in code.instructions)
+
+
+def in_context(
+    pattern: Pattern, alphabet: CharSet, limits: Limits, name: str, *, first_only: bool = False
+) -> list[tuple[CharSet, Dfa]]:
+    """For each set of previous characters, the words `u MARK v` such that in the text `u v` the match is `u`.
+
+    With `first_only`, the token always begins the text, and one automaton stands for every set.
+    """
+    budget = Budget(limits.states, name)
+    code = Code(parse(pattern, limits, name), limits, budget)
+    matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
+    mark = 1 << len(atoms)
+
+    def moves(state: Configuration) -> Iterator[tuple[int, Configuration]]:
+        yield from matcher.moves(state)
+        if not state.marked and (after := matcher.mark(state)):
+            yield mark, after
+
+    starts = {matcher.start(alone=True): [MARK]}
+    if first_only or not code.behinds:
+        starts = {start: [MARK, alphabet] for start in starts}
+    else:
+        for index, atom in enumerate(atoms):
+            starts.setdefault(matcher.start(alone=False, previous=1 << index), []).append(atom)
+    variants = [
+        (
+            charset.union(*previous),
+            _dfa(
+                explore(start, moves, lambda state: state.marked and matcher.accepts(state)), [*atoms, MARK]
+            ),
+        )
+        for start, previous in starts.items()
+    ]
+    if matcher.unsure:
+        raise SourceError(
+            f"terminal {name} has a look-behind that reaches more than one character before the terminal, "
+            "so its strings cannot be counted; rewrite it, or in a Lark grammar use --unit token"
+        )
+    return variants
+
+
+def _matcher(code: Code, alphabet: CharSet, budget: Budget, extent: str) -> tuple[Matcher, list[CharSet]]:
+    """A matcher, and the atoms that the bits of its masks stand for."""
+    atoms, masks = charset.partition(list(code.sets), alphabet)
+    return Matcher(code, masks, (1 << len(atoms)) - 1, budget, extent == "first"), atoms
+
+
+def _literal(text: str, alphabet: CharSet) -> Dfa:
+    codes = [ord(char) for char in text]
+    if not all(charset.contains(alphabet, code) for code in codes):
+        return Dfa((), ())
+    edges = tuple(((((code, code),), index + 1),) for index, code in enumerate(codes))
+    return Dfa((*edges, ()), (False,) * len(codes) + (True,))
+
+
+def _dfa(automaton: Automaton, atoms: list[CharSet]) -> Dfa:
+    edges, accepting = minimise(automaton)
+    masks = {mask for row in edges for mask, _ in row}
+    sets = {mask: charset.union(*(atoms[atom] for atom in bits(mask))) for mask in masks}
+    return Dfa(tuple(tuple((sets[mask], target) for mask, target in row) for row in edges), accepting)

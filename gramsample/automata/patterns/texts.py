@@ -1,0 +1,148 @@
+"""The texts of a pattern or an automaton, ready to be drawn. Everything is worked out on first use."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Dfa
+from gramsample.automata.patterns.automaton import candidates, generate, is_loose
+from gramsample.automata.patterns.packed import PackedDfa
+from gramsample.automata.patterns.packing import only_text, packed, plainest
+from gramsample.automata.patterns.parser import parse
+from gramsample.automata.patterns.reach import Reach, reach
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.limits import Limits
+
+Source = Pattern | Dfa
+
+_PLAIN_TEXTS = 12
+_NOT_TEXT = re.compile(r"\\.|\(\?[a-zA-Z]+:")
+
+
+class Texts:
+    """A superset of what the source matches. It is exact if the source is not `loose` and has no `reach`."""
+
+    def __init__(self, source: Source, alphabet: CharSet, limits: Limits, name: str) -> None:
+        self._source = source
+        self._literal = source.literal if isinstance(source, Pattern) else None
+        self._arguments = alphabet, limits, name
+
+    def __bool__(self) -> bool:
+        return bool(self.dfa.edges)
+
+    @cached_property
+    def dfa(self) -> Dfa:
+        return self._source if isinstance(self._source, Dfa) else candidates(self._source, *self._arguments)
+
+    @cached_property
+    def loose(self) -> bool:
+        return isinstance(self._source, Pattern) and is_loose(self._source, *self._arguments)
+
+    @cached_property
+    def reach(self) -> Reach:
+        if isinstance(self._source, Dfa) or self._source.literal is not None:
+            return Reach()
+        return reach(parse(self._source, *self._arguments[1:]).root)
+
+    @cached_property
+    def exact(self) -> bool:
+        return not self.loose and not any(self.reach)
+
+    @cached_property
+    def only(self) -> str | None:
+        return only_text(self.dfa) if self else None
+
+    @cached_property
+    def first(self) -> CharSet:
+        return self.dfa.first_chars()
+
+    @cached_property
+    def _upper(self) -> bool:
+        written = _NOT_TEXT.sub("", self._source.regex) if isinstance(self._source, Pattern) else ""
+        return sum(map(str.isupper, written)) > sum(map(str.islower, written))
+
+    @cached_property
+    def automaton(self) -> PackedDfa:
+        return packed(self.dfa, self._upper)
+
+    @cached_property
+    def plain(self) -> list[str]:
+        if self.only is not None:
+            return [self.only]
+        if self.loose:
+            return sorted(
+                {self.draw(key, 0) for key in range(_PLAIN_TEXTS)},
+                key=lambda text: (not text, len(text), text),
+            )
+        texts = list(islice(plainest(self.dfa, self._upper), 3 * _PLAIN_TEXTS))
+        # The first character is what most often decides whether a text fits after its neighbour.
+        openings = {text[:1]: text for text in reversed(texts)}
+        return list(dict.fromkeys([*texts[:2], *sorted(openings.values(), key=texts.index), *texts]))[
+            :_PLAIN_TEXTS
+        ]
+
+    @property
+    def endless(self) -> bool:
+        """Whether there are more texts than a list of keywords would have."""
+        return len(self.plain) == _PLAIN_TEXTS
+
+    def has(self, text: str) -> bool:
+        """Whether a text is among them, as far as an automaton can tell."""
+        return bool(self) and not self.loose and self.automaton.accepts(text)
+
+    def match_end(self, text: str, begin: int) -> int:
+        """Where the engine's own match ends, or -1."""
+        if (only := self._literal) is not None:
+            return begin + len(only) if text.startswith(only, begin) else -1
+        # The engine can take exponential time to fail, so it is asked only what no automaton can tell.
+        end = self.automaton.end(text, begin, not self.exact) if self else -1
+        if end < 0 or self.exact:
+            return end
+        match = self.compiled.match(text, begin)
+        return match.end() if match else -1
+
+    def full_matches(self, text: str, begin: int) -> list[int]:
+        """Where each non-empty text ends that the pattern matches whole, with its neighbours hidden."""
+        if self._literal is not None:
+            return [begin + len(self._literal)] if text.startswith(self._literal, begin) else []
+        ends = self.automaton.ends(text, begin)
+        return ends if self.exact else [end for end in ends if self.compiled.fullmatch(text[begin:end])]
+
+    @cached_property
+    def compiled(self) -> Any:
+        assert isinstance(self._source, Pattern)
+        return charset.engine(self._source.dialect).compile(self._source.regex, self._source.flags)
+
+    def draw(self, key: int, mood: int) -> str:
+        if isinstance(self._source, Pattern) and self.loose:
+            return generate(self._source, *self._arguments, key)
+        return self.automaton.draw(key, mood)
+
+
+class Library:
+    """One `Texts` for each source of a grammar."""
+
+    def __init__(
+        self, alphabet: CharSet, limits: Limits, names: Mapping[Pattern, str], fixed: Iterable[str]
+    ) -> None:
+        self._alphabet, self._limits, self._names = alphabet, limits, names
+        self._fixed = set(map(Pattern.of_text, fixed))
+        self._texts: dict[tuple[Source, CharSet], Texts] = {}
+
+    def written(self, source: Source) -> Texts:
+        """What may be written: the texts within the alphabet, or one that the user fixed."""
+        return self._of(source, charset.EVERYTHING if source in self._fixed else self._alphabet)
+
+    def matched(self, source: Source) -> Texts:
+        """What a lexer may match, in any alphabet."""
+        return self._of(source, charset.UNICODE)
+
+    def _of(self, source: Source, alphabet: CharSet) -> Texts:
+        if (source, alphabet) not in self._texts:
+            name = self._names.get(source, f"/{source.regex}/") if isinstance(source, Pattern) else ""
+            self._texts.setdefault((source, alphabet), Texts(source, alphabet, self._limits, name))
+        return self._texts[source, alphabet]

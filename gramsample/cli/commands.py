@@ -1,0 +1,283 @@
+"""The commands. Each turns its flags into one call of the public API, and prints the result."""
+
+import json
+import secrets
+import signal
+import sys
+from decimal import MAX_EMAX, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import gramsample
+from gramsample import GramsampleError, ParseError
+from gramsample.cli import options
+from gramsample.cli.options import DRAWING, ENGINE, OUTPUT, choice, option
+from gramsample.cli.terminal import discard_output, emit, note
+
+_SHOWN = 200  # Characters of a failing input on the terminal. Its file has them all.
+
+
+def count(
+    source: Any,
+    size: Annotated[int | None, option(None, "N", "The size. A circuit takes none.", "--size", "-n")] = None,
+    epsilon: Annotated[float, option(None, "E", "The relative error to aim for.")] = 0.1,
+    delta: Annotated[float, option(None, "D", "The probability of missing that aim.")] = 0.05,
+    seed: Annotated[
+        int | None, option(None, "S", "Repeats an estimate.", show_default="chosen, and reported")
+    ] = None,
+    jobs: Annotated[int | None, option(None, "J", "Threads to use.", show_default="up to 4")] = None,
+    as_json: options.Json = False,
+    method: options.Method = "auto",
+    n_s: options.SampleSets = None,
+    n_t: options.Means = None,
+    threshold: options.Threshold = None,
+) -> None:
+    """Count the distinct words of one size, or the models of a circuit.
+
+    Prints the count, and under it the guarantee: exact, proved or empirical.
+
+    Examples:
+      gramsample count examples/json.lark -n 41
+      gramsample count examples/arithmetic.lark -n 41 --method fpras --json
+      gramsample count --format regex '\\[a-f]+@[0-9]*' -n 8
+    """
+    result = gramsample.count(source, **_others(locals(), "as_json"))
+    # `str` refuses an int of many digits.
+    value, low, high = (str(Decimal(number)) for number in (result.value, result.low, result.high))
+    if as_json:
+        log10 = round(result.log10, 6) if result.value else None
+        record = {"size": result.size, "count": value, "low": low, "high": high, "log10": log10}
+        emit(json.dumps({**record, "guarantee": result.guarantee, "seed": result.seed}) + "\n")
+    elif result.guarantee == "exact":
+        emit(f"{value}\nexact\n")
+    else:
+        interval = f"from {_rounded(low, ROUND_FLOOR)} to {_rounded(high, ROUND_CEILING)}"
+        emit(
+            f"{value}\n{result.guarantee}: {interval}, at {100 * (1 - delta):.10g}% confidence (seed {result.seed})\n"
+        )
+
+
+def _rounded(digits: str, rounding: str) -> str:
+    return (
+        digits if len(digits) <= 12 else f"{Context(5, rounding, Emax=MAX_EMAX).create_decimal(digits):.4e}"
+    )
+
+
+def _others(values: dict[str, Any], *used: str) -> dict[str, Any]:
+    """The flags that go to the library as they are, under the same names."""
+    return {name: value for name, value in values.items() if name not in ("source", *used)}
+
+
+def sample(
+    source: Any,
+    size: options.Sizes = None,
+    samples: Annotated[int, option(DRAWING, "K", "How many to draw.", "--samples", "-k")] = 10,
+    seed: options.Seed = None,
+    distribution: options.Distribution = "uniform",
+    weight: Annotated[
+        list[str] | None,
+        option(
+            DRAWING, "TERMINAL=W", "Each use of the terminal makes a word W times as likely. May be repeated."
+        ),
+    ] = None,
+    distinct: Annotated[bool, option(DRAWING, None, "Leave out repeats.", "--distinct")] = False,
+    invalid: Annotated[
+        bool, option(DRAWING, None, "Give near misses, one edit outside the language.", "--invalid")
+    ] = False,
+    check: options.Check = False,
+    jobs: Annotated[int, option(DRAWING, "J", "Processes to use. The output is the same.")] = 1,
+    skip: Annotated[int, option(DRAWING, "I", "Begin with sample number I, to shard a run.")] = 0,
+    output: options.Output = "lines",
+    out_dir: options.OutDir = None,
+    epsilon: Annotated[
+        float, option(ENGINE, "E", "Where the guarantee is empirical, a smaller value gives larger pools.")
+    ] = 0.1,
+    method: options.Method = "auto",
+    n_s: options.SampleSets = None,
+    n_t: options.Means = None,
+    threshold: options.Threshold = None,
+) -> None:
+    """Draw random words of a grammar, or models of a circuit.
+
+    Examples:
+      gramsample sample examples/json.lark -n 15
+      gramsample sample examples/python.lark --indent -n 60..80 --out-dir programs
+      gramsample sample --format regex '\\[a-z]+@\\[a-z]+' -n 12 --output jsonl
+    """
+    others = _others(locals(), "size", "samples", "weight", "output", "out_dir")
+    least, most = options.size_range(size)
+    sampler = gramsample.Sampler(
+        source, min_size=least, max_size=most, weight=options.numbers("--weight", weight), **others
+    )
+    note(f"guarantee: {sampler.guarantee or 'none, not uniform'}; seed: {sampler.seed}")
+    if sampler.hint and sys.stderr.isatty():
+        note(f"hint: {sampler.hint}")
+    sampler.write(samples, output=output, out_dir=out_dir)
+    if check and not sampler.dropped:
+        note(
+            f"check: its own parser {'accepted' if invalid else 'rejected'} none of the texts (0.0% dropped)"
+        )
+
+
+def parse(
+    source: Any,
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="The files to parse, or - for standard input.", readable=False
+        ),
+    ],
+    output: Annotated[
+        str,
+        choice(
+            OUTPUT,
+            "pretty|tree|none",
+            "An indented tree, one JSON object for each file, or only the errors.",
+            "FORM",
+        ),
+    ] = "pretty",
+) -> None:
+    """Print the tree of each file, or the place where it leaves the language.
+
+    The exit status is 1 if a file is not in the language.
+
+    Examples:
+      gramsample parse examples/json.lark data.json
+      gramsample parse examples/python.lark --indent programs/* --output none
+    """
+    if output not in ("pretty", "tree", "none"):
+        raise GramsampleError(f"output={output!r} is not known; use one of pretty, tree, none")
+    status = 0
+    for path in files:
+        try:
+            tree = gramsample.parse(source, sys.stdin.buffer if str(path) == "-" else path)
+        except GramsampleError as error:
+            note(f"error: {error}")
+            status = max(status, 1 if isinstance(error, ParseError) else 2)
+            if not isinstance(error, ParseError) and str(path) not in str(error):
+                break  # The fault is the grammar's, and would be the same for every file.
+            continue
+        if output == "tree":
+            _emit_or_discard(
+                f'{{"file": {json.dumps(str(path))}, "text": {json.dumps(tree.text)}, "tree": {tree.to_json()}}}\n'
+            )
+        elif output == "pretty":
+            _emit_or_discard(f"{path}:\n{tree.pretty()}" if len(files) > 1 else tree.pretty())
+    raise typer.Exit(status)
+
+
+def _emit_or_discard(text: str) -> None:
+    """For a command whose exit status is still wanted after its reader has gone."""
+    try:
+        emit(text)
+    except BrokenPipeError:
+        discard_output()
+
+
+def cover(
+    source: Any,
+    size: Annotated[
+        int | None,
+        option(
+            DRAWING,
+            "MAX",
+            "The largest size of a text.",
+            "--size",
+            "-n",
+            show_default="what each production needs",
+        ),
+    ] = None,
+    seed: options.Seed = None,
+    check: options.Check = False,
+    output: options.Output = "lines",
+    out_dir: options.OutDir = None,
+) -> None:
+    """Write a small suite that uses every production.
+
+    The productions that it could not use are listed on standard error, each with
+    the reason. With --out-dir it is a seed corpus for AFL++, libFuzzer or Atheris.
+
+    Examples:
+      gramsample cover examples/json.lark
+      gramsample cover examples/json.lark --parser lalr -n 20 --out-dir seeds
+    """
+    suite = gramsample.cover(source, size=size, seed=seed, check=check)
+    suite.write(output=output, out_dir=out_dir)
+    note(suite.summary)
+
+
+def inspect(
+    source: Any,
+    seed: Annotated[int, option(None, "S", "For the estimates and the search for ambiguity.")] = 0,
+    as_json: options.Json = False,
+    plot: Annotated[
+        Path | None,
+        option(OUTPUT, "FILE", "Draw words and derivations by size, as .png, .svg or .pdf.", readable=False),
+    ] = None,
+) -> None:
+    """Describe a grammar or a circuit: rules, sizes, counts and ambiguity.
+
+    Ambiguity is proved absent, not seen, or shown by a word with two derivations.
+
+    Examples:
+      gramsample inspect examples/arithmetic.lark
+      gramsample inspect examples/json.lark --json
+      gramsample inspect examples/arithmetic.lark --plot growth.png
+    """
+    facts = gramsample.inspect(source, seed=seed, plot=plot)
+    emit(f"{json.dumps(facts) if as_json else facts.summary}\n")
+
+
+def fuzz(
+    source: Any,
+    command: Annotated[
+        list[str], typer.Argument(metavar="-- COMMAND...", help="The parser, and its arguments.")
+    ],
+    out_dir: Annotated[
+        Path, option(OUTPUT, "DIR", "Where failures are saved. Nothing is overwritten.", readable=False)
+    ],
+    size: options.Sizes = None,
+    samples: Annotated[int, option(DRAWING, "K", "How many inputs to try.", "--samples", "-k")] = 1000,
+    seed: options.Seed = None,
+    invalid: Annotated[
+        bool, option(DRAWING, None, "Try near misses, which must be rejected.", "--invalid")
+    ] = False,
+    distribution: options.Distribution = "cover",
+    timeout: Annotated[float, option("Running", "SECONDS", "The time allowed for one input.")] = 5.0,
+    jobs: Annotated[
+        int | None, option("Running", "J", "Inputs to run at once.", show_default="the cores, up to 8")
+    ] = None,
+) -> None:
+    """Run a parser on random inputs, and save each distinct failure, shrunk.
+
+    COMMAND gets each input as the file {}, or else on standard input, and accepts
+    it by ending with status 0. A failure is a signal, a timeout, a rejected valid
+    input or, with --invalid, an accepted invalid one. The exit status is 1 if
+    there was one.
+
+    Examples:
+      gramsample fuzz examples/json.lark --out-dir findings -- ./parser {}
+      gramsample fuzz examples/json.lark --invalid --out-dir findings -- jq .
+    """
+    others = _others(locals(), "command", "size", "seed")
+    least, most = options.size_range(size)
+    seed = secrets.randbits(32) if seed is None else seed
+    note(f"seed: {seed}")
+    # A request to end then keeps the findings, as Ctrl-C does.
+    for name in "SIGINT", "SIGTERM", "SIGHUP":
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    failures = gramsample.fuzz(
+        source, command, min_size=least, max_size=most, seed=seed, report=_show, **others
+    )
+    found = len(failures)
+    saved = f"; {found} distinct failure{'s' if found > 1 else ''} saved in {out_dir}" if found else ""
+    note(f"{failures.failed:,} of {failures.inputs:,} inputs failed{saved}")
+    raise typer.Exit(1 if found else 0)
+
+
+def _show(failure: "gramsample.Failure") -> None:
+    text = repr(failure.text[:_SHOWN]) + ("..." if len(failure.text) > _SHOWN else "")
+    _emit_or_discard(f"{failure.path}: {text}\n    {failure.summary}\n")

@@ -1,1 +1,0 @@
-"""The count table, the FPRAS and the paper's algorithm."""

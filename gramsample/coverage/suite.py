@@ -1,0 +1,232 @@
+"""A suite that uses every production that it can, and says why it leaves out each of the others.
+
+Each text is kept for a production that no other text uses. With an LALR parser a text counts for
+what that parser reduces on it; otherwise for the derivation from which it was made. The search is
+bounded, so a production that a parser never reduced here may yet be reduced on some other text.
+"""
+
+import os
+from collections import Counter
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gramsample import pipeline, progress
+from gramsample.circuit.model import Circuit
+from gramsample.coverage.conflicts import never_reduced
+from gramsample.coverage.purdom import Purdom
+from gramsample.errors import EmptyError, OptionError, abridged
+from gramsample.inspection.names import Names
+from gramsample.inspection.obstacles import obstacles
+from gramsample.program.keys import Keys, derive
+from gramsample.program.words import Words
+from gramsample.sampling.loop import Loop
+from gramsample.sampling.output import Writer, records
+from gramsample.sampling.request import checking_parser
+from gramsample.text.model import Grammar
+from gramsample.trees.building import TreeBuilder
+from gramsample.trees.parsing import parser_of
+from gramsample.trees.tree import Tree, rules_of, tokens_of
+
+_ROOM = 50
+"""Without a size, a text may be this much longer than the shortest word, or than its own production needs."""
+_ATTEMPTS, _ATTEMPTS_EARLEY = 120, 12
+"""For one goal. A conflict may leave few contexts in which it is reduced; Earley has none, and is slow."""
+_UNSPELLED = 30
+"""The most words without a text for one goal. The speller takes long to give one up."""
+_RANDOMNESS = (0.05, 0.15, 0.3, 0.5)
+"""Taken in turn: a small change to the shortest context is often enough, and at times only a large one."""
+_SPOILED = 2
+"""A rule that was in so many words that failed it is no longer packed into others."""
+
+
+class _Text(NamedTuple):
+    text: str
+    size: int
+    goals: set[int]
+
+
+class Suite(list[str]):
+    """The texts of `cover`, shortest first.
+
+    Attributes:
+        left_out: Each production that no text uses, and why.
+        seed: Repeats the suite.
+        summary: What the command reports: how many productions are used, and which are not.
+    """
+
+    def __init__(self, grammar: Grammar | Circuit, most: int | None, seed: int, check: bool) -> None:
+        if isinstance(grammar, Circuit):
+            raise OptionError(f"{grammar.name}: a circuit has no productions to cover; use sample or inspect")
+        search = _Pursuit(grammar, most, seed, check)
+        search.run()
+        entries = sorted(_needed(list(search.entries.values())), key=lambda entry: entry.size)
+        super().__init__(entry.text for entry in entries)
+        self._grammar, self._sizes = grammar, {entry.text: entry.size for entry in entries}
+        names, total = Names(grammar), len(grammar.productions)
+        self.seed = seed
+        self.left_out = [
+            (names.production(at), search.reasons[at]) for at in range(total) if at not in search.reached
+        ]
+        texts = "1 text uses" if len(self) == 1 else f"{len(self):,} texts use"
+        how = ", as reduced by the grammar's own parser" if search.lalr else ""
+        lines = [f"{texts} {total - len(self.left_out):,} of {total:,} productions{how}; seed: {seed}"]
+        lines += [f"not used: {production}\n    {reason}" for production, reason in self.left_out]
+        if grammar.unused:
+            lines.append(f"not counted, as the start rule does not lead to them: {', '.join(grammar.unused)}")
+        self.summary = "\n".join(lines)
+
+    def write(self, *, output: str = "lines", out_dir: str | os.PathLike[str] | None = None) -> None:
+        """As `Sampler.write`."""
+        writer = Writer(output, out_dir)
+        writer.write(records(self._grammar, output, self, [self._sizes[text] for text in self]))
+
+
+def _needed(entries: list[_Text]) -> list[_Text]:
+    """Without the texts whose goals the others reach."""
+    uses = Counter(goal for entry in entries for goal in entry.goals)
+    kept = []
+    for entry in sorted(entries, key=lambda entry: len(entry.goals)):
+        if all(uses[goal] > 1 for goal in entry.goals):
+            uses.subtract(entry.goals)
+        else:
+            kept.append(entry)
+    return kept
+
+
+class _Pursuit:
+    """A goal is a production's index, or the complement of the index of a rule that spells a terminal."""
+
+    def __init__(self, grammar: Grammar, most: int | None, seed: int, check: bool) -> None:
+        self._grammar, self._most, self._seed = grammar, most, seed
+        own = checking_parser(grammar) if check else grammar.frontend.own_parser
+        language = pipeline.language(grammar, ())
+        builder = TreeBuilder(language.cfg, grammar.productions)
+        self._speller, self._shortest = language.speller, builder.shortest
+        self._check_size()
+        self.lalr = own is not None and own.algorithm == "lalr"
+        self._rejection = own.rejection if own and (self.lalr or check) else None
+        self.entries: dict[str, _Text] = {}
+        self.reached: set[int] = set()
+        self.reasons = obstacles(grammar, self._shortest)
+        if own and self.lalr:
+            self.reasons = never_reduced(grammar, own.lookaheads()) | self.reasons
+        self._rules = self._rules_by_goal()
+        wanted = [rule for rules in self._rules.values() for rule in rules]
+        self._purdom = Purdom(builder, wanted, derive(seed, "trees"))
+        self._spoiled: Counter[int] = Counter()
+
+    def run(self) -> None:
+        # The longest first, as their words take in the most on the way.
+        goals = sorted(self._rules, key=lambda goal: -self._shortest.least_size(self._rules[goal][0]))
+        with progress.task("Covering") as update:
+            for done, goal in enumerate(goals):
+                if goal not in self.reached:
+                    self._pursue(goal)
+                    update(done / len(goals))
+        if not self.entries:
+            reason = self.reasons[max(self.reasons, key=self._rules.__contains__)]
+            raise EmptyError(f"{self._grammar.name}: no production could be used: {reason}")
+
+    def _check_size(self) -> None:
+        grammar, shortest = self._grammar, self._shortest.length.get(self._shortest.cfg.start)
+        if shortest is None:
+            raise EmptyError(
+                f"{grammar.name}: there is no word to cover it with; check the start rule and the alphabet"
+            )
+        grammar.limits.check("size", max(shortest, self._most or 0), f"{grammar.name}: the size of a text")
+        if self._most is not None and self._most < shortest:
+            raise EmptyError(
+                f"{grammar.name}: there is no word of up to size {self._most}; try --size {shortest} or more"
+            )
+
+    def _goal(self, rule: int) -> int:
+        source = self._shortest.cfg.rules[rule].source
+        return source if source >= 0 else ~rule
+
+    def _rules_by_goal(self) -> dict[int, list[int]]:
+        """The rules that fit, the shortest first. Without a lexer, the parts of a pattern are goals too."""
+        shortest, limit, hopeless = self._shortest, self._grammar.limits.size, set(self.reasons)
+        rules: dict[int, list[int]] = {}
+        for rule in sorted(shortest.growth, key=shortest.least_size):
+            goal, size = self._goal(rule), shortest.least_size(rule)
+            if size > (limit if self._most is None else self._most):
+                option = f"--size {size}" if size <= limit else "--limit size"
+                self.reasons.setdefault(
+                    goal, f"its shortest word has size {size:,}; raise the bound with {option}"
+                )
+            elif goal not in hopeless and (goal >= 0 or not self._grammar.frontend.has_lexer):
+                rules.setdefault(goal, []).append(rule)
+        return rules
+
+    def _pursue(self, goal: int) -> None:
+        trees: list[Tree] = []
+        failures: list[tuple[bool, int, str]] = []
+
+        def words(numbers: Keys, attempt: int) -> Words:
+            if attempt == 1:
+                self._blame(trees[0])
+            trees.append(self._tree(goal, attempt))
+            return Words.of([[token.letter for token in tokens_of(trees[-1])]])
+
+        def objection(text: str) -> str | None:
+            if goal in (goals := self._goals_of(text, trees[-1])):
+                self._keep(_Text(text, trees[-1].size, goals))
+                return None
+            failures.append((not goals, len(text), text))
+            return text
+
+        most = _ATTEMPTS_EARLEY if self._rejection and not self.lalr else _ATTEMPTS
+        loop = Loop(derive(self._seed, goal), words, partial(self._speller.spell, edges=True), objection)
+        loop.run(
+            np.zeros(1, np.uint64), lambda attempt: attempt < most and attempt - len(failures) <= _UNSPELLED
+        )
+        if len(trees) == 1:
+            self._blame(trees[0])
+        if goal not in self.reached:
+            self.reasons[goal] = (
+                self._why(*min(failures)) if failures else "no text was found that lexes back to it"
+            )
+            for rule in self._rules[goal]:
+                self._purdom.forget(rule)
+
+    def _tree(self, goal: int, attempt: int) -> Tree:
+        """First one that is packed with other goals, then the shortest, then random ones with ever more room."""
+        shortest, rules = self._shortest, self._rules[goal]
+        rule = rules[attempt // 2 % len(rules)]
+        least = shortest.least_size(rule)
+        if not attempt:
+            most = (
+                max(least, shortest.length[shortest.cfg.start] + _ROOM) if self._most is None else self._most
+            )
+            return self._purdom.packed(rule, most)
+        room = min(least + attempt // 4 + 2, least + _ROOM if self._most is None else self._most)
+        return self._purdom.varied(rule, room, _RANDOMNESS[attempt % len(_RANDOMNESS)] if attempt > 1 else 0)
+
+    def _goals_of(self, text: str, tree: Tree) -> set[int]:
+        if self.lalr:
+            return {rule for own, _ in parser_of(self._grammar).own_trees(text) for rule in rules_of(own)}
+        if self._rejection and self._rejection(text) is not None:
+            return set()
+        return {goal for goal in map(self._goal, rules_of(tree)) if goal in self._rules}
+
+    def _keep(self, entry: _Text) -> None:
+        self.entries.setdefault(entry.text, entry).goals.update(entry.goals)
+        for goal in entry.goals - self.reached:
+            self.reached.add(goal)
+            for rule in self._rules.get(goal, ()):
+                self._purdom.forget(rule)
+
+    def _blame(self, tree: Tree) -> None:
+        for rule in rules_of(tree):
+            if self._goal(rule) not in self.reached:
+                self._spoiled[rule] += 1
+                if self._spoiled[rule] >= _SPOILED:
+                    self._purdom.forget(rule)
+
+    def _why(self, rejected: bool, length: int, text: str) -> str:
+        example = abridged(text, 60).encode("ascii", "backslashreplace").decode()
+        if rejected and self._rejection:
+            return f"its own parser rejected every text tried, such as {example} ({self._rejection(text)})"
+        return f"its own parser read the texts tried in another way, such as {example}"

@@ -1,0 +1,1 @@
+"""Counting and drawing the words of a program: the table, the walk and the FPRAS."""

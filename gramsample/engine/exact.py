@@ -1,0 +1,80 @@
+"""The number of derivations of a node, in whole numbers: its words, if the program is unambiguous."""
+
+import math
+from operator import mul
+
+import numpy as np
+
+from gramsample import progress
+from gramsample.engine.intervals import Estimate
+from gramsample.engine.layout import Layout, Node
+from gramsample.engine.table import Table
+from gramsample.program.model import UNIT
+
+_DIGIT_BITS = 30
+_DIGIT_PRODUCTS_A_STEP = 30
+"""Besides its products of digits, each step of the table costs about this many."""
+
+
+def fits(table: Table) -> bool:
+    """Whether whole numbers take a tolerable time and memory, as judged from the rounded table."""
+    layout, program = table.layout, table.layout.program
+    if not program.ordered:
+        return True
+    logs = table.logs()
+    digits = np.where(np.isfinite(logs), logs / _DIGIT_BITS + 1, 0)
+    totals = np.bincount(layout.symbols, digits, len(layout.low))
+    binary = program.rules.right != UNIT
+    products = totals[program.rules.left[binary]] * totals[program.rules.right[binary]]
+    widths = layout.high - layout.low
+    both_vary = np.minimum(widths[program.rules.left[binary]], widths[program.rules.right[binary]])
+    # Of all pairs of long parts only the shorter ones fit together: a sixth of the work.
+    work = np.where(both_vary > layout.size // 2, products / 6, products).sum()
+    work += _DIGIT_PRODUCTS_A_STEP * layout.steps
+    return bool(work <= program.limits.steps / 5 and 4 * digits.sum() <= program.limits.memory / 4)
+
+
+def rounding_bounds(table: Table, root: Node) -> Estimate:
+    """The rounded table's value, and bounds on what rounding can have done to it."""
+    layout = table.layout
+    # A derivation has under 2n binary nodes and letters, each under a chain of unit rules, and
+    # each node is a sum of positive terms over splits and then over rules.
+    nodes = 2 * layout.size * len(layout.low)
+    terms = layout.size + int(np.diff(layout.program.rules.first).max()) + 4
+    radius = nodes * terms * 2.0**-52 / math.log(2)
+    value = table.log2(layout.index(root))
+    return Estimate(value, value - radius, value + radius)
+
+
+def derivations(layout: Layout, root: Node) -> int:
+    program = layout.program
+    rules = program.rules.by_symbol()
+    low: list[int] = layout.low.tolist()
+    high: list[int] = layout.high.tolist()
+    values = [[members] for members in program.members] + [[] for _ in rules[len(program.members) :]]
+    # Values are dropped once every parent is done; a long chain would otherwise take quadratic memory.
+    parts = np.concatenate([program.rules.left, program.rules.right[program.rules.right != UNIT], [root[0]]])
+    parents = np.bincount(parts, minlength=len(rules)).tolist()
+    nodes = layout.nodes(layout.in_order(layout.symbols >= len(program.members)))
+    with progress.task("Counting") as update:
+        for done, (symbol, length) in enumerate(nodes):
+            total = 0
+            for left, right in rules[symbol]:
+                if right == UNIT:
+                    if low[left] <= length <= high[left]:
+                        total += values[left][length - low[left]]
+                    continue
+                least, most = max(low[left], length - high[right]), min(high[left], length - low[right])
+                if least <= most:
+                    lefts = values[left][least - low[left] : most - low[left] + 1]
+                    rights = values[right][length - most - low[right] : length - least - low[right] + 1]
+                    total += sum(map(mul, lefts, reversed(rights)))
+            values[symbol].append(total)
+            if length == high[symbol]:
+                for part in (part for rule in rules[symbol] for part in rule if part != UNIT):
+                    parents[part] -= 1
+                    if not parents[part] and high[part] - low[part] < len(values[part]):
+                        values[part] = []
+            if not done % 256:
+                update(done / len(nodes))
+    return values[root[0]][root[1] - low[root[0]]]

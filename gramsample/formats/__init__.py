@@ -1,0 +1,1 @@
+"""Files to grammars and circuits, and each format's lexer."""

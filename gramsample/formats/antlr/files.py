@@ -1,0 +1,119 @@
+"""Gathers the files of one grammar: its imports, and the other half of a lexer and parser pair."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from gramsample.errors import GramsampleError, warn
+from gramsample.formats.antlr.parser import parse
+from gramsample.formats.antlr.syntax import File, Rule, Word, names_token
+from gramsample.formats.decoding import read_source
+from gramsample.formats.source import Source
+from gramsample.limits import Limits
+
+
+def gather(source: Source, limits: Limits) -> tuple[File, File]:
+    """The file with the parser rules and the one with the lexer rules, imports included. They may be one."""
+    given = _with_imports(parse(source, limits), limits)
+    if given.kind == "lexer":
+        return _parser_for(given, limits) or given, given
+    if any(names_token(rule.name.text) for rule in given.rules):
+        return given, given
+    if vocabulary := given.options.get("tokenVocab"):
+        name = _vocabulary_name(vocabulary)
+        # The lexer that ANTLR makes from a combined grammar X is called XLexer.
+        path = _find(vocabulary, name) or _find(vocabulary, name.removesuffix("Lexer"))
+        if path:
+            return given, _load(path, limits)
+        if given.kind == "parser":
+            raise _missing(vocabulary, name)
+    elif given.kind == "parser":
+        path = _find(given.name, given.name.text.removesuffix("Parser") + "Lexer")
+        if path:
+            warn(f"{source.name} has no tokenVocab option; took its tokens from {path.name}")
+            return given, _load(path, limits)
+    return given, given
+
+
+def _load(path: Path, limits: Limits) -> File:
+    return _with_imports(parse(read_source(path, limits), limits), limits)
+
+
+def _vocabulary_name(option: Word) -> str:
+    return PurePosixPath(option.text.strip("'")).name
+
+
+def _find(mention: Word, name: str) -> Path | None:
+    """Looks beside the file that mentions the name, and in `imports`, as ANTLR's Maven plugin does."""
+    folder = _folder(mention)
+    paths = (folder / f"{name}.g4", folder / "imports" / f"{name}.g4")
+    return next((path for path in paths if os.path.isfile(path)), None)
+
+
+def _missing(mention: Word, name: str) -> GramsampleError:
+    return mention.error(f"there is no {name}.g4 in {_folder(mention).absolute()}; put it there")
+
+
+def _folder(mention: Word) -> Path:
+    return mention.source.path.parent if mention.source.path else Path()
+
+
+def _parser_for(lexer: File, limits: Limits) -> File | None:
+    """The grammar beside a lexer that takes its tokens from it; XParser is preferred for XLexer."""
+    source = lexer.name.source
+    if source.path is None:
+        return None
+    uses = re.compile(rf"\btokenVocab\s*=\s*'?{re.escape(lexer.name.text)}\b")
+    usual = lexer.name.text.removesuffix("Lexer") + "Parser"
+    for path in sorted(source.path.parent.glob("*.g4"), key=lambda path: (path.stem != usual, path.name)):
+        try:
+            other = read_source(path, limits)
+        except GramsampleError:
+            if path.stem == usual:
+                raise
+            continue
+        if uses.search(other.text) and (file := parse(other, limits)).kind != "lexer":
+            warn(f"{source.name} is a lexer grammar; took the parser rules from {path.name}")
+            return _with_imports(file, limits)
+    return None
+
+
+def _with_imports(root: File, limits: Limits) -> File:
+    """Imports are visited depth first, and the first rule of each name wins. Their options do not count."""
+    rules = _rules_by_name(root)
+    tokens, modes = list(root.tokens), list(root.modes)
+    seen = {root.name.text}
+    pending = root.imports[::-1]
+    while pending:
+        mention = pending.pop()
+        if mention.text in seen:
+            continue
+        seen.add(mention.text)
+        path = _find(mention, mention.text)
+        if path is None:
+            raise _missing(mention, mention.text)
+        file = parse(read_source(path, limits), limits)
+        for name, rule in _rules_by_name(file).items():
+            rules.setdefault(name, rule)
+        tokens += file.tokens
+        modes += file.modes
+        pending += reversed(file.imports)
+    return replace(root, rules=list(rules.values()), tokens=tokens, modes=modes)
+
+
+def _rules_by_name(file: File) -> dict[str, Rule]:
+    rules: dict[str, Rule] = {}
+    for rule in file.rules:
+        name = rule.name
+        if name.text == "EOF":
+            raise name.error("EOF is the end of the text, and cannot name a rule; rename it")
+        if name.text in rules:
+            first = rules[name.text].name.place
+            raise name.error(f"rule {name.text!r} is already defined at {first}; join the two with '|'")
+        if file.kind == ("parser" if names_token(name.text) else "lexer"):
+            raise name.error(
+                f"a {file.kind} grammar cannot hold the rule {name.text!r}; only lexer rules are capitalised"
+            )
+        rules[name.text] = rule
+    return rules

@@ -1,0 +1,206 @@
+"""ANTLR's lexer as the speller sees it: modes, `skip`, channels, `more` and `type` above single matches.
+
+Predicates are never run. A slot first takes them all to hold. Its fallback takes those of other tokens
+to fail, so that a rule like `A: {inTemplate()}? '}';` does not hide a later `B: '}';` for ever.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.formats.antlr.machine import Machine, State
+from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect, Stack, moved
+from gramsample.formats.antlr.tables import Contender, outline_of
+from gramsample.text.lexer import Lexer, Outline, Slot
+
+_STACKS = 64
+"""How many mode stacks are followed along a word, where the lexer has a choice."""
+_EMPTY_MATCHES = 64
+"""After this many empty matches in a row, the lexer is taken to loop for ever."""
+
+
+class ModeRule(NamedTuple):
+    """A rule that competes in a mode."""
+
+    node: int
+    types: frozenset[str]
+    guarded: bool
+    """Whether it holds a predicate."""
+
+
+class Lexeme(NamedTuple):
+    """The texts that give one type of token with one effect on the modes."""
+
+    type: str
+    effect: Effect
+    pattern: Pattern
+
+
+class Route(NamedTuple):
+    """A way to a token: ignorable text that changes the mode, if any is needed, and then the token."""
+
+    switch: Lexeme | None
+    token: Lexeme
+    effect: Effect
+
+
+@dataclass(frozen=True, eq=False)
+class LexerRules:
+    machine: Machine
+    modes: Mapping[str, tuple[ModeRule, ...]]
+    routes: Mapping[str, tuple[Route, ...]]
+    """By terminal, the most direct first."""
+    fillers: tuple[Lexeme, ...]
+    """Ignorable text that leaves the mode as it was."""
+    inexact: tuple[str, ...]
+    """Types whose patterns are not exact: recursion is cut off, or a non-greedy loop is read as greedy."""
+    contenders: tuple[Contender, ...]
+    """Empty unless the rules' patterns tell all: there are no modes, `more` or empty matches."""
+
+
+class Match(NamedTuple):
+    type: str
+    end: int
+    stack: Stack
+    hidden: bool = False
+    """Whether it is kept from the parser."""
+
+
+class Simulator:
+    """Reads one token at a time. The rules of `trusted` types are the only ones whose predicates hold."""
+
+    def __init__(self, rules: LexerRules, trusted: str | None = None) -> None:
+        self._rules = rules
+        self._trusted = trusted
+        self._starts: dict[str, State] = {}
+
+    def _start(self, mode: str) -> State:
+        if mode not in self._starts:
+            self._starts[mode] = self._rules.machine.start(
+                entry.node
+                for entry in self._rules.modes[mode]
+                if not entry.guarded or self._trusted is None or self._trusted in entry.types
+            )
+        return self._starts[mode]
+
+    def read(self, text: str, position: int, stack: Stack) -> Match | None:
+        """None if no rule matches, a rule pops the last mode, or the text has ended."""
+        hidden, empty = False, 0
+        if position == len(text) > 0:
+            return None
+        while empty < _EMPTY_MATCHES:
+            action, end = self._rules.machine.match(self._start(stack[0]), text, position)
+            if action is None or (after := moved(stack, action.moves)) is None:
+                return None
+            hidden = hidden if action.hidden is None else action.hidden
+            if action.kind != "more":
+                return Match(action.type, end, after, hidden or action.kind == "skip")
+            empty = empty + 1 if end == position else 0
+            position, stack = end, after
+        return None
+
+
+class _AntlrSlot(Slot):
+    def __init__(self, simulator: Simulator, gap: Effect, token: Lexeme | None) -> None:
+        """Without a token, whatever text is proposed for it passes."""
+        self._simulator = simulator
+        self._gap = gap
+        self._token = token
+
+    def skips(self, text: str, begin: int, end: int) -> bool:
+        stack, empty = self._gap.needs, 0
+        while begin < end or stack != self._gap.leaves:
+            token = self._simulator.read(text, begin, stack)
+            if token is None or not token.hidden or token.end > end or empty > _EMPTY_MATCHES:
+                return False
+            empty = empty + 1 if token.end == begin else 0
+            begin, stack = token.end, token.stack
+        return True
+
+    def reads(self, text: str, begin: int, end: int) -> bool:
+        if self._token is None:
+            return True
+        needs, leaves = self._token.effect
+        return self._simulator.read(text, begin, needs) == Match(self._token.type, end, leaves)
+
+
+class AntlrLexer(Lexer):
+    def __init__(self, rules: LexerRules, fixed: Mapping[str, str], letters: Sequence[str]) -> None:
+        self._rules = rules
+        self._simulator = Simulator(rules)
+        self._guarded = any(entry.guarded for entries in rules.modes.values() for entry in entries)
+        self._letters = letters
+        self._fillers: dict[str, list[tuple[str, Pattern]]] = {mode: [] for mode in rules.modes}
+        for name, effect, pattern in rules.fillers:
+            self._fillers[effect.needs[0]].append(
+                (name, Pattern.of_text(fixed[name]) if name in fixed else pattern)
+            )
+        self._bare = {mode: self._bare_slot(mode) for mode in rules.modes}
+        self._options = [self._options_of(name, name in fixed) for name in letters]
+
+    def _bare_slot(self, mode: str) -> Slot:
+        slot = _AntlrSlot(self._simulator, Effect.staying(mode), None)
+        slot.fillers = [pattern for _, pattern in self._fillers[mode]]
+        return slot
+
+    def _options_of(self, name: str, fixed: bool) -> dict[str, list[tuple[Effect, Slot]]]:
+        """The slots of a terminal, by the mode before them."""
+        if fixed and name not in self._rules.routes:
+            # Only the grammar's own code makes this token, so the user's word for its text must do.
+            return {mode: [(Effect.staying(mode), self._bare_slot(mode))] for mode in self._rules.modes}
+        lenient = Simulator(self._rules, trusted=name) if self._guarded else None
+        options = defaultdict(list)
+        for route in self._rules.routes.get(name, ()):
+            slot = self._slot(route, self._simulator)
+            slot.fallback = self._slot(route, lenient) if lenient else None
+            options[route.effect.needs[0]].append((route.effect, slot))
+        return dict(options)
+
+    def _slot(self, route: Route, simulator: Simulator) -> Slot:
+        mode = route.token.effect.needs[0]
+        slot = _AntlrSlot(
+            simulator, route.switch.effect if route.switch else Effect.staying(mode), route.token
+        )
+        slot.sources = [route.token.pattern]
+        fillers = self._bare[mode].fillers
+        slot.fillers = [route.switch.pattern, *fillers] if route.switch else fillers
+        return slot
+
+    def outline(self) -> Outline | None:
+        contenders = self._rules.contenders
+        return outline_of(contenders, self._letters, self._fillers[DEFAULT_MODE]) if contenders else None
+
+    def homes(self, letter: int) -> Iterator[Slot]:
+        slots = [slot for options in self._options[letter].values() for _, slot in options]
+        yield from slots
+        yield from (slot.fallback for slot in slots if slot.fallback)
+
+    def slots(self, word: Sequence[int], key: int) -> list[Slot] | None:
+        chance: random.Random | None = None
+        layers: list[dict[Stack, tuple[Stack, Slot]]] = []
+        stacks: list[Stack] = [(DEFAULT_MODE,)]
+        for letter in word:
+            steps = [
+                (after, stack, slot)
+                for stack in stacks
+                for effect, slot in self._options[letter].get(stack[0], ())
+                if (after := effect.on(stack))
+            ]
+            if not steps:
+                return None
+            if key and len(steps) > 1:
+                chance = chance or random.Random(key)
+                chance.shuffle(steps)
+            layers.append({})
+            for after, stack, slot in steps:
+                layers[-1].setdefault(after, (stack, slot))
+            stacks = sorted(layers[-1], key=len)[:_STACKS]
+        stack = stacks[0]
+        slots = [self._bare[stack[0]]]
+        for layer in reversed(layers):
+            stack, slot = layer[stack]
+            slots.append(slot)
+        return slots[::-1]

@@ -1,0 +1,56 @@
+"""What a lexer rule's commands make of a token, for every mode stack on which they can run."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from gramsample.formats.antlr.machine import Action
+from gramsample.formats.antlr.modes import Effect, moved
+from gramsample.formats.antlr.vocabulary import Vocabulary
+from gramsample.limits import Limits
+
+
+class Outcome(NamedTuple):
+    type: str
+    hidden: bool
+    effect: Effect
+
+
+class Outcomes:
+    def __init__(self, vocabulary: Vocabulary, limits: Limits, name: str) -> None:
+        self._limits = limits
+        self._name = name
+        self._work = 0
+        self._beneath: dict[str, dict[str, None]] = {mode: {} for mode in vocabulary.modes}
+        """The modes that may lie directly under each on the stack."""
+        moving = dict.fromkeys(
+            (rule.mode, action.moves)
+            for name, rule in vocabulary.rules.items()
+            for action in vocabulary.actions[name]
+            if action.moves
+        )
+        known = -1
+        while known < (known := sum(map(len, self._beneath.values()))):
+            for mode, moves in moving:
+                for needs, leaves in self._extended(Effect.staying(mode), moves):
+                    self._beneath[leaves[-1]].update(self._beneath[needs[-1]])
+                    for upper, lower in pairwise(leaves):
+                        self._beneath[upper][lower] = None
+
+    def of(self, action: Action, effect: Effect, hidden: bool = False) -> list[Outcome]:
+        """`effect` and `hidden` are what the token's earlier matches came to."""
+        hidden = action.kind == "skip" or (hidden if action.hidden is None else action.hidden)
+        return [Outcome(action.type, hidden, after) for after in self._extended(effect, action.moves)]
+
+    def _extended(self, effect: Effect, moves: tuple[tuple[str, str], ...]) -> list[Effect]:
+        """The effect and then the commands: one result for each mode that a pop may uncover."""
+        results, pending = [], [effect]
+        for needs, leaves in pending:
+            if (stack := moved(leaves, moves)) is not None:
+                results.append(Effect(needs, stack))
+            else:
+                pending += [Effect((*needs, mode), (*leaves, mode)) for mode in self._beneath[needs[-1]]]
+            self._work += len(moves)
+            self._limits.check(
+                "rules", self._work + len(pending), f"{self._name}: following the lexer's modes"
+            )
+        return results

@@ -1,0 +1,135 @@
+"""Keeps only the token sequences that the lexer's modes allow, and in which nothing follows `EOF`.
+
+Each symbol is split by its effect on the mode stack, by a product with an automaton whose states are
+effects. An effect mentions only the modes that it touches, so rules
+that push and pop in balance may nest to any depth, and come out unchanged if the modes forbid nothing.
+Rules that are out of balance are followed to a bounded depth, with a warning. `EOF` enters a mode
+of its own, in which there is no other token.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from gramsample.errors import LimitError, SourceError, listed, warn
+from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect
+from gramsample.formats.rules import reachable
+from gramsample.grammar.product import Acceptor, Product, work_limit
+from gramsample.text.model import Grammar, Production
+
+EOF = "EOF"
+_ENDED = "(ended)"
+_DEPTHS = (2, 3, 4, 6)
+"""The bounds on the mode stack to try in turn. Each copies the rules many more times than the last."""
+
+
+def restricted(grammar: Grammar, effects: Mapping[str, Sequence[Effect]], modes: Sequence[str]) -> Grammar:
+    """`effects` holds those of the terminals. One that it lacks fits in every mode."""
+    modeless = len(modes) == 1 and all(effect.stays for each in effects.values() for effect in each)
+    if modeless and _ends_come_last(grammar.productions):
+        return _without_eof(grammar, grammar.productions)
+    anywhere = [Effect.staying(mode) for mode in modes]
+    known = {name: effects.get(name, anywhere) for name in grammar.terminals}
+    known[EOF] = [Effect((mode,), (_ENDED,)) for mode in (*modes, _ENDED)]
+    split = _Split(grammar, known, (*modes, _ENDED), _DEPTHS[0])
+    for depth in _DEPTHS[1:]:
+        if not split.cut:
+            break
+        try:
+            split = _Split(grammar, known, (*modes, _ENDED), depth)
+        except LimitError:
+            break
+    if not split.product.roots:
+        raise SourceError(
+            f"{grammar.name}: the lexer can give no sequence of tokens that {grammar.start!r} matches: "
+            f"from {DEFAULT_MODE}, each needs a token outside that token's mode, or after EOF; "
+            "try another rule with --start"
+        )
+    if split.cut:
+        warn(
+            f"{grammar.name}: the rules push and pop lexer modes out of balance; "
+            f"words that stack more than {split.depth} such modes are left out"
+        )
+    productions = split.productions()
+    kept = {production.rule for production in productions}
+    if lost := list(dict.fromkeys(old.rule for old in grammar.productions if old.rule not in kept)):
+        warn(
+            f"{grammar.name}: left out {listed(lost)}: every word that uses them never ends, "
+            "or needs a token after EOF or outside that token's mode"
+        )
+    return _without_eof(grammar, productions)
+
+
+def _ends_come_last(productions: Sequence[Production]) -> bool:
+    """Whether every symbol that can hold `EOF` stands only at the end of a body."""
+    users = defaultdict(list)
+    for production in productions:
+        for symbol in production.body:
+            users[symbol].append(production.head)
+    ending = reachable(users, [EOF])
+    return all(ending.isdisjoint(production.body[:-1]) for production in productions)
+
+
+def _without_eof(grammar: Grammar, productions: Sequence[Production]) -> Grammar:
+    shorn = (replace(old, body=tuple(name for name in old.body if name != EOF)) for old in productions)
+    terminals = {name: terminal for name, terminal in grammar.terminals.items() if name != EOF}
+    return replace(grammar, productions=tuple(dict.fromkeys(shorn)), terminals=terminals)
+
+
+class _Split(Acceptor[Effect]):
+    """A state is the effect of a body's first symbols."""
+
+    start = Effect.staying(DEFAULT_MODE)
+
+    def __init__(
+        self, grammar: Grammar, terminals: Mapping[str, Sequence[Effect]], modes: Sequence[str], depth: int
+    ) -> None:
+        self.depth, self._grammar, self._terminals = depth, grammar, terminals
+        self._cfg = cfg = grammar.cfg(grammar.terminals)
+        self._too_deep: set[tuple[int, str]] = set()
+        """Each symbol, with the mode before it, that lost an effect to the bound on the depth."""
+        spend = work_limit(
+            grammar.limits, cfg.rules, f"{grammar.name}: following the lexer's modes", len(modes)
+        )
+        self.product = Product(cfg.rules, cfg.start, self, spend)
+        reached = ((copy.symbol, copy.before.needs[0]) for copy in self.product.copies)
+        self.cut = bool(self._too_deep.intersection(reached) if self.product.roots else self._too_deep)
+
+    def exits(self, symbol: int, state: Effect) -> list[Effect]:
+        return [
+            each
+            for each in self._terminals.get(self._cfg.names[symbol], ())
+            if each.needs[0] == state.leaves[0]
+        ]
+
+    def entering(self, rule: int, position: int, state: Effect) -> Effect:
+        return Effect.staying(state.leaves[0])
+
+    def passing(self, rule: int, position: int, before: Effect, exit: Effect) -> Effect | None:
+        both = before.then(exit)
+        if both and both.depth > self.depth:
+            self._too_deep.add((self._cfg.rules[rule].head, before.needs[0]))
+            return None
+        return both
+
+    def accepts(self, state: Effect) -> bool:
+        return len(state.needs) == 1
+
+    def productions(self) -> tuple[Production, ...]:
+        grammar, copies = self._grammar, self.product.copies
+        counts, numbers = Counter(copy.symbol for copy in copies), Counter[int]()
+        names = []
+        for symbol, _, after in copies:
+            name = self._cfg.names[symbol]
+            if counts[symbol] > 1 and name not in grammar.terminals:
+                name += f"{'@' if after else '~@'}{numbers[symbol]}"
+            numbers[symbol] += 1
+            names.append(name)
+        start, rules = grammar.start, {old.head: old.rule for old in grammar.productions}
+        productions = [
+            Production(start, (names[root],), start) for root in self.product.roots if names[root] != start
+        ]
+        for head, body, _ in sorted(self.product.rules, key=lambda rule: rule.source):
+            rule = rules[self._cfg.names[copies[head].symbol]]
+            productions.append(Production(names[head], tuple(names[each] for each in body), rule))
+        return tuple(productions)

@@ -1,0 +1,141 @@
+"""The texts of tokens that no regular expression can be copied from: found by running the lexer on all input.
+
+That covers non-greedy loops, whose meaning lies in the lexer's order of preference, and tokens that
+`more` joins from several matches. The result is exact, but for recursion and pushed modes past a depth.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from gramsample.automata import charset
+from gramsample.automata.charset import CharSet
+from gramsample.formats.antlr.machine import END, Action, Consume, Machine, State
+from gramsample.formats.antlr.modes import Effect
+from gramsample.formats.antlr.outcomes import Outcome, Outcomes
+from gramsample.formats.antlr.regexes import EMPTY, Composer, Edge, Regex, one_of
+
+_STEP = 5
+"""The work of finding an edge, where joining two labels takes 1."""
+
+Place = TypeVar("Place", bound=Hashable)
+Key = TypeVar("Key", bound=Hashable)
+
+
+class Matches(NamedTuple):
+    anywhere: dict[Action, Regex]
+    at_end: dict[Action, Regex]
+    """By way of `EOF`."""
+
+
+class _Link(NamedTuple):
+    """A place in a chain of matches."""
+
+    state: State
+    outgrown: tuple[State, ...]
+    """The earlier matches, run on. If one of them completes a rule, it was not the longest."""
+    hidden: bool
+    effect: Effect
+    joined: bool
+
+
+class Unfolder:
+    def __init__(self, machine: Machine, composer: Composer, depth: int) -> None:
+        """`depth` is how often a rule may stand inside itself, and how many modes a token may push or pop."""
+        self._machine = machine
+        self._composer = composer
+        self._depth = depth
+        self.cut = False
+
+    def rule(self, entry: int) -> Matches:
+        """What one rule matches when nothing competes with it."""
+
+        def moves(state: State) -> Iterator[tuple[Regex | None, State]]:
+            return ((one_of(chars), after[0]) for after, chars in self._steps([state]).items())
+
+        def texts(states: Iterable[State]) -> dict[Action, Regex]:
+            return self._texts(edges, [[state.action] if state.action else [] for state in states])
+
+        states, edges = self._explore(self._machine.start([entry]), moves)
+        return Matches(texts(states), texts(self._machine.step(state, END) for state in states))
+
+    def chains(
+        self, mode: str, starts: Mapping[str, State], openers: set[int], outcomes: Outcomes
+    ) -> dict[Outcome, Regex]:
+        """The tokens that begin in a mode with a match of `more`. `openers` are the rules that have one."""
+
+        def moves(link: _Link) -> Iterator[tuple[Regex | None, _Link]]:
+            for (state, *outgrown), chars in self._steps([link.state, *link.outgrown]).items():
+                wanted = link.joined or any(thread.rule in openers for thread in state.threads)
+                if wanted and not any(other.action for other in outgrown):
+                    yield one_of(chars), link._replace(state=state, outgrown=self._running(outgrown))
+            if (action := link.state.action) and action.kind == "more":
+                running = self._running([*link.outgrown, link.state])
+                for _, hidden, effect in outcomes.of(action, link.effect, link.hidden):
+                    if effect.depth > self._depth + 1:
+                        self.cut = True
+                    else:
+                        yield EMPTY, _Link(starts[effect.leaves[0]], running, hidden, effect, True)
+
+        def ends(link: _Link) -> list[Outcome]:
+            action = link.state.action
+            if action is None or action.kind == "more" or not link.joined:
+                return []
+            return outcomes.of(action, link.effect, link.hidden)
+
+        links, edges = self._explore(_Link(starts[mode], (), False, Effect.staying(mode), False), moves)
+        return self._texts(edges, [ends(link) for link in links])
+
+    def _sets(self, state: State) -> list[CharSet]:
+        nodes = (self._machine.nodes[thread.node] for thread in state.threads)
+        return [node.chars for node in nodes if isinstance(node, Consume)]
+
+    def _running(self, states: Sequence[State]) -> tuple[State, ...]:
+        return tuple(state for state in dict.fromkeys(states) if self._sets(state))
+
+    def _steps(self, states: Sequence[State]) -> dict[tuple[State, ...], CharSet]:
+        """Where the states go together on each character that the first of them takes."""
+        sets = list(dict.fromkeys(chars for state in states for chars in self._sets(state)))
+        grouped = defaultdict(list)
+        for atom in charset.partition(sets)[0]:
+            after = tuple(self._machine.step(state, atom[0][0]) for state in states)
+            calls = (count for thread in after[0].threads for count in Counter(thread.returns).values())
+            if max(calls, default=0) > self._depth:
+                self.cut = True
+            elif after[0].threads:
+                grouped[after].append(atom)
+        return {after: charset.union(*atoms) for after, atoms in grouped.items()}
+
+    def _explore(
+        self, start: Place, moves: Callable[[Place], Iterator[tuple[Regex | None, Place]]]
+    ) -> tuple[list[Place], list[Edge]]:
+        places, numbers = [start], {start: 0}
+        edges: list[Edge] = []
+        for number, place in enumerate(places):
+            before = len(edges)
+            for label, target in moves(place):
+                if target not in numbers:
+                    numbers[target] = len(places)
+                    places.append(target)
+                edges.append((number, label, numbers[target]))
+            self._composer.spend(_STEP * (len(edges) - before + 1))
+        return places, edges
+
+    def _texts(self, edges: list[Edge], ends: list[list[Key]]) -> dict[Key, Regex]:
+        """The texts that lead to each key, given the keys at each node."""
+        finals, entering = defaultdict(list), defaultdict(list)
+        for node, keys in enumerate(ends):
+            for key in keys:
+                finals[key].append(node)
+        for edge in edges:
+            entering[edge[2]].append(edge)
+        texts = {}
+        for key, nodes in finals.items():
+            useful, seen = list(nodes), set(nodes)
+            for node in useful:
+                useful += [source for source, _, _ in entering[node] if source not in seen]
+                seen.update(source for source, _, _ in entering[node])
+            kept = [edge for node in dict.fromkeys(useful) for edge in entering[node]]
+            if regex := self._composer.paths(kept, nodes):
+                texts[key] = regex
+        return texts

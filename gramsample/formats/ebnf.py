@@ -1,0 +1,291 @@
+"""Rules with groups, options and repeats, and their lowering to plain productions.
+
+The productions are linear in the size of the rules and logarithmic in a repeat's count. Each way to
+match a rule has at most one derivation, so no ambiguity is added. Lowering recurses on the depth of an
+expression, which readers bound with `check_nesting`.
+"""
+
+import shlex
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.errors import SourceError, suggestion
+from gramsample.formats.plain import PlainFrontend
+from gramsample.formats.rules import choose_start, reachable, texts_by_terminal
+from gramsample.formats.source import Source, check_at
+from gramsample.limits import Limits
+from gramsample.text.model import Grammar, Production, Terminal
+
+# A few alternatives are written out in place: an LR parser then need not choose among them early,
+# so more grammars are proved unambiguous.
+_WRITTEN_OUT = 4
+
+
+@dataclass(frozen=True)
+class Sequence:
+    items: "tuple[Expression, ...]"
+
+
+@dataclass(frozen=True)
+class Choice:
+    options: "tuple[Expression, ...]"
+    """Without options, it matches nothing."""
+
+
+@dataclass(frozen=True)
+class Repeat:
+    item: "Expression"
+    least: int
+    most: int | None
+    """None for no bound."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The name of a rule, or of a terminal in the builder's `terminals`."""
+
+    name: str
+    offset: int = 0
+    source: Source | None = None
+    """The file of the offset, if it is not the builder's."""
+
+
+Expression = Sequence | Choice | Repeat | Reference | Terminal
+_Body = tuple[str, ...]
+
+EMPTY = Sequence(())
+
+
+def sequence(items: Iterable[Expression]) -> Expression:
+    listed = tuple(items)
+    return listed[0] if len(listed) == 1 else Sequence(listed)
+
+
+def choice(options: Iterable[Expression]) -> Expression:
+    listed = tuple(options)
+    return listed[0] if len(listed) == 1 else Choice(listed)
+
+
+def literal(text: str) -> Expression:
+    """A terminal for one text, named by that text in quotes."""
+    if not text:
+        return EMPTY
+    name = (
+        '"'
+        + "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text.replace("\\", "\\\\"))
+        + '"'
+    )
+    return Terminal(name, Pattern.of_text(text), name)
+
+
+def leaves(expression: Expression) -> Iterator[Reference | Terminal]:
+    """From left to right, without those that are repeated zero times."""
+    pending = [expression]
+    while pending:
+        match pending.pop():
+            case Sequence(parts) | Choice(parts):
+                pending.extend(reversed(parts))
+            case Repeat(item, _, most):
+                pending.extend([item] if most != 0 else [])
+            case leaf:
+                yield leaf
+
+
+class Builder:
+    """Collects a source's rules, then lowers those that a start rule reaches."""
+
+    def __init__(self, source: Source, limits: Limits) -> None:
+        self.source = source
+        self.limits = limits
+        self.rules: dict[str, list[Expression]] = {}
+        self.terminals: dict[str, Terminal] = {}
+        """Terminals that references may name. Lowering adds those that stand in expressions."""
+        self.refusals: dict[str, str] = {}
+        """Why a name cannot be sampled; an error only if the start reaches it."""
+
+    def add(self, name: str, expression: Expression) -> None:
+        """Defines a rule, or gives it a further alternative."""
+        self.rules.setdefault(name, []).append(expression)
+
+    def repeat(self, item: Expression, least: int, most: int | None, offset: int) -> Repeat:
+        """A repeat whose counts are checked."""
+        check_at(self.source, offset, self.limits, "repeat", max(least, most or 0), "this repeat")
+        if most is not None and most < least:
+            raise self.source.error(offset, f"this repeat asks for at least {least} but at most {most}")
+        return Repeat(item, least, most)
+
+    def start(self, given: str | None, conventional: Iterable[str] = ()) -> str:
+        """The user's start rule, else the first defined of `conventional`, else a guess with a warning."""
+        return choose_start(self.source.name, self._uses(), given, conventional)
+
+    def productions(self, start: str) -> tuple[Production, ...]:
+        """Raises an error at the first undefined name that `start` reaches."""
+        reached = reachable(self._uses(), [start])
+        lowering = _Lowering(self)
+        for name, alternatives in self.rules.items():
+            if name in reached:
+                lowering.add_rule(name, Choice(tuple(alternatives)))
+        return (*lowering.productions, *lowering.helper_productions)
+
+    def unused(self, start: str) -> tuple[str, ...]:
+        reached = reachable(self._uses(), [start])
+        return tuple(name for name in self.rules if name not in reached)
+
+    def leading_rule(self) -> list[str]:
+        """The first rule, if it leads to all the others."""
+        return [name for name in list(self.rules)[:1] if not self.unused(name)]
+
+    def bracketed(self, name: str) -> str:
+        """A name that the user gave, in angle brackets if the grammar writes it so."""
+        return f"<{name}>" if f"<{name}>" in reachable(self._uses(), self.rules) else name
+
+    def grammar(self, start: str, token: Mapping[str, str]) -> Grammar:
+        """The grammar of a format without a lexer. A token may also stand for a rule, defined or not."""
+        names = reachable(self._uses(), self.rules) - self.terminals.keys()
+        self.rules |= {name: [literal(text)] for name, text in token.items() if name in names}
+        productions = self.productions(start)
+        used = {name for production in productions for name in production.body}
+        terminals = {name: terminal for name, terminal in self.terminals.items() if name in used}
+        rest = {name: text for name, text in token.items() if name not in names}
+        texts = texts_by_terminal(self.source.name, terminals, rest, sorted(names))
+        return Grammar(
+            self.source.name,
+            productions,
+            terminals,
+            start,
+            "char",
+            PlainFrontend(),
+            tokens=texts,
+            unused=self.unused(start),
+        )
+
+    def undefined(self, reference: Reference) -> SourceError:
+        name = reference.name
+        supply = f"give it a text with --token {shlex.quote(f'{name}=TEXT')}"
+        if name in self.refusals:
+            message = f"{self.refusals[name]}; {supply}"
+        else:
+            remedy = suggestion(name, [*self.rules, *self.terminals]) or "; define it"
+            message = f"rule {name!r} is not defined{remedy}"
+        return self.error(reference, message)
+
+    def error(self, reference: Reference, message: str) -> SourceError:
+        return (reference.source or self.source).error(reference.offset, message)
+
+    def _uses(self) -> dict[str, list[str]]:
+        return {
+            name: [leaf.name for leaf in leaves(Choice(tuple(alternatives))) if isinstance(leaf, Reference)]
+            for name, alternatives in self.rules.items()
+        }
+
+
+class _Lowering:
+    def __init__(self, builder: Builder) -> None:
+        self.productions: list[Production] = []
+        self.helper_productions: list[Production] = []
+        self._builder = builder
+        self._rule = ""
+        self._helpers: dict[str | tuple[_Body, ...], str] = {}
+
+    def add_rule(self, name: str, expression: Expression) -> None:
+        self._rule = name
+        bodies = self._bodies(expression) or [(name,)]  # Every name needs a production, even a dead one.
+        self._emit(self.productions, name, bodies)
+
+    def _emit(self, productions: list[Production], head: str, bodies: Iterable[_Body]) -> None:
+        productions.extend(Production(head, body, self._rule) for body in bodies)
+        total = len(self.productions) + len(self.helper_productions)
+        self._builder.limits.check("rules", total, f"{self._builder.source.name}: the grammar")
+
+    def _bodies(self, expression: Expression) -> list[_Body]:
+        match expression:
+            case Terminal():
+                return [(self._terminal(expression),)]
+            case Reference(name):
+                if name not in self._builder.rules and name not in self._builder.terminals:
+                    raise self._builder.undefined(expression)
+                return [(name,)]
+            case Choice(options):
+                return list(dict.fromkeys(body for option in options for body in self._bodies(option)))
+            case Sequence(items):
+                return self._joined(map(self._bodies, items))
+            case Repeat(item, least, most):
+                return self._repeated(self._bodies(item), least, most) if most != 0 else [()]
+
+    def _terminal(self, terminal: Terminal) -> str:
+        name = terminal.name
+        while (
+            name in self._builder.rules
+            or self._builder.terminals.get(name, terminal).pattern != terminal.pattern
+        ):
+            name += "'"
+        self._builder.terminals.setdefault(name, Terminal(name, terminal.pattern, terminal.label))
+        return name
+
+    def _joined(self, parts: Iterable[list[_Body]]) -> list[_Body]:
+        joined: list[list[str]] = [[]]
+        for bodies in parts:
+            if len(bodies) > 1 and len(joined) * len(bodies) > _WRITTEN_OUT:
+                bodies = [(self._symbol(bodies),)]
+            if len(bodies) == 1:
+                for prefix in joined:
+                    prefix.extend(bodies[0])
+            else:
+                joined = [[*prefix, *body] for prefix in joined for body in bodies]
+        return list(dict.fromkeys(map(tuple, joined)))
+
+    def _repeated(self, bodies: list[_Body], least: int, most: int | None) -> list[_Body]:
+        if not bodies:
+            return [] if least else [()]
+        if most == 1:
+            return bodies if least else list(dict.fromkeys([*bodies, ()]))
+        item = self._symbol(bodies)
+        if most is None:
+            some = self._one_or_more(item)
+            return [(*self._exactly(item, least - 1), some)] if least else [(some,), ()]
+        return self._joined([[self._exactly(item, least)], self._fewer_than(item, most - least + 1)])
+
+    def _exactly(self, item: str, count: int) -> _Body:
+        return tuple(
+            self._doubled(item, bit) for bit in reversed(range(count.bit_length())) if count >> bit & 1
+        )
+
+    def _doubled(self, item: str, times: int) -> str:
+        for _ in range(times):
+            item = self._symbol([(item, item)])
+        return item
+
+    def _fewer_than(self, item: str, bound: int) -> list[_Body]:
+        """Splits the counts at the largest power of two below the bound."""
+        if bound <= 2:
+            return [(), (item,)][:bound]
+        bit = (bound - 1).bit_length() - 1
+        below = (self._symbol(self._fewer_than(item, 1 << bit)),)
+        rest = bound - (1 << bit)
+        above = (
+            below if rest == 1 << bit else (self._symbol(self._fewer_than(item, rest)),) if rest > 1 else ()
+        )
+        return [below, (self._doubled(item, bit), *above)]
+
+    def _one_or_more(self, item: str) -> str:
+        if item not in self._helpers:
+            name = self._new_helper(item)
+            self._emit(self.helper_productions, name, [(item,), (name, item)])
+        return self._helpers[item]
+
+    def _symbol(self, bodies: list[_Body]) -> str:
+        """One name for these alternatives."""
+        if len(bodies) == 1 and len(bodies[0]) == 1:
+            return bodies[0][0]
+        key = tuple(bodies)
+        if key not in self._helpers:
+            self._emit(self.helper_productions, self._new_helper(key), bodies)
+        return self._helpers[key]
+
+    def _new_helper(self, key: str | tuple[_Body, ...]) -> str:
+        name = f"{self._rule}~{len(self._helpers)}"
+        while name in self._builder.rules or name in self._builder.terminals:
+            name += "'"
+        self._helpers[key] = name
+        return name

@@ -1,0 +1,1 @@
+"""Lark grammars, from text or from a `lark.Lark`, through Lark's own loader."""

@@ -1,0 +1,106 @@
+"""Lark's lexers, for the stages that know no format."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from lark.lexer import TerminalDef
+
+from gramsample.automata.minimal import Automaton
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.texts import Library
+from gramsample.automata.regular import Spend, union
+from gramsample.formats.lark import tokenisers
+from gramsample.formats.lark.lexer import LarkLexer
+from gramsample.formats.lark.parser import LarkParser
+from gramsample.formats.lark.readings import Scanners
+from gramsample.formats.lark.scanner import Scanner, Terminals
+from gramsample.text.characters.atoms import Atoms, Readings
+from gramsample.text.model import Frontend, Grammar, Indentation, Terminal
+from gramsample.text.tokeniser import Letters, PatternTokeniser, Tokeniser
+
+_NUMBERED_REFERENCE = re.compile(r"(?<!\\)(?:\\\\)*\\[1-9]")
+
+
+class LarkFrontend(Frontend):
+    own_parser: LarkParser
+    fusing_remedy = "ignore a separator, or use --lexer dynamic_complete"
+
+    def __init__(self, parser: LarkParser, indentation: Indentation | None) -> None:
+        self.own_parser, self.indentation = parser, indentation
+        self.competing = parser.lexer in ("basic", "contextual")
+        self.matches_alone = parser.lexer == "dynamic_complete"
+
+    def tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
+        parser = self.own_parser
+        if parser.runs_user_code:
+            return [tokenisers.ReplayingTokeniser(parser, letters)]
+        ends = tokenisers.shorter_matches if parser.lexer == "dynamic_complete" else tokenisers.own_match
+        dynamic = self._indenting(
+            PatternTokeniser(grammar.matched(), letters, grammar.ignored, ends, tokenisers.own_match), letters
+        )
+        if parser.lexer == "contextual":
+            return [tokenisers.ContextualTokeniser(dynamic, parser, list(letters))]
+        terminals = self._terminals(grammar, grammar.library())
+        scanner = Scanner(terminals, range(len(terminals.matchers)))
+        basic = self._indenting(tokenisers.BasicTokeniser(scanner, letters), letters)
+        # Of the dynamic lexer's readings, people mean that of the basic lexer: a keyword is not a name.
+        return [basic] if parser.lexer == "basic" else [basic, dynamic]
+
+    def lenient_tokeniser(self, grammar: Grammar, letters: Letters) -> Tokeniser:
+        """Each lexer but `dynamic_complete` takes some terminal's own match."""
+        whole = self.own_parser.stated and self.own_parser.lexer != "dynamic_complete"
+        ends = tokenisers.own_match if whole else tokenisers.any_match
+        return self._indenting(PatternTokeniser(grammar.matched(), letters, grammar.ignored, ends), letters)
+
+    def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> LarkLexer:
+        return LarkLexer(grammar, self.own_parser, letters, self._terminals(grammar, library))
+
+    def why_unread(self, terminal: Terminal, library: Library) -> str | None:
+        pattern = terminal.pattern
+        if pattern is None:
+            indents = terminal.name.strip("_") in ("INDENT", "DEDENT")
+            return "declared without text; use --indent" if indents else None
+        # These lexers make one regular expression of all the terminals.
+        if self.competing and _NUMBERED_REFERENCE.search(pattern.regex) and library.matched(pattern).loose:
+            return "Lark's lexer renumbers groups, so write a back-reference by name: (?P<q>...) and (?P=q)"
+        return None
+
+    def readings(
+        self,
+        grammar: Grammar,
+        used: Sequence[str],
+        in_context: Readings,
+        alone: Mapping[str, Automaton],
+        atoms: Atoms,
+        spend: Spend,
+    ) -> tuple[Readings, list[str]]:
+        if self.competing:
+            return Scanners(grammar, self.own_parser, in_context, atoms, spend).readings(used)
+        # `dynamic_complete` also tries each shorter text, as if nothing stood around it.
+        shorter = [name for name in alone if name not in grammar.ignored]
+        return in_context | {
+            name: union([in_context[name], atoms.marked(alone[name])], spend) for name in shorter
+        }, []
+
+    def _indenting(self, inner: Tokeniser, letters: Letters) -> Tokeniser:
+        names = self.indentation
+        return (
+            tokenisers.IndentingTokeniser(inner, names, letters)
+            if names and names.newline in letters
+            else inner
+        )
+
+    def _terminals(self, grammar: Grammar, library: Library) -> Terminals:
+        definitions = self.own_parser.terminals
+        return Terminals(
+            definitions, [_pattern(grammar, each) for each in definitions], grammar.ignored, library
+        )
+
+
+def _pattern(grammar: Grammar, definition: TerminalDef) -> Pattern:
+    """A terminal that the start rule does not reach still competes in the lexer."""
+    if definition.name in grammar.terminals and (known := grammar.terminals[definition.name].pattern):
+        return known
+    other = next((each.pattern for each in grammar.terminals.values() if each.pattern), Pattern(""))
+    return replace(other, regex=definition.pattern.to_regexp(), literal=None, extent="first")

@@ -1,0 +1,142 @@
+"""How Lark's lexers and its `Indenter` read a text."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from gramsample.automata.patterns.texts import Texts
+from gramsample.formats.lark.parser import LarkParser
+from gramsample.formats.lark.running import Lexed
+from gramsample.formats.lark.scanner import Scanner
+from gramsample.text.model import Indentation
+from gramsample.text.tokeniser import NEVER, Letters, Step, Tokeniser
+
+
+def own_match(texts: Texts, text: str, begin: int) -> list[int]:
+    """As the dynamic lexer reads a terminal."""
+    end = texts.match_end(text, begin)
+    return [end] if end > begin else []
+
+
+def shorter_matches(texts: Texts, text: str, begin: int) -> list[int]:
+    """As `dynamic_complete` does: the match, and the matches within each of its prefixes."""
+    whole = text[begin : max(texts.match_end(text, begin), begin)]
+    lengths = (texts.match_end(whole[:stop], 0) for stop in range(len(whole) - 1, 0, -1))
+    return [begin + length for length in dict.fromkeys([len(whole), *lengths]) if length > 0]
+
+
+def any_match(texts: Texts, text: str, begin: int) -> list[int]:
+    """At least what any of Lark's lexers would take."""
+    ends = texts.full_matches(text, begin) if texts.loose else texts.automaton.ends(text, begin)
+    return list(dict.fromkeys([*own_match(texts, text, begin), *ends]))
+
+
+class BasicTokeniser(Tokeniser):
+    def __init__(self, scanner: Scanner, letters: Letters) -> None:
+        self._scanner, self._letters = scanner, letters
+
+    def steps(self, text: str, position: int, state: Any, expected: int) -> list[Step]:
+        if (token := self._scanner.token(text, position)) is None:
+            return []
+        matcher, end, ignored = token
+        return [Step((), end, None, matcher.name) if ignored else Step((self._letters[matcher.name],), end)]
+
+
+class IndentingTokeniser(Tokeniser):
+    """An `Indenter` after a tokeniser without state. A state is the depth in brackets and the open columns."""
+
+    def __init__(self, inner: Tokeniser, names: Indentation, letters: Letters) -> None:
+        self._inner, self._names = inner, names
+        self._newline = letters[names.newline]
+        self._indent, self._dedent = letters.get(names.indent, NEVER), letters.get(names.dedent, NEVER)
+        self._depths = {letters.get(name): -1 for name in names.closing}
+        self._depths |= {letters.get(name): 1 for name in names.opening}
+
+    def start(self, text: str) -> Any:
+        return 0, (0,)
+
+    def steps(self, text: str, position: int, state: Any, expected: int) -> Iterator[Step]:
+        depth, columns = state
+        for letters, end, _, ignored in self._inner.steps(
+            text, position, None, expected | 1 << self._newline
+        ):
+            if letters != (self._newline,):
+                change = self._depths.get(letters[0], 0) if letters else 0
+                yield Step(letters, end, (depth + change, columns), ignored)
+            elif depth > 0:
+                yield Step((), end, state, self._names.newline)
+            elif "\n" not in text[position:end]:
+                yield Step(letters, end, state)
+            else:
+                margin = text[position:end].rpartition("\n")[2]
+                column = margin.count(" ") + margin.count("\t") * self._names.tab_width
+                if column > columns[-1]:
+                    yield Step((*letters, self._indent), end, (depth, (*columns, column)))
+                elif column in columns:
+                    kept = columns[: columns.index(column) + 1]
+                    yield Step(letters + (self._dedent,) * (len(columns) - len(kept)), end, (depth, kept))
+                else:
+                    yield Step((*letters, NEVER), end, state)
+
+    def closing(self, state: Any) -> tuple[int, ...]:
+        return (self._dedent,) * (len(state[1]) - 1)
+
+
+class ReplayingTokeniser(Tokeniser):
+    """The tokens that Lark gives, for a lexer that runs the user's code. A state is those and an index."""
+
+    def __init__(self, parser: LarkParser, letters: Letters) -> None:
+        self._parser, self._letters = parser, letters
+
+    def start(self, text: str) -> Any:
+        return self._parser.lexed(text), 0
+
+    def steps(self, text: str, position: int, state: Any, expected: int) -> Iterator[Step]:
+        lexed, index = state
+        terminal, begin, end, ignored = lexed.tokens[index]
+        skipped = begin - sum(len(each) for _, each in ignored)
+        for name, each in ignored:
+            if skipped == position:
+                yield Step((), position + len(each), state, name)
+            skipped += len(each)
+        if terminal and position == begin:
+            yield Step((self._letters.get(terminal, NEVER),), end, (lexed, index + 1))
+
+    def closing(self, state: Any) -> tuple[int, ...]:
+        lexed, index = state
+        return () if lexed.whole and index == len(lexed.tokens) - 1 else (NEVER,)
+
+
+@dataclass(frozen=True)
+class ContextualTokeniser(Tokeniser):
+    """The contextual lexer, for a text that its LALR parser refuses.
+
+    Where Lark has resolved a conflict, the grammar has words that the table refuses, and the lexer has
+    no context for the rest of them. From a token that the table refuses, the text is read as `dynamic`
+    reads it, as the speller writes it. A state is Lark's tokens, or None from there on, and that of `dynamic`.
+    """
+
+    dynamic: Tokeniser
+    parser: LarkParser
+    names: list[str]
+
+    def start(self, text: str) -> Any:
+        return self.parser.lexed(text), self.dynamic.start(text)
+
+    def steps(self, text: str, position: int, state: Any, expected: int) -> Iterator[Step]:
+        lexed: Lexed | None = state[0]
+        index = bisect_left(lexed.contexts, position, key=lambda context: context[0].begin) if lexed else 0
+        for step in self.dynamic.steps(text, position, state[1], expected):
+            if lexed is None or index == len(lexed.contexts):
+                yield step._replace(state=(None, step.state))
+                continue
+            (terminal, begin, end, _), context = lexed.contexts[index]
+            name = self.names[step.letters[0]] if step.letters else None
+            if (position, step.end, name) == (begin, end, terminal) or (not name and step.end <= begin):
+                yield step._replace(state=(lexed, step.state))
+            elif name and position == begin and name not in context:
+                yield step._replace(state=(None, step.state))
+
+    def closing(self, state: Any) -> tuple[int, ...]:
+        return self.dynamic.closing(state[1])

@@ -1,0 +1,204 @@
+"""`load` and `loads`: from a source in any format to a grammar or a circuit."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, BinaryIO, cast
+
+from gramsample.automata.patterns.parser import parse_alphabet
+from gramsample.errors import LimitError, OptionError, check_choice, check_integer
+from gramsample.formats.decoding import read_source, source_of
+from gramsample.formats.detection import FORMATS, detect
+from gramsample.formats.rules import check_start_finishes, texts_by_terminal, without_unreachable
+from gramsample.formats.source import Options, Source
+from gramsample.limits import Limits
+from gramsample.text.model import Grammar
+
+if TYPE_CHECKING:
+    import lark
+
+    from gramsample.circuit.model import Circuit
+    from gramsample.formats.lark.instance import Snapshot
+    from gramsample.formats.notations.dictionary import Dictionary
+
+_READERS = {
+    **{name: f"{name}.reader" for name in ("lark", "antlr")},
+    **{name: f"notations.{name}" for name in ("abnf", "bnf", "gbnf", "nltk", "regex")},
+    **dict.fromkeys(("nnf", "c2d", "d4"), "circuits.nnf"),
+    "json": "notations.dictionary",
+    "dnf": "circuits.dnf",
+}
+_GRAMMAR_OPTIONS = ("start", "unit", "alphabet", "token")
+_OPTIONS = {
+    "lark": (*_GRAMMAR_OPTIONS, "parser", "lexer", "indent"),
+    "regex": ("unit", "alphabet"),
+    **dict.fromkeys(("nnf", "c2d", "d4", "dnf"), ("variables", "project")),
+}
+
+
+def load(
+    source: "str | os.PathLike[str] | BinaryIO | lark.Lark | Mapping[str, Any]",
+    *,
+    format: str | None = None,
+    start: str | None = None,
+    unit: str | None = None,
+    alphabet: str | None = None,
+    parser: str | None = None,
+    lexer: str | None = None,
+    indent: bool = False,
+    token: Mapping[str, str] | None = None,
+    variables: int | None = None,
+    project: str | Iterable[int] | None = None,
+    limit: Mapping[str, int] | None = None,
+) -> "Grammar | Circuit":
+    """Read a grammar or a circuit from a path, a binary file, a `lark.Lark` or a fuzzing-book dictionary.
+
+    Args:
+        format: `lark`, `abnf`, `antlr`, `gbnf`, `bnf`, `nltk`, `json` (a dictionary) or `regex`; for a
+            circuit `nnf`, `c2d`, `d4` or `dnf`. By default the extension decides, else the content.
+        start: The rule to start from. By default the format's own; a guess is told in a warning.
+        unit: What a size counts: `token` (the default for Lark and ANTLR) or `char`.
+        alphabet: The characters that may appear: `unicode` (the default), `ascii` or a class like `[a-z ]`.
+        parser: For Lark: `earley`, `lalr` or `cyk`.
+        lexer: For Lark: `basic`, `contextual`, `dynamic` or `dynamic_complete`.
+        indent: For Lark: treat `_NEWLINE`, `_INDENT` and `_DEDENT` as Python does. Implies `lalr`.
+        token: A fixed text for each of some terminals, such as `{"NAME": "x"}`.
+        variables: For a circuit: its number of variables, where the file does not say.
+        project: For a circuit: the variables to keep, as numbers or as in `"1..40,57"`.
+        limit: New values for limits, such as `{"size": 10**7}`.
+
+    Raises:
+        GramsampleError: The source cannot be read, or an option is wrong or does not apply to its format.
+    """
+    options = dict(locals())
+    del options["source"]
+    if isinstance(source, str) and "\n" in source:
+        raise OptionError("load() takes a path; use loads() for the text of a grammar")
+    if isinstance(source, str | os.PathLike | io.IOBase):
+        return _read(read_source(cast("str | BinaryIO", source), _limits(limit)), **options)
+    if isinstance(source, Mapping):
+        from gramsample.formats.notations.dictionary import copied
+
+        return _read(copied(source), **options)
+    if "lark" in sys.modules and isinstance(source, sys.modules["lark"].Lark):
+        from gramsample.formats.lark.instance import snapshot
+
+        return _read(snapshot(source), **options)
+    raise OptionError(
+        f"load() takes a path, a binary file, a lark.Lark or a dictionary, not {type(source).__name__}; use loads() for text"
+    )
+
+
+def loads(
+    text: str | bytes,
+    *,
+    name: str = "<string>",
+    format: str | None = None,
+    start: str | None = None,
+    unit: str | None = None,
+    alphabet: str | None = None,
+    parser: str | None = None,
+    lexer: str | None = None,
+    indent: bool = False,
+    token: Mapping[str, str] | None = None,
+    variables: int | None = None,
+    project: str | Iterable[int] | None = None,
+    limit: Mapping[str, int] | None = None,
+) -> "Grammar | Circuit":
+    """Read a grammar or a circuit from its text. Bytes are decoded as a file would be.
+
+    `name` stands for it in messages, and the other options are those of `load`. Imports are looked for in
+    the current folder. A regular expression needs `format="regex"`; other formats are told from the content.
+    """
+    options = dict(locals())
+    del options["text"], options["name"]
+    if not isinstance(text, str | bytes):
+        raise OptionError(f"loads() takes a str or bytes, not {type(text).__name__}; use load() for a path")
+    source = source_of(text, name, _limits(limit))
+    if isinstance(text, str) and format == "regex":
+        source = Source(text, name, verbatim=True)
+    return _read(source, **options)
+
+
+def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar | Circuit":
+    given = {name: value for name, value in given.items() if value is not None and value is not False}
+    format = _format_of(origin, given.get("format"))
+    options = _options(format, given)
+    reader = import_module(f"gramsample.formats.{_READERS[format]}")
+    try:
+        result: Grammar | Circuit = reader.read(origin, options)
+    except RecursionError:
+        raise LimitError(
+            f"{origin.name}: it nests too deeply for Python's stack; move inner parts into rules"
+        ) from None
+    if not isinstance(result, Grammar):
+        return result
+    check_start_finishes(result)
+    result = without_unreachable(result)
+    return replace(
+        result,
+        unit=given.get("unit", result.unit),
+        alphabet=_ranges(given["alphabet"]) if "alphabet" in given else result.alphabet,
+        tokens=texts_by_terminal(result.name, result.terminals, options.token)
+        if result.frontend.has_lexer
+        else result.tokens,
+        limits=options.limits,
+        reread=cast("Callable[..., Grammar]", partial(_read, origin, **given)),
+    )
+
+
+def _format_of(origin: object, given: str | None) -> str:
+    if given is not None:
+        check_choice("format", given, FORMATS)
+    if isinstance(origin, Source):
+        return given or detect(origin)
+    own, kind = ("json", "a dictionary") if hasattr(origin, "rules") else ("lark", "a lark.Lark")
+    if given not in (None, own):
+        raise OptionError(f"format={given!r} does not apply to {kind}; leave it out")
+    return own
+
+
+def _options(format: str, given: Mapping[str, Any]) -> Options:
+    allowed = _OPTIONS.get(format, _GRAMMAR_OPTIONS)
+    for name, value in given.items():
+        if name not in (*allowed, "format", "limit") and value != {}:
+            raise OptionError(
+                f"{name}={value!r} does not apply to the {format} format, which takes {', '.join(allowed)}"
+            )
+    check_choice("unit", given.get("unit", "char"), ("token", "char"))
+    check_integer("variables", given.get("variables", 0))
+    start, token, project = given.get("start"), given.get("token", {}), given.get("project")
+    if not isinstance(start, str | None):
+        raise OptionError(f"start={start!r} must be the name of a rule")
+    if not isinstance(token, Mapping) or not all(
+        isinstance(part, str) for item in token.items() for part in item
+    ):
+        raise OptionError(f"token={token!r} must map names to texts, as in token={{'NAME': 'x'}}")
+    if not isinstance(project, Iterable | None):
+        raise OptionError(f"project={project!r} must list variables, as in [1, 2, 57] or '1..40,57'")
+    return Options(
+        start=start,
+        parser=given.get("parser"),
+        lexer=given.get("lexer"),
+        indent=bool(given.get("indent")),
+        token=dict(token),
+        variables=given.get("variables"),
+        project=project if isinstance(project, str | None) else tuple(project),
+        limits=_limits(given.get("limit")),
+    )
+
+
+def _limits(limit: object) -> Limits:
+    if not isinstance(limit, Mapping | None):
+        raise OptionError(f"limit={limit!r} must map names to numbers, as in limit={{'size': 10**7}}")
+    return Limits.raised(limit)
+
+
+def _ranges(alphabet: Any) -> tuple[tuple[int, int], ...]:
+    # The strategies pass ranges that they have worked out from a Hypothesis alphabet.
+    ready = isinstance(alphabet, tuple) and all(isinstance(pair, tuple) for pair in alphabet)
+    return tuple(alphabet) if ready else parse_alphabet(alphabet)

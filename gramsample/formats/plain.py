@@ -1,0 +1,70 @@
+"""The frontend of the formats without a lexer: terminals just follow one another, each matched on its own."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.texts import Library, Texts
+from gramsample.text.lexer import Entry, Lexer, Outline, Slot
+from gramsample.text.model import Frontend, Grammar
+from gramsample.text.tokeniser import NEVER, Letters, PatternTokeniser, Step, Tokeniser
+
+
+class PlainFrontend(Frontend):
+    has_lexer = False
+
+    def tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
+        plain = PatternTokeniser(grammar.matched(), letters, (), Texts.full_matches)
+        return [
+            _Separating(plain, grammar.separator) if grammar.separator and grammar.unit == "token" else plain
+        ]
+
+    def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> Lexer:
+        return _NoLexer([grammar.terminals[name].pattern for name in letters], library)
+
+
+@dataclass(frozen=True)
+class _Separating(Tokeniser):
+    """Wants the separator between any two tokens. A state says which of the two came last."""
+
+    inner: Tokeniser
+    separator: str
+
+    def steps(self, text: str, position: int, state: Any, expected: int) -> Iterable[Step]:
+        if state != "token":
+            return self.inner.steps(text, position, "token", expected)
+        found = text.startswith(self.separator, position)
+        return [Step((), position + len(self.separator), "separator", f'"{self.separator}"')] if found else []
+
+    def closing(self, state: Any) -> tuple[int, ...]:
+        return (NEVER,) if state == "separator" else ()
+
+
+class _FreeSlot(Slot):
+    def __init__(self, pattern: Pattern | None, library: Library) -> None:
+        self.sources = [] if pattern is None else [pattern]
+        self._library = library
+
+    def skips(self, text: str, begin: int, end: int) -> bool:
+        return begin == end
+
+    def reads(self, text: str, begin: int, end: int) -> bool:
+        return all(
+            self._library.matched(source).compiled.fullmatch(text[begin:end]) for source in self.sources
+        )
+
+
+class _NoLexer(Lexer):
+    def __init__(self, patterns: Sequence[Pattern | None], library: Library) -> None:
+        self._slots = [_FreeSlot(pattern, library) for pattern in patterns]
+        self._last = _FreeSlot(None, library)
+
+    def slots(self, word: Sequence[int], key: int) -> Sequence[Slot]:
+        return [*(self._slots[letter] for letter in word), self._last]
+
+    def homes(self, letter: int) -> Iterable[Slot]:
+        return [self._slots[letter]]
+
+    def outline(self) -> Outline:
+        return Outline([Entry(slot.sources) for slot in self._slots], [])

@@ -1,0 +1,81 @@
+"""The options of one run of `fuzz`, checked."""
+
+import inspect
+import math
+import os
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gramsample.errors import OptionError, check_integer
+from gramsample.fuzzing.targets import Function, Rejects
+from gramsample.sampling.request import Request
+from gramsample.text.model import Grammar
+
+_MOST_DEFAULT_JOBS = 8
+_MOST_JOBS = 256
+
+
+def default_jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_DEFAULT_JOBS)
+
+
+def checked_target(target: object) -> Function | list[str]:
+    if inspect.iscoroutinefunction(target) or inspect.isgeneratorfunction(target):
+        raise OptionError(
+            f"a call of {target.__name__} does not run its body; wrap it in a function that does"
+        )
+    if callable(target):
+        return target
+    if isinstance(target, Sequence) and target and not isinstance(target, str):
+        command = [os.fspath(part) if isinstance(part, os.PathLike) else part for part in target]
+        if all(isinstance(part, str) and "\0" not in part for part in command):
+            return command
+    raise OptionError(
+        f"target={target!r} must be a function of one text, or a command as a list: ['./parser', '{{}}']"
+    )
+
+
+@dataclass(frozen=True)
+class FuzzOptions:
+    request: Request
+    target: Function | list[str]
+    samples: int
+    timeout: float
+    jobs: int
+    folder: Path | None
+    rejects: Rejects = Exception
+
+    def __post_init__(self) -> None:
+        if os.name != "posix":
+            raise OptionError("fuzz needs Linux, macOS or WSL; here, write inputs with sample --out-dir")
+        if not isinstance(self.request.source, Grammar):
+            raise OptionError(f"{self.request.source.name}: fuzz needs a grammar, and this is a circuit")
+        check_integer("samples", self.samples)
+        check_integer("jobs", self.jobs, least=1)
+        if self.jobs > _MOST_JOBS:
+            raise OptionError(f"jobs={self.jobs} must be at most {_MOST_JOBS}")
+        timeout = self.timeout
+        if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not 0 < timeout < math.inf:
+            raise OptionError(f"timeout={timeout!r} must be a number of seconds above 0")
+        classes = self.rejects if isinstance(self.rejects, tuple) else (self.rejects,)
+        if not all(isinstance(each, type) and issubclass(each, BaseException) for each in classes):
+            raise OptionError(f"rejects={self.rejects!r} must be an exception class, or a tuple of them")
+        if self.rejects is not Exception and not callable(self.target):
+            raise OptionError(
+                "rejects is for a function, since a command rejects by its exit status; leave it out"
+            )
+
+    @property
+    def grammar(self) -> Grammar:
+        assert isinstance(self.request.source, Grammar)
+        return self.request.source
+
+    @property
+    def target_name(self) -> str:
+        if not callable(self.target):
+            return shlex.join(self.target)
+        named = self.target if hasattr(self.target, "__qualname__") else type(self.target)
+        return f"{getattr(named, '__module__', None) or 'builtins'}.{named.__qualname__}"

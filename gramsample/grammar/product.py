@@ -1,0 +1,160 @@
+"""The product of a grammar with an automaton: the words of the grammar that the automaton accepts.
+
+This is the construction of Bar-Hillel, Perles and Shamir, which adds no ambiguity if the automaton is
+deterministic. Each symbol is copied for the pairs of states that it can lie between. The pairs are
+found from the start symbol down, as Earley's algorithm finds spans, so only what is reached is built.
+"""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from gramsample.automata.regular import Spend
+from gramsample.grammar.cfg import Rule
+from gramsample.limits import Limits
+
+State = TypeVar("State")
+
+_FREE_STEPS = 20
+"""For each symbol of a body: enough to copy the grammar a few times over, which is never refused."""
+
+
+class Acceptor(ABC, Generic[State]):
+    """An automaton that reads a grammar's terminals. States are hashable, and rules go by their index.
+
+    It sees where in a rule it stands, so it can forget what cannot matter there, which saves copies.
+    """
+
+    start: State
+
+    @abstractmethod
+    def exits(self, symbol: int, state: State) -> Iterable[State]:
+        """The states after a terminal; none for a nonterminal."""
+
+    @abstractmethod
+    def entering(self, rule: int, position: int, state: State) -> State | None:
+        """The state in which to read the symbol at a position; None if it cannot be read."""
+
+    @abstractmethod
+    def passing(self, rule: int, position: int, before: State, exit: State) -> State | None:
+        """The state after the symbol at a position, given the state in which that symbol ended."""
+
+    def opening(self, rule: int, state: State) -> State:
+        return state
+
+    def accepts(self, state: State) -> bool:
+        return True
+
+
+class Copy(NamedTuple, Generic[State]):
+    symbol: int
+    before: State
+    after: State | None
+    """None for a helper that holds the ends of some of the symbol's bodies."""
+
+
+def work_limit(limits: Limits, rules: Sequence[Rule], what: str, states: int = 1) -> Spend:
+    """Counts toward the limit on rules, beyond what a copy of the grammar for so many states takes."""
+    spent = -_FREE_STEPS * states * sum(len(rule.body) + 1 for rule in rules)
+
+    def spend(steps: int) -> None:
+        nonlocal spent
+        spent += steps
+        limits.check("rules", spent, what)
+
+    return spend
+
+
+class Product(Generic[State]):
+    """A grammar whose symbols are the indexes of `copies`. A copy of a terminal has no rules.
+
+    A rule keeps its `source`. Where it has more than `written_out` paths, helpers share their ends.
+    """
+
+    def __init__(
+        self,
+        rules: Sequence[Rule],
+        start: int,
+        acceptor: Acceptor[State],
+        spend: Spend,
+        written_out: int = 64,
+    ) -> None:
+        self._given, self._acceptor, self._spend, self._written_out = rules, acceptor, spend, written_out
+        self._rules_of: dict[int, list[int]] = defaultdict(list)
+        for index, rule in enumerate(rules):
+            self._rules_of[rule.head].append(index)
+        # A call is a symbol and a state. An item is a rule, its first state, a position and the state there.
+        self._exits: dict[tuple[int, State], dict[State, list[tuple[int, State, int, State]]]] = {}
+        """For each call and each state in which it ends, the finished items."""
+        self._waiting: dict[tuple[int, State], list[tuple[int, State, int, State]]] = defaultdict(list)
+        self._pending: list[tuple[int, State, int, State]] = []
+        self._arrivals: dict[tuple[int, State, int, State], list[tuple[Copy[State], State]]] = {}
+        """For each item, the copies that lead to it, each with the state before it."""
+        ends = self._call(start, acceptor.start)
+        self._explore()
+
+        self.copies = [Copy(start, acceptor.start, end) for end in ends if acceptor.accepts(end)]
+        self.roots = range(len(self.copies))
+        self.rules: list[Rule] = []
+        self._numbers = {copy: number for number, copy in enumerate(self.copies)}
+        for number, (symbol, before, after) in enumerate(self.copies):
+            for item in (
+                () if after is None else sorted(self._exits[symbol, before][after], key=lambda i: i[0])
+            ):
+                self._write(number, *item)
+
+    def _explore(self) -> None:
+        for item in self._pending:
+            index, origin, position, state = item
+            head, body, _ = self._given[index]
+            if position == len(body):
+                ends = self._exits[head, origin]
+                for waiting in () if state in ends else self._waiting[head, origin]:
+                    self._advance(*waiting, Copy(head, origin, state), state)
+                ends.setdefault(state, []).append(item)
+            elif (entry := self._acceptor.entering(index, position, state)) is not None:
+                self._waiting[body[position], entry].append(item)
+                for end in self._call(body[position], entry):
+                    self._advance(*item, Copy(body[position], entry, end), end)
+
+    def _call(self, symbol: int, state: State) -> Iterable[State]:
+        """A live view of the states in which it ends."""
+        if (symbol, state) not in self._exits:
+            self._exits[symbol, state] = {end: [] for end in self._acceptor.exits(symbol, state)}
+            for index in self._rules_of[symbol]:
+                self._arrive((index, state, 0, self._acceptor.opening(index, state)))
+        return self._exits[symbol, state]
+
+    def _advance(
+        self, index: int, origin: State, position: int, state: State, copy: Copy[State], end: State
+    ) -> None:
+        if (after := self._acceptor.passing(index, position, state, end)) is not None:
+            self._arrive((index, origin, position + 1, after)).append((copy, state))
+
+    def _arrive(self, item: tuple[int, State, int, State]) -> list[tuple[Copy[State], State]]:
+        self._spend(1)
+        if item not in self._arrivals:
+            self._arrivals[item] = []
+            self._pending.append(item)
+        return self._arrivals[item]
+
+    def _write(self, head: int, index: int, origin: State, length: int, last: State) -> None:
+        """The rules for all paths to a finished item, from right to left."""
+        rule = self._given[index]
+        tails: dict[State, list[tuple[int, ...]]] = {last: [()]}
+        for position in range(length, 0, -1):
+            longer: dict[State, list[tuple[int, ...]]] = defaultdict(list)
+            for state, bodies in tails.items():
+                if len(bodies) > self._written_out:
+                    self.rules += [Rule(len(self.copies), body) for body in bodies]
+                    bodies = [(len(self.copies),)]
+                    self.copies.append(Copy(rule.head, state, None))
+                for copy, before in self._arrivals[index, origin, position, state]:
+                    self._spend(len(bodies))
+                    number = self._numbers.setdefault(copy, len(self.copies))
+                    if number == len(self.copies):
+                        self.copies.append(copy)
+                    longer[before] += [(number, *body) for body in bodies]
+            tails = longer
+        self.rules += [Rule(head, body, rule.source) for bodies in tails.values() for body in bodies]

@@ -1,1 +1,0 @@
-"""Files to grammars and circuits, one module a format."""

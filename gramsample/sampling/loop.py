@@ -1,0 +1,77 @@
+"""The loop behind every text: draw a word, spell it, check the text, and draw again if it will not do."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import count, takewhile
+from typing import Any
+
+from gramsample.program.keys import Keys, derive, mixed
+from gramsample.program.words import Words
+
+_ATTEMPTS_TOGETHER = 4
+"""After these, samples go on one at a time, so that a hopeless request ends after one sample's attempts."""
+
+
+@dataclass
+class Drops:
+    """The texts that a check refused."""
+
+    count: int = 0
+    example: str | None = None
+
+    def add(self, other: "Drops") -> None:
+        self.count += other.count
+        self.example = self.example or other.example
+
+
+@dataclass
+class Batch:
+    samples: list[Any]
+    sizes: list[int]
+    drops: Drops = field(default_factory=Drops)
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A sample depends only on the seed and its number, whatever is drawn beside it."""
+
+    seed: int
+    words: Callable[[Keys, int], Words]
+    """A word for each number, at an attempt."""
+    spell: Callable[[Words, Keys], list[Any]]
+    """A sample for each word, or None if it has none."""
+    objection: Callable[[Any], str | None] | None = None
+    """Why a sample will not do."""
+
+    def run(self, numbers: Keys, attempts: Callable[[int], bool]) -> Batch:
+        """Goes on while `attempts` allows. If a sample finds nothing, it and perhaps later ones are None."""
+        batch = self._attempt(numbers, 0)
+        if None in batch.samples:
+            pending = [place for place, sample in enumerate(batch.samples) if sample is None]
+            pending = self._retry(batch, numbers, pending, filter(attempts, range(1, _ATTEMPTS_TOGETHER)))
+            for place in pending:
+                if self._retry(batch, numbers, [place], takewhile(attempts, count(_ATTEMPTS_TOGETHER))):
+                    break
+        return batch
+
+    def _retry(self, batch: Batch, numbers: Keys, pending: list[int], attempts: Iterable[int]) -> list[int]:
+        for attempt in attempts:
+            again = self._attempt(numbers[pending], attempt)
+            batch.drops.add(again.drops)
+            for place, sample, size in zip(pending, again.samples, again.sizes, strict=True):
+                batch.samples[place], batch.sizes[place] = sample, size
+            if not (pending := [place for place in pending if batch.samples[place] is None]):
+                break
+        return pending
+
+    def _attempt(self, numbers: Keys, attempt: int) -> Batch:
+        words = self.words(numbers, attempt)
+        batch = Batch(
+            self.spell(words, mixed(numbers, derive(self.seed, "text", attempt))), words.sizes().tolist()
+        )
+        if self.objection:
+            for place, sample in enumerate(batch.samples):
+                if sample is not None and (reason := self.objection(sample)) is not None:
+                    batch.samples[place] = None
+                    batch.drops.add(Drops(1, reason))
+        return batch

@@ -1,0 +1,80 @@
+"""Texts and models as records, on standard output or in a folder."""
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from gramsample.circuit.model import Circuit
+from gramsample.errors import GramsampleError, check_choice, warn
+from gramsample.files import checked_folder, make_folder, write_new
+from gramsample.text.model import Grammar
+
+_ENDS = {"lines": b"\n", "jsonl": b"\n", "nul": b"\0", "tree": b"\n"}
+_JSON = ("jsonl", "tree")
+
+
+def records(
+    source: Grammar | Circuit, output: str, samples: Sequence[Any], sizes: Sequence[int]
+) -> list[bytes]:
+    lines: Sequence[str] = samples
+    if isinstance(source, Circuit):
+        lines = [
+            f'{{"model": {model}}}' if output == "jsonl" else " ".join(map(str, [*model, 0]))
+            for model in samples
+        ]
+    elif output == "jsonl":
+        lines = [
+            f'{{"text": {text}, "size": {size}}}'
+            for text, size in zip(map(json.dumps, samples), sizes, strict=True)
+        ]
+    elif output == "tree":
+        from gramsample.trees.parsing import parse_sample
+
+        lines = [
+            f'{{"text": {json.dumps(text)}, "size": {size}, "tree": {parse_sample(source, text).to_json()}}}'
+            for text, size in zip(samples, sizes, strict=True)
+        ]
+    return [line.encode("utf-8", "surrogateescape") for line in lines]
+
+
+class Writer:
+    """Writes UTF-8 whatever the locale, and leaves line ends as they are."""
+
+    def __init__(self, output: str, out_dir: str | os.PathLike[str] | None, first: int = 0) -> None:
+        """`first` numbers the first file."""
+        check_choice("output", output, _ENDS)
+        self._output, self._folder, self._number = output, checked_folder(out_dir), first
+        self._is_ambiguity_told = output in _JSON or sys.stdout.isatty()
+        self.on_terminal = self._folder is None and sys.stdout.isatty()
+        if self._folder is not None:
+            make_folder(self._folder)
+
+    def write(self, records: Sequence[bytes]) -> None:
+        if self._folder is not None:
+            self._save(self._folder, records)
+            return
+        end = _ENDS[self._output]
+        content = end.join([*records, b""])
+        if not self._is_ambiguity_told and content.count(end) > len(records):
+            self._is_ambiguity_told = True
+            inside = "line breaks" if end == b"\n" else "NUL characters"
+            warn(f"some texts hold {inside}; to tell them apart, use --output jsonl or --out-dir")
+        sys.stdout.flush()
+        # A notebook's standard output takes only text.
+        if hasattr(sys.stdout, "buffer"):
+            sys.stdout.buffer.write(content)
+        else:
+            sys.stdout.write(content.decode("utf-8", "surrogateescape"))
+        sys.stdout.flush()
+
+    def _save(self, folder: Path, records: Sequence[bytes]) -> None:
+        for record in records:
+            path = folder / f"{self._number:06}.{'json' if self._output in _JSON else 'txt'}"
+            if not write_new(path, record):
+                raise GramsampleError(
+                    f"{path}: this file exists, and was left as it is; choose another --out-dir"
+                )
+            self._number += 1

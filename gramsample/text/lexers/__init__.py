@@ -1,1 +1,0 @@
-"""Models of Lark's and ANTLR's lexers."""

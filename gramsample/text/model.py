@@ -1,0 +1,196 @@
+"""A grammar as read: plain productions over named terminals, and the frontend that lexes its text.
+
+Every reader yields this model. It is immutable and pickles. Every name in a body is the head of
+a production or a key of `terminals`, never both.
+"""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from gramsample.automata.charset import UNICODE, CharSet
+from gramsample.automata.minimal import Automaton
+from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.texts import Library, Texts
+from gramsample.automata.regular import Spend
+from gramsample.grammar.cfg import Cfg, Letter, Rule
+from gramsample.limits import Limits
+from gramsample.text.characters.atoms import Atoms, Readings
+from gramsample.text.lexer import Lexer
+from gramsample.text.tokeniser import Letters, Shift, Tokeniser
+
+Unit = Literal["token", "char"]
+
+
+@dataclass(frozen=True)
+class Terminal:
+    name: str
+    pattern: Pattern | None
+    """None for a terminal that is declared without text."""
+    label: str
+    """What the user wrote for it: its name, or the literal or pattern if it has none."""
+
+
+@dataclass(frozen=True)
+class Production:
+    head: str
+    body: tuple[str, ...]
+    rule: str
+    """The user's rule behind it."""
+
+    @property
+    def own_name(self) -> str | None:
+        """The head as the user knows it, with a template's arguments; None for a group, option or repeat."""
+        if self.head == self.rule or self.head.startswith(self.rule + "{"):
+            return self.head
+        # A copy of a rule for some of the lexer's modes is numbered.
+        return self.rule if re.sub("@[0-9]+$", "", self.head) == self.rule else None
+
+
+@dataclass(frozen=True)
+class Indentation:
+    """The terminals of a lexer that turns indentation into tokens, as Python's does."""
+
+    newline: str
+    indent: str
+    dedent: str
+    opening: tuple[str, ...]
+    closing: tuple[str, ...]
+    tab_width: int
+
+
+class OwnParser(ABC):
+    """The parser that a format's own tool makes of the grammar, where that can be run. Safe across threads."""
+
+    algorithm: str
+    """`lalr`, `earley` or `cyk`."""
+    stated: bool
+    """Whether the user chose the parser or the lexer."""
+    runs_user_code: bool
+    """Whether its lexer runs code of the user's, of which the frontend has no model."""
+    productions: Sequence[Production]
+
+    @abstractmethod
+    def rejection(self, text: str) -> str | None:
+        """Why it rejects a text, in one line; None if it accepts it."""
+
+    @abstractmethod
+    def derivations(self, text: str) -> Iterator[list[Shift | int]]:
+        """For each start from which an LALR parser accepts the text, its shifts and reductions.
+
+        A reduction is an index into `productions`. The last shift has no terminal, and holds the last gap.
+        """
+
+    @abstractmethod
+    def lookaheads(self) -> dict[Production, set[str]]:
+        """For each production of an LALR parser, the terminals before which some state reduces it."""
+
+
+class Frontend(ABC):
+    """All that the later stages know of a format: how its text is lexed."""
+
+    has_lexer = True
+    """If not, terminals simply follow one another."""
+    indentation: Indentation | None = None
+    own_parser: OwnParser | None = None
+    end_terminal: str | None = None
+    """The terminal for the end of the text, if the parser stops after any word unless a rule asks for it."""
+
+    def parser_productions(self, grammar: "Grammar") -> Sequence[Production]:
+        """The productions as the parser has them, with nothing cut to fit the lexer."""
+        return grammar.productions
+
+    # Parsing.
+
+    @abstractmethod
+    def tokenisers(self, grammar: "Grammar", letters: Letters) -> Sequence[Tokeniser]:
+        """The lexer, for the parser. A text's tree comes from the first of these that gives one."""
+
+    def lenient_tokeniser(self, grammar: "Grammar", letters: Letters) -> Tokeniser:
+        """One that misses no way in which any parser of the grammar might read a text."""
+        return self.tokenisers(grammar, letters)[-1]
+
+    # Token unit.
+
+    @abstractmethod
+    def lexer_model(self, grammar: "Grammar", letters: Sequence[str], library: Library) -> Lexer:
+        """The lexer, for the speller. `letters` holds the name of each letter's terminal."""
+
+    def why_unread(self, terminal: Terminal, library: Library) -> str | None:
+        """A cause that is peculiar to the format, if its lexer never yields the terminal."""
+        return None
+
+    # Char unit.
+
+    competing = False
+    """Whether the lexer picks one terminal at each place, without asking the parser to try others."""
+    matches_in_context = True
+    matches_alone = False
+    """Which of its two kinds of automata `readings` needs."""
+    fusing_remedy = "ignore a separator"
+
+    def readings(
+        self,
+        grammar: "Grammar",
+        used: Sequence[str],
+        in_context: Readings,
+        alone: Mapping[str, Automaton],
+        atoms: Atoms,
+        spend: Spend,
+    ) -> tuple[Readings, list[str]]:
+        """Where the lexer finds each terminal, and the terminals for which that depends on the parser.
+
+        `in_context` holds each pattern's reading as if it had no rivals, and `alone` its texts.
+        """
+        return in_context, []
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Grammar:
+    """A grammar from `load` or `loads`. Its attributes are private."""
+
+    name: str
+    """The source's name in messages."""
+    productions: tuple[Production, ...]
+    terminals: Mapping[str, Terminal]
+    start: str
+    unit: Unit
+    frontend: Frontend
+    ignored: tuple[str, ...] = ()
+    """Terminals that may stand between any two others, and at either end."""
+    separator: str = ""
+    """What stands between two terminals in token unit, in a format without a lexer."""
+    alphabet: CharSet = UNICODE
+    tokens: Mapping[str, str] = field(default_factory=dict)
+    """Texts that the user fixed for terminals; they take the place of the patterns when spelling."""
+    unused: tuple[str, ...] = ()
+    """Rules that the reader dropped because the start rule cannot reach them."""
+    limits: Limits = field(default_factory=Limits)
+    reread: "Callable[..., Grammar] | None" = None
+    """Reads the same source again, with some of `load`'s options changed."""
+
+    def __repr__(self) -> str:
+        return f"<Grammar {self.name} start={self.start!r} unit={self.unit!r}>"
+
+    def cfg(self, letters: Iterable[str]) -> Cfg:
+        """With these terminals as the letters. The others stay, as symbols without rules."""
+        letters = list(letters)
+        heads = (production.head for production in self.productions)
+        names = tuple(dict.fromkeys([*letters, self.start, *heads, *self.terminals]))
+        number = {name: symbol for symbol, name in enumerate(names)}
+        rules = tuple(
+            Rule(number[production.head], tuple(number[name] for name in production.body), index)
+            for index, production in enumerate(self.productions)
+        )
+        return Cfg((Letter(),) * len(letters), names, rules, number[self.start])
+
+    def library(self) -> Library:
+        labels = {each.pattern: each.label for each in self.terminals.values() if each.pattern}
+        return Library(self.alphabet, self.limits, labels, self.tokens.values())
+
+    def matched(self) -> dict[str, Texts]:
+        """What each terminal that has a pattern may match."""
+        library = self.library()
+        return {name: library.matched(each.pattern) for name, each in self.terminals.items() if each.pattern}

@@ -1,0 +1,74 @@
+"""Removes from a grammar the words in which some token cannot stand where it does."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+
+from gramsample.grammar.cfg import Cfg, Rule
+from gramsample.grammar.graphs import gathered
+from gramsample.grammar.product import Acceptor, Product, work_limit
+from gramsample.grammar.shortest import edge_symbols
+from gramsample.limits import Limits
+
+START, ENDING, ENCLOSED = 0, -1, -2
+"""Only watched letters may come in `ENDING`, and only other letters in `ENCLOSED`."""
+
+
+class Guard(ABC):
+    """An automaton in which every state accepts."""
+
+    @abstractmethod
+    def watches(self, letter: int) -> bool:
+        """If not, the letter leads from every state to one and the same."""
+
+    @abstractmethod
+    def step(self, state: int, letter: int) -> int | None: ...
+
+    def enclosed(self, rule: Rule) -> list[bool]:
+        """Which symbols of a rule may derive no watched letter. The automaton passes over them."""
+        return [False] * len(rule.body)
+
+
+class _GuardAcceptor(Acceptor[int]):
+    start = START
+
+    def __init__(self, cfg: Cfg, guard: Guard) -> None:
+        self._cfg, self._guard = cfg, guard
+        self._enclosed = list(map(guard.enclosed, cfg.rules))
+        watched = [symbol < len(cfg.letters) and guard.watches(symbol) for symbol in range(len(cfg.names))]
+        uses = [[symbol for rule in rules for symbol in rule.body] for rules in cfg.rules_by_head()]
+        self._holds_watched = gathered(uses, watched)
+        openers, nullable = edge_symbols(cfg, 1)
+        self._state_matters = [bit or nullable[each] for each, bit in enumerate(gathered(openers, watched))]
+
+    def exits(self, symbol: int, state: int) -> Iterable[int]:
+        after = (
+            self._guard.step(state, symbol) if symbol < len(self._cfg.letters) and state != ENCLOSED else None
+        )
+        return () if after is None else (after,)
+
+    def entering(self, rule: int, position: int, state: int) -> int | None:
+        symbol = self._cfg.rules[rule].body[position]
+        if state == ENCLOSED or self._enclosed[rule][position]:
+            return ENCLOSED if self._holds_watched[symbol] else START
+        if self._state_matters[symbol]:
+            return state
+        return None if state == ENDING else START
+
+    def passing(self, rule: int, position: int, before: int, exit: int) -> int:
+        return before if before == ENCLOSED or self._enclosed[rule][position] else exit
+
+
+def guarded(cfg: Cfg, guard: Guard, limits: Limits, what: str) -> Cfg:
+    """`what` names the work in the error if it is past the limit on rules."""
+    product = Product(cfg.rules, cfg.start, _GuardAcceptor(cfg, guard), work_limit(limits, cfg.rules, what))
+    names, numbers = list(cfg.names[: len(cfg.letters)]), []
+    for symbol, _, _ in product.copies:
+        numbers.append(symbol if symbol < len(cfg.letters) else len(names))
+        if symbol >= len(cfg.letters):
+            names.append(cfg.names[symbol])
+    rules = [Rule(len(names), (numbers[root],)) for root in product.roots]
+    rules += [
+        Rule(numbers[head], tuple(numbers[each] for each in body), source)
+        for head, body, source in product.rules
+    ]
+    return Cfg(cfg.letters, (*names, cfg.names[cfg.start]), tuple(rules), len(names))

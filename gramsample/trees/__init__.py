@@ -1,0 +1,1 @@
+"""Derivations as trees: parsing, building and editing them."""

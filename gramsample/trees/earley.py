@@ -1,0 +1,128 @@
+"""The parser for any grammar: the tables of its chart, and trees from a finished chart."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from itertools import accumulate, chain
+
+import numpy as np
+
+from gramsample.grammar.graphs import components
+from gramsample.limits import Limits
+from gramsample.text.speller import Token, word_of
+from gramsample.trees.building import TreeBuilder
+from gramsample.trees.chart import Chart
+from gramsample.trees.tree import Tree
+
+_SHIFT, _SKIP, _REDUCE = range(3)
+_KEPT_PREDICTIONS = 4096
+"""About as many as a large grammar has LR states, which is what they amount to."""
+
+
+class Earley:
+    """Safe across threads. The chart reads its public attributes."""
+
+    def __init__(self, builder: TreeBuilder, limits: Limits) -> None:
+        self._builder, self._limits = builder, limits
+        cfg, shortest = builder.cfg, builder.shortest
+        symbols = range(len(cfg.names))
+        nullable = [shortest.length.get(symbol) == 0 for symbol in symbols]
+        # The bodies stand in one row, with -1 between them. A dot is an index into it.
+        dots = [(-1, -1, -1)]
+        opening: list[list[int]] = [[] for _ in symbols]
+        self._openers: list[list[int]] = [[] for _ in symbols]
+        closers: list[list[int]] = [[] for _ in symbols]
+        for index in sorted(shortest.growth):
+            head, body, _ = cfg.rules[index]
+            for dot, symbol in enumerate(body, len(dots)):
+                opening[symbol].append(dot)
+                self._openers[head].append(symbol)
+                if not nullable[symbol]:
+                    break
+            closers[head] += body[-1:]
+            dots += [(symbol, head, index) for symbol in (*body, -1)]
+        self.start, self.dots = cfg.start, len(dots)
+        self.after, self.head, self.rule = np.array(dots + [dots[0]] * len(symbols), np.int32).T.copy()
+        self.opening = np.array([*chain.from_iterable(opening), 0], np.int32)
+        """The dots that a prediction reaches. Those before symbol s begin at `opening_first[s]`."""
+        self.opening_first = np.array([0, *accumulate(map(len, opening))], np.int32)
+        self.nullable = np.array(nullable, np.uint8)
+        self.recursive = np.zeros(len(symbols), np.uint8)
+        """Whether a symbol can end with itself."""
+        for group in components(closers):
+            self.recursive[group] = len(group) > 1 or group[0] in closers[group[0]]
+        self.predict = lru_cache(_KEPT_PREDICTIONS)(self._predict)
+
+    def _predict(self, awaited: frozenset[int]) -> tuple[bytes, int]:
+        """The bit sets of the symbols that these can begin with, and of the letters among them."""
+        seen, pending, bits = set(awaited), list(awaited), bytearray(len(self._openers) // 8 + 1)
+        for symbol in pending:
+            bits[symbol >> 3] |= 1 << (symbol & 7)
+            new = set(self._openers[symbol]) - seen
+            seen |= new
+            pending += new
+        return bytes(bits), int.from_bytes(bits, "little") & ((1 << len(self._builder.cfg.letters)) - 1)
+
+    def check_memory(self, size: int) -> None:
+        self._limits.check("memory", size, "the chart for this text", "parse a shorter or less ambiguous one")
+
+    def chart(self, word: Sequence[int], ambiguity: bool = False) -> Chart | None:
+        """None if the word is not in the language."""
+        chart = Chart(self, ambiguity)
+        for place, letter in enumerate(word):
+            if letter < 0 or not chart.expected >> letter & 1:
+                return None
+            chart.column([(letter, place, place)])
+        return chart if chart.complete else None
+
+    def tree(self, tokens: Sequence[Token]) -> Tree | None:
+        """A derivation of a spelled word, whose tokens know their places; None if it has none."""
+        if (chart := self.chart(word_of(tokens))) is None:
+            return None
+        leaves = [self._builder.leaf(token._replace(place=place)) for place, token in enumerate(tokens[:-1])]
+        return self._builder.build(self.decoded(chart.actions(), leaves.__getitem__))
+
+    def two_trees(self, tokens: Sequence[Token]) -> tuple[Tree, Tree]:
+        """Two derivations of an ambiguous word, which share their equal nodes."""
+        chart = self.chart(word_of(tokens), ambiguity=True)
+        assert chart
+        codes, other = chart.actions() or [], chart.actions(other=True)
+        leaves = list(map(self._builder.leaf, tokens[:-1]))
+        first, second = (self.decoded(each or codes, leaves.__getitem__) for each in (codes, other))
+        if other is None:
+            place = next(
+                at for at, code in enumerate(codes) if code & 3 == _SKIP and code >> 2 in self._other_empties
+            )
+            second[place] = self._other_empties[codes[place] >> 2]
+        shared: dict[object, Tree] = {}
+        return self._builder.build(first, shared), self._builder.build(second, shared)
+
+    def decoded(self, codes: list[int] | None, shifted: Callable[[int], Tree]) -> list[Tree | int]:
+        """A chart's actions, for the builder. `shifted` gives the leaf of an edge."""
+        empty = self._builder.shortest_trees
+        return [
+            code >> 2
+            if code & 3 == _REDUCE
+            else empty[code >> 2]
+            if code & 3 == _SKIP
+            else shifted(code >> 2)
+            for code in codes or ()
+        ]
+
+    @cached_property
+    def _other_empties(self) -> dict[int, Tree]:
+        """A second derivation of the empty word, for each symbol that has one."""
+        builder, shortest = self._builder, self._builder.shortest
+        found: dict[int, Tree] = {}
+        for symbol, first in shortest.rule.items():
+            if not shortest.length[symbol]:
+                rules = [
+                    rule for rule in shortest.options[symbol] if rule != first and not shortest.growth[rule]
+                ]
+                parts = [
+                    {at: found[each]}
+                    for at, each in enumerate(builder.cfg.rules[first].body)
+                    if each in found
+                ]
+                if rules or parts:
+                    found[symbol] = builder.node(rules[0], {}) if rules else builder.node(first, parts[0])
+        return found

@@ -1,0 +1,274 @@
+"""From a text to its tree, or to the place where it leaves the language.
+
+The frontend's tokenisers cut the text into a lattice of tokens, guided by what the parser expects, and
+the chart gets one column for each node of the lattice. Where the grammar has an LALR parser of its
+own, that is asked first, so that conflicts are resolved as the user's parser resolves them.
+"""
+
+import heapq
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+from gramsample.automata.minimal import bits
+from gramsample.collector import collector_paused
+from gramsample.errors import END_OF_TEXT, GramsampleError, ParseError, abridged, listed
+from gramsample.limits import KEPT_GRAMMARS
+from gramsample.text.model import Grammar, Production, Terminal
+from gramsample.text.speller import END, Token
+from gramsample.text.tokeniser import NEVER, Shift, Step, Tokeniser
+from gramsample.trees.building import TreeBuilder
+from gramsample.trees.chart import Chart
+from gramsample.trees.earley import Earley
+from gramsample.trees.tree import Label, Tree
+
+_EMPTY_TOKENS = 200
+"""The most tokens without text at one place. A lexer that matches the empty text may go on for ever."""
+_NEXT_WORD = re.compile(r"\w+|.", re.DOTALL)
+_HIDDEN = Label(None)
+
+_Ignored = tuple[Any, str, int, int] | None
+"""The last of some ignored tokens: those before it, its terminal, and where it begins and ends."""
+
+
+@dataclass
+class Reading:
+    """How far a text was read."""
+
+    chart: Chart
+    edges: list[tuple[int, int, int, _Ignored]] = field(default_factory=list)
+    """The letter, the begin, the end and the gap of each token tried."""
+    accepted: bool = False
+    gap: _Ignored = None
+    """The last gap of an accepted text."""
+    gave_up: bool = False
+    offset: int = 0
+    """The furthest place at which a token was wanted. The rest is about that place."""
+    expected: int = 0
+    may_end: bool = False
+    indented: bool = False
+
+    def reach(self, offset: int, expected: int, may_end: bool) -> None:
+        if offset > self.offset:
+            self.offset, self.expected, self.may_end, self.indented = offset, 0, False, False
+        if offset == self.offset:
+            self.expected |= expected
+            self.may_end |= may_end
+
+
+class TextParser:
+    """Safe across threads. A `lenient` one accepts whatever any parser of the grammar might."""
+
+    def __init__(self, grammar: Grammar, lenient: bool = False) -> None:
+        self._grammar, self._lenient, frontend = grammar, lenient, grammar.frontend
+        terminals, productions = dict(grammar.terminals), list(frontend.parser_productions(grammar))
+        if end := frontend.end_terminal:
+            terminals[end] = Terminal(end, None, END_OF_TEXT)
+        # A token that may have no text is left to the grammar, as an option.
+        optional = {name: f"{name} or nothing" for name in self._may_be_empty()}
+        productions = [
+            replace(each, body=tuple(optional.get(name, name) for name in each.body)) for each in productions
+        ]
+        productions += [
+            Production(head, body, "") for name, head in optional.items() for body in ((), (name,))
+        ]
+        self._productions, self._terminals = productions, list(terminals.values())
+        self._letters = {name: letter for letter, name in enumerate(terminals)}
+        self._builder = TreeBuilder(
+            replace(grammar, productions=tuple(productions), terminals=terminals).cfg(terminals), productions
+        )
+        if end:
+            self._builder.letter_labels[self._letters[end]] = _HIDDEN
+        self._earley = Earley(self._builder, grammar.limits)
+        self._fixed = [(name, text) for name, text in grammar.tokens.items() if text]
+
+    def _may_be_empty(self) -> Iterator[str]:
+        grammar, names = self._grammar, self._grammar.frontend.indentation
+        matched = {} if grammar.frontend.has_lexer else grammar.matched()
+        for name, terminal in grammar.terminals.items():
+            # Code that is never run here may make a token that has no pattern out of no text at all.
+            made = self._lenient and terminal.pattern is None and name not in grammar.tokens
+            made = made and not (names and name in (names.indent, names.dedent))
+            texts = None if terminal.pattern is None or terminal.pattern.literal else matched.get(name)
+            if made or grammar.tokens.get(name) == "" or (texts is not None and texts.compiled.fullmatch("")):
+                yield name
+
+    @cached_property
+    def _tokenisers(self) -> Iterable[Tokeniser]:
+        frontend, arguments = self._grammar.frontend, (self._grammar, self._letters)
+        return [frontend.lenient_tokeniser(*arguments)] if self._lenient else frontend.tokenisers(*arguments)
+
+    def may_accept(self, text: str) -> bool:
+        readings = (self._read(text, tokeniser) for tokeniser in self._tokenisers)
+        return any(reading.accepted or reading.gave_up for reading in readings)
+
+    def tree(self, text: str, name: str = "<text>") -> Tree:
+        """`name` stands for the text in the error."""
+        with collector_paused():
+            for tree, last in self.own_trees(text):
+                return self._rooted(tree, last)
+            failures = []
+            for tokeniser in self._tokenisers:
+                reading = self._read(text, tokeniser)
+                if reading.accepted:
+                    return self._from_chart(text, reading)
+                failures.append((reading, tokeniser))
+        raise self._error(text, name, *max(failures[::-1], key=lambda failure: failure[0].offset))
+
+    def own_trees(self, text: str) -> Iterator[tuple[Tree, Tree]]:
+        """For each start from which the grammar's own LALR parser accepts: its tree, and the last gap's leaf."""
+        own, rules = self._grammar.frontend.own_parser, self._own_rules
+        for actions in own.derivations(text) if own else ():
+            *steps, last = (
+                rules[each] if isinstance(each, int) else self._leaf(text, each) for each in actions
+            )
+            assert isinstance(last, Tree)
+            yield self._builder.build(steps), last
+
+    @cached_property
+    def _own_rules(self) -> list[int]:
+        own = self._grammar.frontend.own_parser
+        numbers = {production: index for index, production in enumerate(self._grammar.productions)}
+        return [numbers.get(production, -1) for production in (own.productions if own else ())]
+
+    def _leaf(self, text: str, shift: Shift) -> Tree:
+        letter = self._letters.get(shift.terminal, END)
+        gap = "".join([each for _, each in shift.ignored])
+        token = Token(letter, text[shift.begin : shift.end], gap, shift.ignored)
+        return Tree(_HIDDEN if letter == END else self._builder.letter_labels[letter], (), token)
+
+    def _from_chart(self, text: str, reading: Reading) -> Tree:
+        unplaced: list[tuple[str, str]] = []
+
+        def leaf(terminal: str, begin: int, end: int, gap: _Ignored) -> Tree:
+            backwards = []
+            while gap:
+                gap, name, first, last = gap
+                backwards += [(name, text[first:last])] if first < last else []
+            unplaced.extend(backwards[::-1])
+            # A gap waits for a token that has text, or for the end.
+            ignored = tuple(unplaced) if begin < end or not terminal else ()
+            if ignored:
+                unplaced.clear()
+            return self._leaf(text, Shift(terminal, begin, end, ignored))
+
+        def shifted(edge: int) -> Tree:
+            letter, begin, end, gap = reading.edges[edge]
+            return leaf(self._terminals[letter].name, begin, end, gap)
+
+        tree = self._builder.build(self._earley.decoded(reading.chart.actions(), shifted))
+        return self._rooted(tree, leaf("", 0, 0, reading.gap))
+
+    def _rooted(self, tree: Tree, last: Tree) -> Tree:
+        while tree.label.name is None and tree.parts:
+            (tree,) = tree.parts
+        label = tree.label._replace(parse=partial(parse_text, self._grammar))
+        return Tree(label, (), tree.token) if tree.token else Tree(label, [*tree.parts, last])
+
+    def _read(self, text: str, tokeniser: Tokeniser) -> Reading:
+        reading = Reading(chart := Chart(self._earley))
+        # A node of the lattice is a position and a state of the tokeniser. The end lies past the text.
+        arrivals: dict[tuple[int, Any], list[tuple[int, int, int]]] = {}
+        queue: list[tuple[int, int, Any]] = []
+        stops_early = self._lenient and self._grammar.frontend.end_terminal is not None
+        column, position, state, empty_tokens = 0, 0, tokeniser.start(text), 0
+        while True:
+            if chart.complete and (stops_early or position > len(text)):
+                reading.accepted = True
+                return reading
+            for step, begin, gap in self._steps(text, position, state, tokeniser, reading):
+                if not step.letters:
+                    reading.accepted, reading.gap = True, gap
+                    return reading
+                if edge := self._pass(step, column, begin, gap, reading, len(text)):
+                    if (step.end, step.state) not in arrivals:
+                        heapq.heappush(queue, (step.end, edge[2], step.state))
+                    arrivals.setdefault((step.end, step.state), []).append(edge)
+            if not queue:
+                return reading
+            empty_tokens = empty_tokens + 1 if queue[0][0] == position else 0
+            if empty_tokens > _EMPTY_TOKENS:
+                reading.gave_up = True
+                return reading
+            position, _, state = heapq.heappop(queue)
+            column = chart.column(arrivals.pop((position, state)))
+
+    def _steps(
+        self, text: str, position: int, state: Any, tokeniser: Tokeniser, reading: Reading
+    ) -> list[tuple[Step, int, _Ignored]]:
+        """The expected tokens after any ignorable text, each with its begin and its gap.
+
+        A step without letters ends a text that is a word, and comes alone.
+        """
+        expected, complete = reading.chart.expected, reading.chart.complete
+        places: list[tuple[int, Any, _Ignored]] = [(position, state, None)] if position <= len(text) else []
+        seen, found = {(position, state)}, []
+        for begin, state, gap in places:
+            reading.reach(begin, expected, complete)
+            steps = list(tokeniser.steps(text, begin, state, expected))
+            for name, fixed in self._fixed:
+                if text.startswith(fixed, begin):
+                    skipped = name in self._grammar.ignored
+                    steps.append(
+                        Step(() if skipped else (self._letters[name],), begin + len(fixed), state, name)
+                    )
+            if begin == len(text):
+                closing = Step(tokeniser.closing(state), begin + 1)
+                if complete and not closing.letters:
+                    return [(closing, begin, gap)]
+                steps += [closing] if closing.letters else []
+            for step in steps:
+                if step.letters:
+                    if step.letters[0] != NEVER and expected >> step.letters[0] & 1:
+                        found.append((step, begin, gap))
+                elif step[1:3] not in seen and (step.end > begin or len(seen) < _EMPTY_TOKENS):
+                    seen.add(step[1:3])
+                    places.append((step.end, step.state, (gap, step.ignored, begin, step.end)))
+        return found
+
+    def _pass(
+        self, step: Step, column: int, begin: int, gap: _Ignored, reading: Reading, size: int
+    ) -> tuple[int, int, int] | None:
+        """Makes a column for each letter of a step but the last, and gives the edge of the last."""
+        chart, edges, end = reading.chart, reading.edges, min(step.end, size)
+        edges.append((step.letters[0], begin, end, gap))
+        for letter in step.letters[1:]:
+            column = chart.column([(edges[-1][0], column, len(edges) - 1)])
+            if letter == NEVER or not chart.expected >> letter & 1:
+                reading.reach(end, chart.expected, False)
+                reading.indented |= end == reading.offset < size
+                return None
+            edges.append((letter, end, end, None))
+        return edges[-1][0], column, len(edges) - 1
+
+    def _error(self, text: str, name: str, reading: Reading, tokeniser: Tokeniser) -> ParseError:
+        labels = [self._terminals[letter].label for letter in bits(reading.expected)]
+        offset, expected = tokeniser.fault(text) or (reading.offset, labels + [END_OF_TEXT] * reading.may_end)
+        expected = sorted(set(expected))
+        word = _NEXT_WORD.match(text, offset)
+        found = "indentation" if reading.indented else abridged(word[0], 40) if word else END_OF_TEXT
+        wanted = (
+            f"; expected {'one of ' if len(expected) > 1 else ''}{listed(expected, 12, str)}"
+            if expected
+            else ""
+        )
+        return ParseError.at(name, text, offset, f"unexpected {found}{wanted}", expected)
+
+
+parser_of = lru_cache(KEPT_GRAMMARS)(TextParser)
+
+
+def parse_text(grammar: Grammar, text: str, name: str = "<text>") -> Tree:
+    return parser_of(grammar).tree(text, name)
+
+
+def parse_sample(grammar: Grammar, text: str) -> Tree:
+    try:
+        return parse_text(grammar, text, "<sample>")
+    except ParseError as error:
+        remedy = "add --check" if grammar.frontend.own_parser else "heed the warnings about its lexer"
+        raise GramsampleError(
+            f"{grammar.name}: a sample has no tree, as its lexer reads it otherwise; {remedy}\n{error}"
+        ) from None

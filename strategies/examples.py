@@ -1,0 +1,86 @@
+"""The examples of a grammar: a seed's sample, and what low levels leave of it."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import cycle, islice
+
+from gramsample import pipeline
+from gramsample.engine.sizes import SizeRange
+from gramsample.sampling.drawer import Drawer, Rejection
+from gramsample.sampling.request import Request
+from gramsample.text.model import Grammar
+from gramsample.text.speller import END, Token, text_of
+from gramsample.trees.edits import UNTOUCHED, Edits, respelled_gap, with_gaps
+from gramsample.trees.tree import tokens_of
+
+from .choices import KEPT, MOST_LEVELS, RECENT_SAMPLES, stretched
+from .padding import Padding
+from .pruning import pruned
+
+_SPELLING_LEVELS = 128
+"""Characters take these in rotation. Few are left when it is their turn, so they seldom share one."""
+
+
+class Examples:
+    """Safe across threads. Every text lies within the sizes, and `rejection` has nothing against it."""
+
+    def __init__(
+        self, grammar: Grammar, sizes: SizeRange, distribution: str, rejection: Rejection | None
+    ) -> None:
+        drawer = Drawer(Request(grammar, sizes, seed=0, distribution=distribution), rejection)
+        self.language, self._rejection = drawer.language, rejection
+        self._edits, form = Edits(grammar, drawer.language), pipeline.as_written(grammar, ())
+        self._most = sizes.top(form.program)
+        start, shortest = self.language.cfg.start, self._edits.builder.shortest_trees
+        self._simplest_tree = self._edits.simplest(start) if sizes.least else shortest[start]
+        short = self._simplest_tree.size < sizes.least
+        self._padded = Padding(self._edits, form, sizes.least, self._most).padded if short else tokens_of
+        # A seed is the number of a sample. All seeds share one set of pools.
+        self.sample = lru_cache(RECENT_SAMPLES)(lambda seed: drawer.tokens(seed, epoch_of=0))
+        self._tree = lru_cache(RECENT_SAMPLES)(lambda seed: self._edits.parser.tree(self.sample(seed)))
+        self.simplest = self._arranged([*self._padded(self._simplest_tree), Token(END)])
+        # The first sample builds the speller's tables, and tells if there is no hope of any.
+        self.sample(0)
+
+    def reduced(self, seed: int, levels: list[int]) -> list[Token] | None:
+        """None if what is left has no text that will do."""
+        sample = self.sample(seed)
+        count = _structure_levels(sample)
+        structure, spelling = levels[:count], levels[count:]
+        if min(structure, default=KEPT) >= KEPT and min(spelling, default=UNTOUCHED) >= UNTOUCHED:
+            return sample
+        structure, size = stretched(structure, _parts(sample)), len(sample) - 1
+        left = whole = [token._replace(place=place) for place, token in enumerate(sample[:-1])]
+        if min(structure[: 2 * size], default=KEPT) < KEPT and (tree := self._tree(seed)):
+            left = self._padded(pruned(self._edits, tree, structure) or self._simplest_tree)
+        if len(left) > self._most:
+            return None
+        respelled = self._respelled(sample, structure[2 * size :], spelling)
+        return sample if left == whole and respelled == sample else self._arranged(with_gaps(respelled, left))
+
+    def _respelled(self, sample: list[Token], gap_levels: list[int], levels: list[int]) -> list[Token]:
+        tokens, gaps, rotation = [], iter(gap_levels), cycle(levels)
+        for token in sample:
+            gap = respelled_gap(token.gap or "", list(islice(rotation, len(token.gap or ""))))
+            kept = token._replace(gap=gap if token.gap and next(gaps) >= KEPT else "")
+            tokens.append(self._edits.respelled(kept, list(islice(rotation, len(token.text or "")))))
+        return tokens
+
+    def _arranged(self, wanted: Sequence[Token]) -> list[Token] | None:
+        tokens = self.language.speller.arrange(wanted)
+        if tokens is None or (self._rejection and self._rejection(text_of(tokens)) is not None):
+            return None
+        return [token._replace(place=old.place) for token, old in zip(tokens, wanted, strict=True)]
+
+
+def levels_needed(sample: list[Token]) -> int:
+    return _structure_levels(sample) + min(len(text_of(sample)), _SPELLING_LEVELS)
+
+
+def _structure_levels(sample: list[Token]) -> int:
+    return min(_parts(sample), MOST_LEVELS - _SPELLING_LEVELS)
+
+
+def _parts(sample: list[Token]) -> int:
+    """Two for each letter, and then one for each gap that has text."""
+    return 2 * (len(sample) - 1) + len([token for token in sample if token.gap])
