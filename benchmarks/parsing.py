@@ -14,9 +14,13 @@ from tests.spelling.oracles import corpus_parser, parses
 
 
 def timed(function, *arguments):
-    began = time.process_time()
-    result = function(*arguments)
-    return time.process_time() - began, result
+    """The best of three runs, in processor time."""
+    runs = []
+    for _ in range(3):
+        began = time.process_time()
+        result = function(*arguments)
+        runs.append(time.process_time() - began)
+    return min(runs), result
 
 
 def standard_library(entry):
@@ -43,7 +47,9 @@ def standard_library(entry):
 def records(size):
     rng, rows = random.Random(1), []
     while size > 0:
-        rows.append({"id": len(rows), "name": f"n{rng.random()}", "tags": ["a", None], "at": {"x": rng.random()}})
+        rows.append(
+            {"id": len(rows), "name": f"n{rng.random()}", "tags": ["a", None], "at": {"x": rng.random()}}
+        )
         size -= len(json.dumps(rows[-1])) + 2
     return json.dumps(rows)
 
@@ -60,7 +66,7 @@ def growth():
     texts = [f'{{"rows": {records(size)}}}' for size in (10**5, 10**6)]
     for name, grammar in grammars.items():
         gramsample.parse(grammar, "{}")
-        small, large = (min(timed(gramsample.parse, grammar, text)[0] for _ in range(3)) for text in texts)
+        small, large = (timed(gramsample.parse, grammar, text)[0] for text in texts)
         print(f"| {name} | {small:.2f} s | {large:.2f} s | {large / small:.1f}x |", flush=True)
 
 

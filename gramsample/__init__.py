@@ -41,23 +41,25 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from gramsample.api import Sampler, count, cover, fuzz, inspect, parse
+    from gramsample.api import count, cover, fuzz, inspect, parse
     from gramsample.circuit.formula import build_circuit
     from gramsample.circuit.model import Circuit
     from gramsample.engine.result import Count
     from gramsample.formats.loading import load, loads
     from gramsample.fuzzing.failure import Failure
     from gramsample.progress import progress_bars
+    from gramsample.sampling.sampler import Sampler
     from gramsample.text.model import Grammar
     from gramsample.trees.tree import Tree
 else:
     # A name is imported on first use, so that a command pays only for what it needs.
     _HOMES = {
-        **dict.fromkeys(("Sampler", "count", "cover", "fuzz", "inspect", "parse"), "api"),
+        **dict.fromkeys(("count", "cover", "fuzz", "inspect", "parse"), "api"),
         "Circuit": "circuit.model",
         "Count": "engine.result",
         "Failure": "fuzzing.failure",
         "Grammar": "text.model",
+        "Sampler": "sampling.sampler",
         "Tree": "trees.tree",
         "build_circuit": "circuit.formula",
         "load": "formats.loading",

@@ -84,7 +84,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def listed(names: Sequence[str], most: int = 8, shown: Callable[[str], str] = repr) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(shown, names[:most])) + more
 
 

@@ -1,7 +1,8 @@
 """Writing result files: whole or not at all, and never over another."""
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gramsample.errors import GramsampleError, OptionError
@@ -25,24 +26,30 @@ def make_folder(folder: Path) -> None:
         raise GramsampleError(f"{folder}: this folder cannot be written to; choose another --out-dir")
 
 
+@contextmanager
+def staged(path: Path, content: bytes) -> Iterator[Path]:
+    """A hidden file beside the path that holds the content, until the block ends."""
+    partial = path.with_name(f".{os.urandom(8).hex()}.partial")
+    try:
+        partial.write_bytes(content)
+        yield partial
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
 def write_new(path: Path, content: bytes) -> bool:
     """False, with nothing changed, if a file of that name already holds something else."""
-    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
     try:
-        with partial.open("xb") as file:
-            file.write(content)
-        try:
-            os.link(partial, path)
-        except OSError:
-            if os.path.lexists(path):
-                return path.is_file() and path.read_bytes() == content
-            # Some file systems have no hard links.
-            partial.rename(path)
+        with staged(path, content) as partial:
+            try:
+                os.link(partial, path)
+            except OSError:
+                if os.path.lexists(path):
+                    return path.is_file() and path.read_bytes() == content
+                partial.rename(path)  # Some file systems have no hard links.
     except OSError as error:
         raise GramsampleError(
             f"{path}: cannot write this file: {error.strerror}; free some space, or choose another --out-dir"
         ) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
     return True

@@ -1,9 +1,12 @@
 """Named limits that turn a request that would exhaust the machine into a quick, clear refusal."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 
 from gramsample.errors import LimitError, OptionError, check_integer, suggestion
+
+Spend = Callable[[int], None]
+"""Is told of work as it is done, and stops it by raising."""
 
 KEPT_GRAMMARS = 32
 """How many grammars keep their tables: more than a test module uses at once, and few enough for memory."""
@@ -56,3 +59,19 @@ class Limits:
                 f"{what} needs {'over ' if request > needed else ''}{needed:,}, past the limit {name}={limit:,}; "
                 f"{remedy + ', or ' if remedy else ''}raise it with --limit {name}={needed}"
             )
+
+    def allowance(
+        self, name: str, what: str, *, steps_a_unit: int = 1, free: int = 0, remedy: str = ""
+    ) -> Spend:
+        """For work whose whole amount is not known until it is done. `free` steps do not count."""
+        limit = getattr(self, name)
+        left = limit * steps_a_unit + free
+
+        def spend(steps: int) -> None:
+            nonlocal left
+            left -= steps
+            if left < 0:
+                advice = f"{remedy + ', or ' if remedy else ''}raise it with --limit {name}={10 * limit}"
+                raise LimitError(f"{what} is past the limit {name}={limit:,}; {advice}")
+
+        return spend

@@ -31,13 +31,13 @@ class Examples:
         self.language, self._rejection = drawer.language, rejection
         self._edits, form = Edits(grammar, drawer.language), pipeline.as_written(grammar, ())
         self._most = sizes.top(form.program)
-        start, shortest = self.language.cfg.start, self._edits.builder.shortest_trees
+        start, shortest = self.language.cfg.start, self._edits.shortest_trees
         self._simplest_tree = self._edits.simplest(start) if sizes.least else shortest[start]
         short = self._simplest_tree.size < sizes.least
         self._padded = Padding(self._edits, form, sizes.least, self._most).padded if short else tokens_of
         # A seed is the number of a sample. All seeds share one set of pools.
         self.sample = lru_cache(RECENT_SAMPLES)(lambda seed: drawer.tokens(seed, epoch_of=0))
-        self._tree = lru_cache(RECENT_SAMPLES)(lambda seed: self._edits.parser.tree(self.sample(seed)))
+        self._tree = lru_cache(RECENT_SAMPLES)(lambda seed: self._edits.tree(self.sample(seed)))
         self.simplest = self._arranged([*self._padded(self._simplest_tree), Token(END)])
         # The first sample builds the speller's tables, and tells if there is no hope of any.
         self.sample(0)

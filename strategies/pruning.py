@@ -60,7 +60,7 @@ def _signature(head: int, body: Iterable[int]) -> int:
 
 def _placed(edits: Edits, symbols: Sequence[int], below: Sequence[_Rest]) -> tuple[list[Tree | None], _Loose]:
     """For each symbol its own rest, bare or in a context, or else an unplaced tree; and those still unplaced."""
-    shortest, rules = edits.builder.shortest, edits.builder.cfg.rules
+    shortest, rules = edits.shortest, edits.cfg.rules
 
     def bare(symbol: int, inner: int, removed: int) -> bool:
         return inner in shortest.contexts(symbol) and not shortest.contexts(symbol)[inner][0]
@@ -99,4 +99,4 @@ def _largest(edits: Edits, symbol: int, trees: _Loose, suits: Callable[[int, int
             pending += [(part, removed) for part in parts[::-1]]
         elif best is None or tree.size > best.size:
             best = tree
-    return best and edits.builder.in_context(symbol, best)
+    return best and edits.in_context(symbol, best)

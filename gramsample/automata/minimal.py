@@ -8,6 +8,8 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
+from gramsample.graphs import reachable
+
 State = TypeVar("State", bound=Hashable)
 
 
@@ -59,13 +61,8 @@ def minimise(automaton: Automaton) -> Automaton:
     for state, row in enumerate(edges):
         for mask, target in row:
             sources[target].append((mask, state))
-    live = {state for state, accepts in enumerate(accepting) if accepts}
-    final = set(live)
-    pending = list(live)
-    while pending:
-        found = {source for _, source in sources[pending.pop()]} - live
-        live |= found
-        pending += found
+    final = {state for state, accepts in enumerate(accepting) if accepts}
+    live = set(reachable(lambda state: [source for _, source in sources[state]], final))
     if 0 not in live:
         return Automaton((), ())
     block_of = _equivalence([final, live - final], sources)

@@ -1,11 +1,9 @@
 """Operations on regular languages, as minimal automata. Bit i of a mask is symbol i."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from gramsample.automata.minimal import Automaton, bits, explore, minimise
-
-Spend = Callable[[int], None]
-"""Is told of work as it is done, and stops it by raising."""
+from gramsample.limits import Spend
 
 _STEPS_PER_EDGE = 6
 

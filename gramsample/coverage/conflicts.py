@@ -9,7 +9,7 @@ The sets are upper bounds, so what is found is certain, though more may be impos
 from collections import defaultdict
 from collections.abc import Mapping
 
-from gramsample.inspection.names import Names
+from gramsample.inspection.productions import Names
 from gramsample.text.model import Grammar, Production
 
 _CAUSE = "Lark resolves a conflict so that "

@@ -17,8 +17,7 @@ from gramsample.circuit.model import Circuit
 from gramsample.coverage.conflicts import never_reduced
 from gramsample.coverage.purdom import Purdom
 from gramsample.errors import EmptyError, OptionError, abridged
-from gramsample.inspection.names import Names
-from gramsample.inspection.obstacles import obstacles
+from gramsample.inspection.productions import Names, obstacles
 from gramsample.program.keys import Keys, derive
 from gramsample.program.words import Words
 from gramsample.sampling.loop import Loop

@@ -10,7 +10,7 @@ from gramsample.engine.table import Table
 from gramsample.errors import EmptyError, LimitError, OptionError, check_integer
 from gramsample.program.model import UNBOUNDED, Program
 
-_DEFAULT_WIDTH = 50
+DEFAULT_WIDTH = 50  # Room for nested structure, in texts that still fit a few lines.
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class SizeRange:
         if program.start is None:
             return 0
         shortest = 0 if program.has_empty_word else int(program.shortest[program.start])
-        most = max(self.least, shortest) + _DEFAULT_WIDTH if self.most is None else self.most
+        most = max(self.least, shortest) + DEFAULT_WIDTH if self.most is None else self.most
         longest = int(program.longest[program.start])
         return most if longest == UNBOUNDED else min(most, longest)
 

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import SourceError, suggestion
 from gramsample.formats.plain import PlainFrontend
-from gramsample.formats.rules import choose_start, reachable, texts_by_terminal
+from gramsample.formats.rules import choose_start, texts_by_terminal
 from gramsample.formats.source import Source, check_at
+from gramsample.graphs import reachable
 from gramsample.limits import Limits
 from gramsample.text.model import Grammar, Production, Terminal
 
@@ -121,7 +122,7 @@ class Builder:
 
     def productions(self, start: str) -> tuple[Production, ...]:
         """Raises an error at the first undefined name that `start` reaches."""
-        reached = reachable(self._uses(), [start])
+        reached = reachable(self._uses().get, [start])
         lowering = _Lowering(self)
         for name, alternatives in self.rules.items():
             if name in reached:
@@ -129,7 +130,7 @@ class Builder:
         return (*lowering.productions, *lowering.helper_productions)
 
     def unused(self, start: str) -> tuple[str, ...]:
-        reached = reachable(self._uses(), [start])
+        reached = reachable(self._uses().get, [start])
         return tuple(name for name in self.rules if name not in reached)
 
     def leading_rule(self) -> list[str]:
@@ -138,11 +139,11 @@ class Builder:
 
     def bracketed(self, name: str) -> str:
         """A name that the user gave, in angle brackets if the grammar writes it so."""
-        return f"<{name}>" if f"<{name}>" in reachable(self._uses(), self.rules) else name
+        return f"<{name}>" if f"<{name}>" in reachable(self._uses().get, self.rules) else name
 
     def grammar(self, start: str, token: Mapping[str, str]) -> Grammar:
         """The grammar of a format without a lexer. A token may also stand for a rule, defined or not."""
-        names = reachable(self._uses(), self.rules) - self.terminals.keys()
+        names = reachable(self._uses().get, self.rules).keys() - self.terminals.keys()
         self.rules |= {name: [literal(text)] for name, text in token.items() if name in names}
         productions = self.productions(start)
         used = {name for production in productions for name in production.body}

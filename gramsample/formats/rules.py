@@ -6,24 +6,13 @@ from dataclasses import replace
 
 from gramsample.errors import OptionError, SourceError, listed, suggestion, warn
 from gramsample.grammar.shortest import shortest_lengths
+from gramsample.graphs import reachable
 from gramsample.text.model import Grammar, Production, Terminal
 
 Uses = Mapping[str, Collection[str]]
 """The names in each rule's bodies, with the rules in the order of the source."""
 
 _CANDIDATES = 50
-
-
-def reachable(uses: Uses, starts: Iterable[str], seen: set[str] | None = None) -> set[str]:
-    """Adds to `seen` every name that the starts lead to, themselves included."""
-    seen = set() if seen is None else seen
-    pending = list(starts)
-    while pending:
-        name = pending.pop()
-        if name not in seen:
-            seen.add(name)
-            pending.extend(uses.get(name, ()))
-    return seen
 
 
 def choose_start(source_name: str, uses: Uses, given: str | None, conventional: Iterable[str] = ()) -> str:
@@ -37,7 +26,7 @@ def choose_start(source_name: str, uses: Uses, given: str | None, conventional: 
     for name in conventional:
         if name in uses:
             return name
-    tops = sorted(_tops(uses)[:_CANDIDATES], key=lambda name: -len(reachable(uses, [name])))
+    tops = sorted(_tops(uses)[:_CANDIDATES], key=lambda name: -len(reachable(uses.get, [name])))
     if len(uses) > 1:
         others = f" (no rule uses {listed(tops[1:], 5)} either)" if tops[1:] else ""
         warn(f"{source_name}: starting from rule {tops[0]!r}; choose another with --start{others}")
@@ -53,8 +42,13 @@ def _tops(uses: Uses) -> list[str]:
     """The first rule of each group of mutually recursive rules that nothing outside it uses."""
     names = list(uses)
     for _ in range(2):
-        seen: set[str] = set()
-        names = [name for name in names if name not in seen and reachable(uses, [name], seen)][::-1]
+        unseen, tops = dict(uses), []
+        for name in names:
+            if name in unseen:
+                tops.append(name)
+                for reached in reachable(unseen.get, [name]):
+                    unseen.pop(reached, None)
+        names = tops[::-1]
     return names
 
 
@@ -67,7 +61,7 @@ def uses_of(productions: Iterable[Production]) -> dict[str, list[str]]:
 
 def without_unreachable(grammar: Grammar) -> Grammar:
     """Drops the rules that the start cannot reach, and records them. Terminals stay: a lexer knows them."""
-    reached = reachable(uses_of(grammar.productions), [grammar.start])
+    reached = reachable(uses_of(grammar.productions).get, [grammar.start])
     kept = tuple(production for production in grammar.productions if production.head in reached)
     used = {production.rule for production in kept}
     dropped = [production.rule for production in grammar.productions if production.rule not in used]
@@ -84,11 +78,11 @@ def check_start_finishes(grammar: Grammar) -> None:
     stuck = [production for production in grammar.productions if production.head not in finishing]
     needs = {head: [name for name in body if name not in finishing] for head, body in uses_of(stuck).items()}
     # The tops of the reversed graph are the groups that depend on no other stuck rule.
-    needed_by: dict[str, list[str]] = {name: [] for name in sorted(reachable(needs, [grammar.start]))}
+    needed_by: dict[str, list[str]] = {name: [] for name in sorted(reachable(needs.get, [grammar.start]))}
     for name in needed_by:
         for needed in needs.get(name, ()):
             needed_by[needed].append(name)
-    at_fault = reachable(needs, _tops(needed_by))
+    at_fault = reachable(needs.get, _tops(needed_by))
     rules = list(dict.fromkeys(production.rule for production in stuck if production.head in at_fault))
     rules = rules or sorted(at_fault)
     cause = "needs that rule again" if len(rules) == 1 else "needs one of those rules again"

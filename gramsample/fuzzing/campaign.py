@@ -21,7 +21,7 @@ from gramsample.fuzzing.outcome import Outcome
 from gramsample.fuzzing.runner import Runner
 from gramsample.fuzzing.targets import PLACEHOLDER, CommandJob, FunctionJob, Job
 from gramsample.sampling.drawer import Drawer
-from gramsample.sampling.stream import Stream
+from gramsample.sampling.workers import Workers
 from gramsample.text.speller import text_of, word_of
 
 _ROUND_A_JOB = 16  # Inputs a round: enough to keep the jobs busy, and few to waste if the run stops.
@@ -34,7 +34,7 @@ class Campaign:
     def __init__(self, options: FuzzOptions, report: Callable[[Failure], object] | None) -> None:
         """`report` is told of each finding as soon as it is saved."""
         self._options, self._report = options, report
-        self._stream = Stream(options.request)
+        self._workers = Workers(Drawer(options.request))
         self.failures = Failures()
         self._timeouts = 0
         self._excused: list[str] = []
@@ -45,7 +45,7 @@ class Campaign:
         """An interrupt is passed on only if nothing has been found."""
         try:
             with _runner(self._options) as runner:
-                findings = Findings(self._options, self._stream.drawer, runner, self.failures, self._report)
+                findings = Findings(self._options, self._workers.drawer, runner, self.failures, self._report)
                 self._rounds(runner, findings)
         except KeyboardInterrupt:
             if not self.failures:
@@ -63,7 +63,8 @@ class Campaign:
         options, size = self._options, 1
         with progress.task("Fuzzing") as update:
             while self.failures.inputs < options.samples:
-                batches = self._stream.take(min(size * options.jobs, options.samples - self.failures.inputs))
+                first = self.failures.inputs
+                batches = self._workers.here(first, min(first + size * options.jobs, options.samples))
                 texts = [text for batch in batches for text in batch.samples]
                 timeouts = self._timeouts
                 self._round(runner, findings, texts)
@@ -115,7 +116,7 @@ class Campaign:
         drawer = (
             Drawer(replace(options.request, invalid=False))
             if options.request.invalid
-            else self._stream.drawer
+            else self._workers.drawer
         )
         drawn = (text_of(drawer.tokens(number)) for number in range(_PROBES))
         words = chain([None], (word_of(drawer.tokens(number)) for number in range(_PROBES)))

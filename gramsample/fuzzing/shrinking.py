@@ -104,7 +104,7 @@ class Shrinker:
 
     def _simpler(self, proposal: Tokens, in_language: bool) -> Tokens | None:
         """The proposal as it is written, if that is simpler than the best and is a fair input."""
-        parser, shown = self._edits.parser, written(proposal)
+        parser, shown = self._edits, written(proposal)
         if (in_language and not parser.chart(word_of(proposal))) or (
             self._misses and parser.chart(word_of(shown))
         ):
@@ -124,7 +124,7 @@ class Shrinker:
     def _chains(self, tokens: Tokens) -> list[tuple[int, int, list[Tree]]]:
         """Each span of the tree in preorder, with its nodes from the top down."""
         chains: dict[tuple[int, int], list[Tree]] = {}
-        tree = self._edits.parser.tree(tokens)
+        tree = self._edits.tree(tokens)
         for node, begin in spans_of(tree) if tree else ():
             chains.setdefault((begin, begin + node.size), []).append(node)
         return [(*span, nodes) for span, nodes in chains.items()]
@@ -132,7 +132,7 @@ class Shrinker:
     def _isolated(self, tokens: Tokens) -> Iterator[Tokens]:
         """One node, in the shortest context that the grammar has for it."""
         for _, _, nodes in _spread(sorted(self._chains(tokens), key=_width), 2 * _SHORT):
-            tree = self._edits.builder.in_context(self._start, nodes[-1])
+            tree = self._edits.in_context(self._start, nodes[-1])
             if tree and tree.size < len(tokens):
                 yield [*tokens_of(tree), Token(END)]
 

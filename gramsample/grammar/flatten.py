@@ -22,9 +22,9 @@ from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.flatten_brackets import Bodies, uses, with_brackets
 from gramsample.grammar.flatten_operators import solved
 from gramsample.grammar.from_automata import quadratic_rules, written_out
-from gramsample.grammar.graphs import components, reachable
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.shortest import live_rules
+from gramsample.graphs import components, reachable
 
 _LARGEST = 60_000
 """The most symbols in all the rules of a grammar that is worth trying."""
@@ -70,8 +70,8 @@ def _useful_bodies(cfg: Cfg) -> Bodies:
     bodies: Bodies = [[] for _ in cfg.names]
     for head, body, _ in live_rules(len(cfg.names), len(cfg.letters), cfg.rules):
         bodies[head].append(body)
-    reached = reachable(uses(bodies, len(bodies)), [cfg.start])
-    return [list(dict.fromkeys(group)) if used else [] for group, used in zip(bodies, reached, strict=True)]
+    reached = reachable(uses(bodies, len(bodies)).__getitem__, [cfg.start])
+    return [list(dict.fromkeys(group)) if head in reached else [] for head, group in enumerate(bodies)]
 
 
 class _Solver:

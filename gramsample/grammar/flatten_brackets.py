@@ -5,8 +5,8 @@ symbols that plainly begin and end, and all that lies between them, such as adja
 """
 
 from gramsample.grammar.cfg import Rule
-from gramsample.grammar.graphs import components
 from gramsample.grammar.shortest import shortest_lengths
+from gramsample.graphs import components
 
 Body = tuple[int, ...]
 Bodies = list[list[Body]]

@@ -1,7 +1,8 @@
 """Solves a symbol's equation for its left and right recursion."""
 
 from gramsample.automata.minimal import Automaton
-from gramsample.automata.regular import Nfa, Spend, labels, substituted
+from gramsample.automata.regular import Nfa, labels, substituted
+from gramsample.limits import Spend
 
 
 def solved(automaton: Automaton, head: int, spend: Spend) -> Automaton:

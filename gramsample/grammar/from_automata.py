@@ -6,7 +6,7 @@ from functools import partial
 
 from gramsample.automata.minimal import Automaton, bits
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.graphs import components
+from gramsample.graphs import components
 
 Body = tuple[int, ...]
 

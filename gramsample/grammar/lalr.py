@@ -5,8 +5,8 @@ conflicts silently. Lookaheads are computed as by DeRemer and Pennello.
 """
 
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.graphs import gathered
 from gramsample.grammar.shortest import live_rules, shortest_lengths
+from gramsample.graphs import gathered
 
 _ITEM_BUDGET = 1_500_000
 """The LR(0) automaton can be exponential; past this many items the proof is given up."""

@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.grammar.graphs import gathered
 from gramsample.grammar.recogniser import Recogniser
+from gramsample.graphs import gathered
 from gramsample.program.model import UNIT, Program, Rules
 
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gramsample.grammar.cfg import Cfg, Letter, Rule
-from gramsample.grammar.graphs import components, reachable
 from gramsample.grammar.lookahead import recogniser_for
 from gramsample.grammar.shortest import live_rules, shortest_lengths
+from gramsample.graphs import components, reachable
 from gramsample.limits import Limits
 from gramsample.program.model import UNBOUNDED, UNIT, Program, Rules
 
@@ -29,7 +29,7 @@ class NormalForm:
 
 def normal_form(cfg: Cfg, limits: Limits, *, unambiguous: bool = False) -> NormalForm:
     letters = len(cfg.letters)
-    symbols, rules = _binarised(cfg)
+    symbols, rules = binarised(cfg)
     nullable = [length == 0 for length in shortest_lengths(symbols, letters, rules)]
     rules = live_rules(symbols, letters, list(_without_empty_words(rules, nullable)))
     number = _numbering(symbols, letters, rules, cfg.start)
@@ -63,7 +63,7 @@ def normal_form(cfg: Cfg, limits: Limits, *, unambiguous: bool = False) -> Norma
     )
 
 
-def _binarised(cfg: Cfg) -> tuple[int, list[Rule]]:
+def binarised(cfg: Cfg) -> tuple[int, list[Rule]]:
     """Gives each prefix of a long body one symbol, which all bodies with that prefix share."""
     prefixes: dict[tuple[int, int], int] = {}
     rules = []
@@ -99,8 +99,8 @@ def _numbering(symbols: int, letters: int, rules: list[Rule], start: int) -> dic
         uses[head].extend(body)
         if len(body) == 1:
             units[head].append(body[0])
-    useful = reachable(uses, [start] if uses[start] else [])
-    cycles = [cycle for cycle in components(units) if cycle[0] < letters or useful[cycle[0]]]
+    useful = reachable(uses.__getitem__, [start] if uses[start] else [])
+    cycles = [cycle for cycle in components(units) if cycle[0] < letters or cycle[0] in useful]
     return {symbol: number for number, cycle in enumerate(cycles) for symbol in cycle}
 
 

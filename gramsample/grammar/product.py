@@ -10,9 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from gramsample.automata.regular import Spend
 from gramsample.grammar.cfg import Rule
-from gramsample.limits import Limits
+from gramsample.limits import Limits, Spend
 
 State = TypeVar("State")
 
@@ -56,14 +55,9 @@ class Copy(NamedTuple, Generic[State]):
 
 def work_limit(limits: Limits, rules: Sequence[Rule], what: str, states: int = 1) -> Spend:
     """Counts toward the limit on rules, beyond what a copy of the grammar for so many states takes."""
-    spent = -_FREE_STEPS * states * sum(len(rule.body) + 1 for rule in rules)
-
-    def spend(steps: int) -> None:
-        nonlocal spent
-        spent += steps
-        limits.check("rules", spent, what)
-
-    return spend
+    return limits.allowance(
+        "rules", what, free=_FREE_STEPS * states * sum(len(rule.body) + 1 for rule in rules)
+    )
 
 
 class Product(Generic[State]):

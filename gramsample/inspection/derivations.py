@@ -7,14 +7,16 @@ counting twice, with another factor for going round a cycle each time.
 
 from operator import mul
 
-from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.graphs import components
+from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.normal import binarised
 from gramsample.grammar.shortest import Shortest
+from gramsample.graphs import components
 
 
 def derivation_counts(cfg: Cfg, width: int) -> list[int | None]:
     """For the shortest size and the `width` after it. None stands for infinitely many."""
-    shortest = Shortest(_in_pairs(cfg))
+    symbols, rules = binarised(cfg)
+    shortest = Shortest(Cfg(cfg.letters, ("",) * symbols, tuple(rules), cfg.start))
     counts = _series(shortest, width, 1)
     again = _series(shortest, width, 2) if cycles(shortest) else counts
     return [count if count == other else None for count, other in zip(counts, again, strict=True)]
@@ -33,19 +35,6 @@ def _levels(shortest: Shortest) -> list[tuple[list[int], bool]]:
     ]
     groups = (group for group in components(graph) if shortest.options[group[0]])
     return [(group, len(group) > 1 or group[0] in graph[group[0]]) for group in groups]
-
-
-def _in_pairs(cfg: Cfg) -> Cfg:
-    """The same derivations, with at most two symbols in a body."""
-    names, rules = list(cfg.names), []
-    for rule in cfg.rules:
-        body = rule.body[:2]
-        for symbol in rule.body[2:]:
-            rules.append(Rule(len(names), body))
-            body = (len(names), symbol)
-            names.append("")
-        rules.append(Rule(rule.head, body))
-    return Cfg(cfg.letters, tuple(names), tuple(rules), cfg.start)
 
 
 def _series(shortest: Shortest, width: int, endless: int) -> list[int]:

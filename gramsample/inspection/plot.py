@@ -1,14 +1,15 @@
 """A picture of words and derivations by size. It needs matplotlib, which is an optional extra."""
 
 import io
-import math
 import os
-from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gramsample.errors import GramsampleError, OptionError
-from gramsample.inspection.grammars import GrammarFacts
+from gramsample.files import staged
+from gramsample.inspection.counts import Record
+from gramsample.text.model import Grammar
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,60 +30,44 @@ def check_plot(path: Path) -> None:
         raise OptionError("--plot needs matplotlib; install it with: pip install matplotlib") from None
 
 
-def save_plot(facts: GrammarFacts, path: Path) -> None:
+def save_plot(grammar: Grammar, rows: list[Record], path: Path) -> None:
     """The file is replaced whole, or not at all."""
-    if not facts.rows:
+    if not rows:
         raise GramsampleError(
             f"--plot {path}: no size was counted, so there is nothing to draw; leave it out"
         )
     picture = io.BytesIO()
-    figure_of(facts).savefig(picture, format=_format(path), dpi=150)
-    partial = path.with_name(f".{os.urandom(4).hex()}.partial")
+    figure_of(grammar, rows).savefig(picture, format=_format(path), dpi=150)
     try:
-        partial.write_bytes(picture.getvalue())
-        partial.replace(path)
+        with staged(path, picture.getvalue()) as partial:
+            partial.replace(path)
     except OSError as error:
         raise GramsampleError(
             f"--plot {path}: cannot write it: {error.strerror}; choose another file"
         ) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
-def figure_of(facts: GrammarFacts) -> "Figure":
+def figure_of(grammar: Grammar, rows: list[Record]) -> "Figure":
     """Counts pass the range of a float, so the axis holds their logarithms."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
     figure = Figure(figsize=(7, 4.4), layout="constrained")
     axes = figure.subplots()
-    counted = [(row.size, row.words) for row in facts.rows if row.words]
-    sizes, logs = [size for size, _ in counted], [words.log10 for _, words in counted]
-    exact = all(words.guarantee == "exact" for _, words in counted)
-    axes.plot(
-        sizes, logs, "o-", color="#0072B2", markersize=4, label="words" if exact else "words (95% interval)"
-    )
+    counted = [row for row in rows if "count" in row]
+    exact = all(row["guarantee"] == "exact" for row in counted)
+    words: Record = {"color": "#0072B2", "label": "words" if exact else "words (95% interval)"}
+    derivations: Record = {"color": "#D55E00", "markersize": 4}
+    axes.plot(*_points(counted, "count"), "o-", markersize=4, **words)
     if not exact:
-        lows = [math.log10(max(words.low, 1)) for _, words in counted]
-        axes.vlines(sizes, lows, [math.log10(words.high) for _, words in counted], color="#0072B2")
-    if finite := [(row.size, math.log10(row.derivations)) for row in facts.rows if row.derivations]:
-        axes.plot(
-            *zip(*finite, strict=True), "x--", color="#D55E00", markersize=4, linewidth=1, label="derivations"
-        )
-    if endless := [row.size for row in facts.rows if row.derivations is None]:
+        axes.vlines(*_points(counted, "low"), _points(counted, "high")[1], color=words["color"])
+    if finite := [row for row in rows if row["derivations"]]:
+        axes.plot(*_points(finite, "derivations"), "x--", linewidth=1, label="derivations", **derivations)
+    if endless := [row["size"] for row in rows if row["derivations"] is None]:
         top, edge = [0.99] * len(endless), axes.get_xaxis_transform()
-        axes.plot(
-            endless,
-            top,
-            "^",
-            color="#D55E00",
-            markersize=4,
-            transform=edge,
-            label="infinitely many derivations",
-        )
-    axes.set_title(f"{Path(facts.grammar.name).name}: words and derivations by size", parse_math=False)
-    axes.set_xlabel(f"size in {'tokens' if facts.grammar.unit == 'token' else 'characters'}")
+        axes.plot(endless, top, "^", transform=edge, label="infinitely many derivations", **derivations)
+    axes.set_title(f"{Path(grammar.name).name}: words and derivations by size", parse_math=False)
+    axes.set_xlabel(f"size in {'tokens' if grammar.unit == 'token' else 'characters'}")
     axes.set_ylabel("count")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
@@ -93,6 +78,10 @@ def figure_of(facts: GrammarFacts) -> "Figure":
     axes.grid(alpha=0.25)
     axes.legend(loc="best", frameon=False)
     return figure
+
+
+def _points(rows: list[Record], key: str) -> tuple[list[int], list[float]]:
+    return [row["size"] for row in rows], [float(max(Decimal(row[key]), Decimal(1)).log10()) for row in rows]
 
 
 def _format(path: Path) -> str:

@@ -1,61 +1,51 @@
 """The facts as text for a terminal."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from decimal import MAX_EMAX, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
-from gramsample.engine.result import Count
-from gramsample.inspection.circuits import CircuitFacts
-from gramsample.inspection.counts import spread
-from gramsample.inspection.grammars import Ambiguity, GrammarFacts
+from gramsample.errors import listed
+from gramsample.inspection.counts import Record, spread
 from gramsample.program.model import UNBOUNDED
 
-_WIDTH = 100
-_MARGIN = " " * 13
-_NAMES = 30
-_PRODUCTIONS = 10
+_WIDTH, _MARGIN = 100, " " * 13  # The margin holds the longest label.
+_NAMES, _PRODUCTIONS = 30, 10  # So that the report fits a screen. `--json` cuts nothing short.
 
 
-def report_of(facts: GrammarFacts | CircuitFacts) -> str:
-    lines = _grammar(facts) if isinstance(facts, GrammarFacts) else _circuit(facts)
-    return "\n".join(lines)
-
-
-def _grammar(facts: GrammarFacts) -> Iterator[str]:
-    grammar = facts.grammar
-    parts = {"rule": facts.rules, "production": grammar.productions, "terminal": grammar.terminals}
-    yield _field("Grammar", f"{grammar.name}, from {grammar.start}")
-    yield _field("", ", ".join(_counted(len(each), noun) for noun, each in parts.items()))
-    yield _field("Rules", _listed(facts.rules))
-    yield _field("Unreachable", _listed(grammar.unused))
-    if facts.dead_productions:
-        whole = f", among them all of {_listed(facts.dead_rules)}" if facts.dead_rules else ""
-        yield _field("Dead", f"no word uses {_counted(len(facts.dead_productions), 'production')}{whole}")
-        for production, reason in facts.dead_productions[:_PRODUCTIONS]:
-            yield f"{_MARGIN}{production}  ({reason})"
-        if len(facts.dead_productions) > _PRODUCTIONS:
-            yield f"{_MARGIN}... --json lists them all"
-    else:
-        yield _field("Dead", "none")
+def grammar_report(name: str, facts: Record, rows: list[Record], largest_tried: int) -> Iterator[str]:
+    parts = {
+        "rule": len(facts["rules"]),
+        "production": facts["productions"],
+        "terminal": len(facts["terminals"]),
+    }
+    yield _field("Grammar", f"{name}, from {facts['start']}")
+    yield _field("", ", ".join(_counted(count, noun) for noun, count in parts.items()))
+    yield _field("Rules", _listed(facts["rules"]))
+    yield _field("Unreachable", _listed(facts["unreachable_rules"]))
+    dead = facts["dead_productions"]
+    whole = f", among them all of {_listed(facts['dead_rules'])}" if facts["dead_rules"] else ""
+    yield _field("Dead", f"no word uses {_counted(len(dead), 'production')}{whole}" if dead else "none")
+    yield from (f"{_MARGIN}{each['production']}  ({each['reason']})" for each in dead[:_PRODUCTIONS])
+    if len(dead) > _PRODUCTIONS:
+        yield f"{_MARGIN}... --json lists them all"
     yield _field("Sizes", _sizes(facts))
-    yield from _ambiguity(facts.ambiguity)
-    if facts.rows:
+    yield from _ambiguity(facts["ambiguity"], largest_tried)
+    if rows:
         yield ""
-        yield from _table(facts)
+        yield from _table([row for row in rows if row["size"] in spread(facts["sizes"])], facts["seed"])
 
 
-def _sizes(facts: GrammarFacts) -> str:
-    if facts.shortest is None:
+def _sizes(facts: Record) -> str:
+    shortest, longest = facts["shortest"], facts["longest"]
+    unit = "tokens" if facts["unit"] == "token" else "characters"
+    end = "with no longest word" if longest is None else f"up to {longest:,}"
+    if shortest is None:
         return "there is no word"
-    unit = "tokens" if facts.grammar.unit == "token" else "characters"
-    end = "with no longest word" if facts.longest is None else f"up to {facts.longest:,}"
-    if not facts.rows:
-        least = "at least " * (facts.shortest >= UNBOUNDED)
-        return (
-            f"from {least}{facts.shortest:,} {unit}" + f", {end}" * (not least) + "; too long to count here"
-        )
-    beyond = f" and beyond, {end}" * (facts.counted_to != facts.longest)
-    return f"in {unit}: {ranges([row.size for row in facts.rows])}{beyond}"
+    if not facts["sizes"]:
+        span = f"at least {shortest:,} {unit}" if shortest >= UNBOUNDED else f"{shortest:,} {unit}, {end}"
+        return f"from {span}; too long to count here"
+    beyond = "" if facts["counted_to"] == longest else f" and beyond, {end}"
+    return f"in {unit}: {ranges(facts['sizes'])}{beyond}"
 
 
 def ranges(sizes: list[int]) -> str:
@@ -75,94 +65,76 @@ def ranges(sizes: list[int]) -> str:
     return ", ".join(parts)
 
 
-def _ambiguity(ambiguity: Ambiguity) -> Iterator[str]:
-    witness, search = ambiguity.witness, ambiguity.search
-    if ambiguity.proof:
-        yield _field("Ambiguity", f"proved absent: {ambiguity.proof}")
-    elif witness:
-        word = "a word" if witness.text is None else repr(witness.text)
+def _ambiguity(ambiguity: Record, largest: int) -> Iterator[str]:
+    if ambiguity["proof"]:
+        yield _field("Ambiguity", f"proved absent: {ambiguity['proof']}")
+    elif witness := ambiguity["witness"]:
+        word = "a word" if witness["text"] is None else repr(witness["text"])
         yield _field(
-            "Ambiguity", f"shown: {word} (size {witness.size}) has two derivations in {witness.rule}"
+            "Ambiguity", f"shown: {word} (size {witness['size']}) has two derivations in {witness['rule']}"
         )
-        yield from (_field(f"{'':10}{number}.", each) for number, each in enumerate(witness.derivations, 1))
+        yield from (_field(f"{number:11}.", each) for number, each in enumerate(witness["derivations"], 1))
     else:
-        tried = (
-            f"in {_counted(search.tried, 'word')} of up to size {search.largest}"
-            if search.tried
-            else "(no word was tried)"
-        )
-        yield _field("Ambiguity", f"not seen {tried}, and not proved absent")
+        tried = ambiguity["words_tried"]
+        where = f"in {_counted(tried, 'word')} of up to size {largest}" if tried else "(no word was tried)"
+        yield _field("Ambiguity", f"not seen {where}, and not proved absent")
 
 
-def _table(facts: GrammarFacts) -> Iterator[str]:
-    shown = spread([row.size for row in facts.rows])
-    rows = [row for row in facts.rows if row.size in shown]
+def _table(rows: list[Record], seed: int) -> Iterator[str]:
     cells = [("Size", "Words", "Derivations", "Guarantee for the words")]
     for row in rows:
-        derivations = "infinite" if row.derivations is None else _number(row.derivations)
-        words, promise = (
-            (_number(row.words.value), _promise(row.words)) if row.words else ("-", "left to count")
-        )
-        cells.append((str(row.size), words, derivations, promise))
+        derivations = "infinite" if row["derivations"] is None else _number(row["derivations"])
+        words, promise = (_number(row["count"]), _promise(row)) if "count" in row else ("-", "left to count")
+        cells.append((str(row["size"]), words, derivations, promise))
     widths = [max(len(row[column]) for row in cells) for column in range(3)]
     for *numbers, promise in cells:
         yield "  ".join([*map(str.rjust, numbers, widths), promise])
-    yield from _confidence([row.words for row in rows if row.words], facts.seed)
+    yield from _confidence(rows, seed)
 
 
-def _circuit(facts: CircuitFacts) -> Iterator[str]:
-    circuit = facts.circuit
-    kept = f", projected onto {len(circuit.shown):,}" * (len(circuit.shown) < circuit.variables)
-    yield _field("Circuit", circuit.name)
-    yield _field("Variables", f"{circuit.variables:,}{kept}")
+def circuit_report(name: str, facts: Record) -> Iterator[str]:
+    variables, shown, model = facts["variables"], facts["shown_variables"], facts["ambiguity"]["model"]
+    yield _field("Circuit", name)
     yield _field(
-        "Nodes", f'{len(circuit.nodes):,}, with {facts.conjunctions:,} "and" and {facts.disjunctions:,} "or"'
+        "Variables", f"{variables:,}, projected onto {shown:,}" if shown < variables else f"{variables:,}"
     )
-    yield _field("Models", f"{_number(facts.models.value)} ({_promise(facts.models)})")
-    if facts.deterministic:
+    yield _field(
+        "Nodes", f'{facts["nodes"]:,}, with {facts["and_gates"]:,} "and" and {facts["or_gates"]:,} "or"'
+    )
+    yield _field("Models", f"{_number(facts['models']['count'])} ({_promise(facts['models'])})")
+    if facts["ambiguity"]["status"] == "absent":
         yield _field("Ambiguity", 'proved absent: no two children of an "or" share a model')
-    elif facts.shared_model is None:
+    elif model is None:
         yield _field("Ambiguity", "not seen, and not proved absent")
     else:
-        model = _listed(map(str, facts.shared_model), " ")
-        yield _field("Ambiguity", f'shown: two children of an "or" share the model {model}')
-    yield from _confidence([facts.models], facts.seed)
+        literals = _listed(list(map(str, model))).replace(", ", " ")
+        yield _field("Ambiguity", f'shown: two children of an "or" share the model {literals}')
+    yield from _confidence([facts["models"]], facts["seed"])
 
 
-def _confidence(counts: list[Count], seed: int) -> Iterator[str]:
-    if any(count.guarantee != "exact" for count in counts):
+def _confidence(counts: list[Record], seed: int) -> Iterator[str]:
+    if any(count.get("guarantee", "exact") != "exact" for count in counts):
         yield f"\nIntervals are at 95% confidence (seed {seed}); gramsample count narrows them."
 
 
-def _promise(count: Count) -> str:
-    if count.guarantee == "exact":
-        return "exact"
-    return f"{count.guarantee}: {_number(count.low, ROUND_FLOOR)} to {_number(count.high, ROUND_CEILING)}"
+def _promise(count: Record) -> str:
+    interval = f"{_number(count['low'], ROUND_FLOOR)} to {_number(count['high'], ROUND_CEILING)}"
+    return "exact" if count["guarantee"] == "exact" else f"{count['guarantee']}: {interval}"
 
 
-def _number(number: int, rounding: str = ROUND_HALF_EVEN) -> str:
-    if number < 10**12:
-        return f"{number:,}"
-    return f"{Context(prec=3, rounding=rounding, Emax=MAX_EMAX).create_decimal(number):.2e}"
+def _number(digits: str, rounding: str = ROUND_HALF_EVEN) -> str:
+    rounded = Context(prec=3, rounding=rounding, Emax=MAX_EMAX).create_decimal(digits)
+    return f"{int(digits):,}" if len(digits) <= 12 else f"{rounded:.2e}"
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def _listed(names: Iterable[str], separator: str = ", ") -> str:
-    listed = list(names)
-    more = f" and {len(listed) - _NAMES:,} more" * (len(listed) > _NAMES)
-    return separator.join(listed[:_NAMES]) + more or "none"
+def _listed(names: Sequence[str]) -> str:
+    return listed(names, _NAMES, str) or "none"
 
 
 def _field(label: str, text: str) -> str:
-    first = label.ljust(len(_MARGIN))
-    return textwrap.fill(
-        text,
-        _WIDTH,
-        initial_indent=first,
-        subsequent_indent=_MARGIN,
-        break_on_hyphens=False,
-        break_long_words=False,
-    )
+    indents: Record = {"initial_indent": label.ljust(len(_MARGIN)), "subsequent_indent": _MARGIN}
+    return textwrap.fill(text, _WIDTH, break_on_hyphens=False, break_long_words=False, **indents)

@@ -15,7 +15,6 @@ from gramsample.inspection.derivations import cycles
 from gramsample.limits import Limits
 from gramsample.program.keys import derive, mixed
 from gramsample.sampling.cover.words import CoverWords
-from gramsample.trees.building import TreeBuilder
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import tokens_of
 
@@ -40,12 +39,12 @@ def proved_unambiguous(shortest: Shortest) -> bool:
     return len(set(rules)) == len(rules) and not cycles(shortest) and is_lalr(shortest.cfg)
 
 
-def ambiguous_word(builder: TreeBuilder, parser: Earley, limits: Limits, top: int, seed: int) -> Search:
-    found = Search(_evident(builder))
+def ambiguous_word(parser: Earley, limits: Limits, top: int, seed: int) -> Search:
+    found = Search(_evident(parser))
     top = min(top, LONGEST) if found.word is None else min(top, len(found.word) - 1)
-    if top < builder.shortest.length[builder.cfg.start]:
+    if top < parser.shortest.length[parser.cfg.start]:
         return found
-    source = CoverWords(builder.cfg, limits, SizeRange(0, top), seed)
+    source = CoverWords(parser.cfg, limits, SizeRange(0, top), seed)
     seen: set[tuple[int, ...]] = {()}
     items = 0
     for count in _ROUNDS:
@@ -71,13 +70,13 @@ def ambiguous_word(builder: TreeBuilder, parser: Earley, limits: Limits, top: in
     return found
 
 
-def _evident(builder: TreeBuilder) -> list[int] | None:
+def _evident(parser: Earley) -> list[int] | None:
     """The shortest word through a cycle, or through a symbol that has two rules for the empty word."""
-    shortest = builder.shortest
+    shortest = parser.shortest
     symbols = [symbol for cycle in cycles(shortest) for symbol in cycle]
     for symbol, rules in enumerate(shortest.options):
         if sum(not shortest.growth[rule] for rule in rules) > 1 and not shortest.length[symbol]:
             symbols.append(symbol)
     best = min(symbols, key=shortest.through.__getitem__, default=None)
-    tree = None if best is None else builder.in_context(builder.cfg.start, builder.shortest_trees[best])
+    tree = None if best is None else parser.in_context(parser.cfg.start, parser.shortest_trees[best])
     return None if tree is None or tree.size > LONGEST else [token.letter for token in tokens_of(tree)]

@@ -5,7 +5,6 @@ two have in common is cut short, as are chains of rules, so that the difference 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Speller, text_of, unspelled
@@ -14,19 +13,8 @@ from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Tree, distinct_nodes, tokens_of
 
 
-@dataclass(frozen=True)
-class Witness:
-    text: str | None
-    """None if the terminals have no text that lexes back to them."""
-    size: int
-    rule: str
-    """The innermost of the user's rules that holds the difference. The derivations begin there."""
-    derivations: tuple[str, str]
-
-
-def witness_of(
-    grammar: Grammar, builder: TreeBuilder, parser: Earley, speller: Speller, word: Sequence[int]
-) -> Witness:
+def witness_of(grammar: Grammar, parser: Earley, speller: Speller, word: Sequence[int]) -> dict[str, object]:
+    """The derivations begin at the innermost of the user's rules that holds the difference."""
     tokens = speller.arrange(unspelled(word))
     path = [parser.two_trees(tokens or unspelled(word))]
     while path[-1][0].label is path[-1][1].label:
@@ -37,7 +25,7 @@ def witness_of(
             break
         path += differing
     path = path[max((at for at, (node, _) in enumerate(path) if node.label.name), default=0) :]
-    notation, forks = _Notation(grammar, builder), path[-1]
+    notation, forks = _Notation(grammar, parser), path[-1]
     below = [distinct_nodes(fork).keys() - {id(fork)} for fork in forks]
     sides = [
         (path[0][side], forks[side], below[side] - below[1 - side] | {id(pair[side]) for pair in path})
@@ -47,7 +35,8 @@ def witness_of(
     if first == second:
         first, second = (notation.written(*side, numbered=True) for side in sides)
     rule = notation.name(path[0][0]) or grammar.start
-    return Witness(text_of(tokens) if tokens else None, len(word), rule, (first, second))
+    text = text_of(tokens) if tokens else None
+    return {"text": text, "size": len(word), "rule": rule, "derivations": [first, second]}
 
 
 class _Notation:

@@ -10,6 +10,7 @@ from enum import Enum
 from operator import attrgetter
 from typing import Any
 
+from gramsample.graphs import reachable
 from gramsample.paper.budget import STEPS_A_NODE, Budget
 
 
@@ -74,10 +75,4 @@ class Builder:
 
 def nodes_of(root: Node) -> list[Node]:
     """The program's nodes, children before parents."""
-    found, seen = [root], {root}
-    for node in found:
-        for child in node.children:
-            if child not in seen:
-                seen.add(child)
-                found.append(child)
-    return sorted(found, key=_BY_RANK)
+    return sorted(reachable(attrgetter("children"), [root]), key=_BY_RANK)

@@ -67,6 +67,9 @@ class Drawer:
         if request.check:
             self._rejection = checking_parser(source).rejection
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Drawer, (self.request,)
+
     @property
     def guarantee(self) -> str | None:
         return None if self.request.invalid else self.words.guarantee

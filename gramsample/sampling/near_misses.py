@@ -39,7 +39,7 @@ class NearMisses:
     def __init__(self, grammar: Grammar, language: Language) -> None:
         self._speller, self._parser, letters = (
             language.speller,
-            Edits(grammar, language).parser,
+            Edits(grammar, language),
             language.cfg.letters,
         )
         self._letters = [index for index, letter in enumerate(letters) if letter.weight]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import OptionError, check_choice, check_fraction
+from gramsample.errors import OptionError, check_choice, check_fraction, check_integer
 from gramsample.text.model import Grammar, OwnParser
 
 DISTRIBUTIONS = ("uniform", "cover")
@@ -61,3 +61,14 @@ class Request:
             cause = "a near miss" if self.invalid else "the model of a circuit"
             raise OptionError(f"{self.source.name}: {cause} has no tree; ask for plain samples")
         return self.source
+
+
+def paper_overrides(method: str, **given: int | None) -> dict[str, int]:
+    """Checks the method, and returns those of the paper's parameters that the user set."""
+    check_choice("method", method, ("auto", "fpras", "paper"))
+    overrides = {name: value for name, value in given.items() if value is not None}
+    for name, value in overrides.items():
+        check_integer(name, value, least=0 if name == "threshold" else 1)
+        if method != "paper":
+            raise OptionError(f"{name}={value} is a parameter of the paper's algorithm; add --method paper")
+    return overrides

@@ -13,7 +13,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from gramsample.errors import GramsampleError
 from gramsample.sampling.drawer import Drawer
@@ -25,85 +25,79 @@ if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 Timed = tuple[Batch, float]
+Batches = Generator[Batch, None, None]
 
 _SECONDS_A_BATCH = 0.04  # Long enough to hide the cost of a batch, and short enough for Ctrl-C.
 _LETTERS_A_BATCH = 400_000  # A few megabytes, so that memory stays flat.
 _GROWTH = 16  # The time of a tiny batch says little, so the next is at most so many times as large.
 
 
-class Pace:
-    """How many samples the next batch should have."""
+class Workers:
+    """Pickles, without its executor. With an `output`, each sample comes as its record for that."""
 
-    def __init__(self) -> None:
-        self.samples = 1
+    def __init__(self, drawer: Drawer, jobs: int | None = None, executor: "Executor | None" = None) -> None:
+        self.drawer, self._jobs, self._executor = drawer, jobs, executor
+        self._batch_size = 1
 
-    def learn(self, batch: Batch, seconds: float) -> None:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Workers, (self.drawer, None if self._executor else self._jobs)
+
+    def here(self, first: int, stop: int, output: str | None = None) -> Batches:
+        while first < stop:
+            end = min(first + self._batch_size, stop, self.drawer.words.epoch_end(first) or stop)
+            yield self._paced(*_Task(self.drawer, output)(first, end))
+            first = end
+
+    def anywhere(self, first: int, stop: int, output: str | None = None) -> Batches:
+        task = _Task(self.drawer, output)
+        if self._executor is not None:
+            return self._in_order(self._executor, task, self._jobs or os.cpu_count() or 1, first, stop)
+        if self._jobs is not None and self._jobs > 1:
+            return self._in_processes(task, self._jobs, first, stop)
+        return self.here(first, stop, output)
+
+    def _paced(self, batch: Batch, seconds: float) -> Batch:
         count = len(batch.samples)
-        in_time = count * _SECONDS_A_BATCH / max(seconds, 1e-6)
-        self.samples = max(1, int(min(in_time, _GROWTH * count, _LETTERS_A_BATCH / (max(batch.sizes) + 1))))
+        in_time, in_memory = (
+            count * _SECONDS_A_BATCH / max(seconds, 1e-6),
+            _LETTERS_A_BATCH / (max(batch.sizes) + 1),
+        )
+        self._batch_size = max(1, int(min(in_time, in_memory, _GROWTH * count)))
+        return batch
 
+    def _in_processes(self, task: "_Task", jobs: int, first: int, stop: int) -> Batches:
+        import multiprocessing
+        from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
-class Assignment(NamedTuple):
-    drawer: Drawer
-    pace: Pace
-    first: int
-    stop: int
-    output: str | None
-    """If given, each sample comes as its record for this output."""
+        # A forked worker inherits the tables; any other builds its own.
+        context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
+        lifeline, held = context.Pipe(duplex=False)
+        pool = ProcessPoolExecutor(jobs, context, _start_worker, (task, lifeline, held))
+        with lifeline, held:
+            try:
+                yield from self._in_order(pool, _run_in_worker, jobs, first, stop)
+            except BrokenProcessPool:
+                raise GramsampleError(
+                    "a worker process was killed, perhaps for memory; use fewer --jobs"
+                ) from None
+            finally:
+                pool.shutdown(cancel_futures=True)
 
-
-def drawn_here(run: Assignment) -> Generator[Batch, None, None]:
-    drawer, pace, first, stop, output = run
-    while first < stop:
-        end = min(first + pace.samples, stop, drawer.words.epoch_end(first) or stop)
-        batch, seconds = _Task(drawer, output)(first, end)
-        pace.learn(batch, seconds)
-        yield batch
-        first = end
-
-
-def drawn_on(executor: "Executor", jobs: int, run: Assignment) -> Generator[Batch, None, None]:
-    return _in_order(executor, _Task(run.drawer, run.output), jobs, run)
-
-
-def drawn_in_processes(jobs: int, run: Assignment) -> Generator[Batch, None, None]:
-    import multiprocessing
-    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-
-    # A forked worker inherits the tables; any other builds its own.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(jobs, context, _start_worker, (_Task(run.drawer, run.output), lifeline, held))
-    try:
-        yield from _in_order(pool, _run_in_worker, jobs, run)
-    except BrokenProcessPool:
-        raise GramsampleError("a worker process was killed, perhaps for memory; use fewer --jobs") from None
-    finally:
+    def _in_order(
+        self, executor: "Executor", task: Callable[[int, int], Timed], jobs: int, first: int, stop: int
+    ) -> Batches:
+        running: deque[Future[Timed]] = deque()
         try:
-            pool.shutdown(cancel_futures=True)
+            while first < stop or running:
+                while first < stop and len(running) <= 2 * jobs:
+                    # A whole epoch goes to one worker, so that its pools are built once.
+                    end = min(self.drawer.words.epoch_end(first) or first + self._batch_size, stop)
+                    running.append(executor.submit(task, first, end))
+                    first = end
+                yield self._paced(*running.popleft().result())
         finally:
-            held.close()
-            lifeline.close()
-
-
-def _in_order(
-    executor: "Executor", task: Callable[[int, int], Timed], jobs: int, run: Assignment
-) -> Generator[Batch, None, None]:
-    drawer, pace, first, stop, _ = run
-    running: deque[Future[Timed]] = deque()
-    try:
-        while first < stop or running:
-            while first < stop and len(running) <= 2 * jobs:
-                # A whole epoch goes to one worker, so that its pools are built once.
-                end = min(drawer.words.epoch_end(first) or first + pace.samples, stop)
-                running.append(executor.submit(task, first, end))
-                first = end
-            batch, seconds = running.popleft().result()
-            pace.learn(batch, seconds)
-            yield batch
-    finally:
-        for future in running:
-            future.cancel()
+            for future in running:
+                future.cancel()
 
 
 class _Task:
@@ -111,7 +105,7 @@ class _Task:
 
     def __init__(self, drawer: Drawer | bytes, output: str | None) -> None:
         self._drawer, self._output = drawer, output
-        self._pickled = drawer if isinstance(drawer, bytes) else None
+        self._pickled = drawer if isinstance(drawer, bytes) else b""
 
     def __call__(self, first: int, stop: int) -> Timed:
         drawer = _rebuilt(self._drawer) if isinstance(self._drawer, bytes) else self._drawer
@@ -121,18 +115,13 @@ class _Task:
             batch.samples = records(drawer.request.source, self._output, batch.samples, batch.sizes)
         return batch, time.perf_counter() - began
 
-    def __reduce__(self) -> tuple[type["_Task"], tuple[bytes | None, str | None]]:
-        if self._pickled is None and isinstance(self._drawer, Drawer):
-            self._pickled = pickle.dumps(self._drawer.request)
+    def __reduce__(self) -> tuple[Any, ...]:
+        self._pickled = self._pickled or pickle.dumps(self._drawer)
         return _Task, (self._pickled, self._output)
 
 
 _worker_tasks: list[_Task] = []
-
-
-@lru_cache(4)
-def _rebuilt(request: bytes) -> Drawer:
-    return Drawer(pickle.loads(request))
+_rebuilt: Callable[[bytes], Drawer] = lru_cache(4)(pickle.loads)  # A few samplers may share one executor.
 
 
 def _start_worker(task: _Task, lifeline: "Connection", held: "Connection") -> None:

@@ -11,13 +11,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from gramsample.automata.charset import UNICODE, CharSet
-from gramsample.automata.minimal import Automaton
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
-from gramsample.automata.regular import Spend
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.limits import Limits
-from gramsample.text.characters.atoms import Atoms, Readings
+from gramsample.text.characters.atoms import Matches, Readings
 from gramsample.text.lexer import Lexer
 from gramsample.text.tokeniser import Letters, Shift, Tokeniser
 
@@ -128,23 +126,14 @@ class Frontend(ABC):
     """Whether the lexer picks one terminal at each place, without asking the parser to try others."""
     matches_in_context = True
     matches_alone = False
-    """Which of its two kinds of automata `readings` needs."""
+    """Which of the two kinds of `Matches` it needs."""
     fusing_remedy = "ignore a separator"
 
     def readings(
-        self,
-        grammar: "Grammar",
-        used: Sequence[str],
-        in_context: Readings,
-        alone: Mapping[str, Automaton],
-        atoms: Atoms,
-        spend: Spend,
+        self, grammar: "Grammar", used: Sequence[str], matches: Matches
     ) -> tuple[Readings, list[str]]:
-        """Where the lexer finds each terminal, and the terminals for which that depends on the parser.
-
-        `in_context` holds each pattern's reading as if it had no rivals, and `alone` its texts.
-        """
-        return in_context, []
+        """Where the lexer finds each terminal, and the terminals for which that depends on the parser."""
+        return matches.in_context, []
 
 
 @dataclass(frozen=True, eq=False, repr=False)

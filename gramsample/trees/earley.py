@@ -6,8 +6,9 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from gramsample.grammar.graphs import components
-from gramsample.limits import Limits
+from gramsample.grammar.cfg import Cfg
+from gramsample.graphs import components, reachable
+from gramsample.text.model import Grammar
 from gramsample.text.speller import Token, word_of
 from gramsample.trees.building import TreeBuilder
 from gramsample.trees.chart import Chart
@@ -18,13 +19,12 @@ _KEPT_PREDICTIONS = 4096
 """About as many as a large grammar has LR states, which is what they amount to."""
 
 
-class Earley:
+class Earley(TreeBuilder):
     """Safe across threads. The chart reads its public attributes."""
 
-    def __init__(self, builder: TreeBuilder, limits: Limits) -> None:
-        self._builder, self._limits = builder, limits
-        cfg, shortest = builder.cfg, builder.shortest
-        symbols = range(len(cfg.names))
+    def __init__(self, cfg: Cfg, grammar: Grammar, widths: Sequence[int] = ()) -> None:
+        super().__init__(cfg, grammar.productions, widths)
+        self._limits, shortest, symbols = grammar.limits, self.shortest, range(len(cfg.names))
         nullable = [shortest.length.get(symbol) == 0 for symbol in symbols]
         # The bodies stand in one row, with -1 between them. A dot is an index into it.
         dots = [(-1, -1, -1)]
@@ -54,13 +54,10 @@ class Earley:
 
     def _predict(self, awaited: frozenset[int]) -> tuple[bytes, int]:
         """The bit sets of the symbols that these can begin with, and of the letters among them."""
-        seen, pending, bits = set(awaited), list(awaited), bytearray(len(self._openers) // 8 + 1)
-        for symbol in pending:
+        bits = bytearray(len(self._openers) // 8 + 1)
+        for symbol in reachable(self._openers.__getitem__, awaited):
             bits[symbol >> 3] |= 1 << (symbol & 7)
-            new = set(self._openers[symbol]) - seen
-            seen |= new
-            pending += new
-        return bytes(bits), int.from_bytes(bits, "little") & ((1 << len(self._builder.cfg.letters)) - 1)
+        return bytes(bits), int.from_bytes(bits, "little") & ((1 << len(self.cfg.letters)) - 1)
 
     def check_memory(self, size: int) -> None:
         self._limits.check("memory", size, "the chart for this text", "parse a shorter or less ambiguous one")
@@ -78,15 +75,15 @@ class Earley:
         """A derivation of a spelled word, whose tokens know their places; None if it has none."""
         if (chart := self.chart(word_of(tokens))) is None:
             return None
-        leaves = [self._builder.leaf(token._replace(place=place)) for place, token in enumerate(tokens[:-1])]
-        return self._builder.build(self.decoded(chart.actions(), leaves.__getitem__))
+        leaves = [self.leaf(token._replace(place=place)) for place, token in enumerate(tokens[:-1])]
+        return self.build(self.decoded(chart.actions(), leaves.__getitem__))
 
     def two_trees(self, tokens: Sequence[Token]) -> tuple[Tree, Tree]:
         """Two derivations of an ambiguous word, which share their equal nodes."""
         chart = self.chart(word_of(tokens), ambiguity=True)
         assert chart
         codes, other = chart.actions() or [], chart.actions(other=True)
-        leaves = list(map(self._builder.leaf, tokens[:-1]))
+        leaves = list(map(self.leaf, tokens[:-1]))
         first, second = (self.decoded(each or codes, leaves.__getitem__) for each in (codes, other))
         if other is None:
             place = next(
@@ -94,11 +91,11 @@ class Earley:
             )
             second[place] = self._other_empties[codes[place] >> 2]
         shared: dict[object, Tree] = {}
-        return self._builder.build(first, shared), self._builder.build(second, shared)
+        return self.build(first, shared), self.build(second, shared)
 
     def decoded(self, codes: list[int] | None, shifted: Callable[[int], Tree]) -> list[Tree | int]:
         """A chart's actions, for the builder. `shifted` gives the leaf of an edge."""
-        empty = self._builder.shortest_trees
+        empty = self.shortest_trees
         return [
             code >> 2
             if code & 3 == _REDUCE
@@ -111,7 +108,7 @@ class Earley:
     @cached_property
     def _other_empties(self) -> dict[int, Tree]:
         """A second derivation of the empty word, for each symbol that has one."""
-        builder, shortest = self._builder, self._builder.shortest
+        shortest = self.shortest
         found: dict[int, Tree] = {}
         for symbol, first in shortest.rule.items():
             if not shortest.length[symbol]:
@@ -119,10 +116,8 @@ class Earley:
                     rule for rule in shortest.options[symbol] if rule != first and not shortest.growth[rule]
                 ]
                 parts = [
-                    {at: found[each]}
-                    for at, each in enumerate(builder.cfg.rules[first].body)
-                    if each in found
+                    {at: found[each]} for at, each in enumerate(self.cfg.rules[first].body) if each in found
                 ]
                 if rules or parts:
-                    found[symbol] = builder.node(rules[0], {}) if rules else builder.node(first, parts[0])
+                    found[symbol] = self.node(rules[0], {}) if rules else self.node(first, parts[0])
         return found

@@ -14,7 +14,6 @@ from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.packing import plainest
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language, Token
-from gramsample.trees.building import TreeBuilder
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Tree
 
@@ -29,29 +28,28 @@ _KEPT_CHOICES = 4096
 """Shrinking asks again and again about the few productions and classes of one text."""
 
 
-class Edits:
+class Edits(Earley):
     """For the trees of a language's words. Safe across threads."""
 
     def __init__(self, grammar: Grammar, language: Language) -> None:
         cfg = language.cfg.without_weightless()
         self._automata = dict(enumerate(map(language.speller.automaton, range(len(cfg.letters)))))
         self.widths = list(map(_width, self._automata.values()))
-        self.builder = TreeBuilder(cfg, grammar.productions, self.widths)
-        self.parser = Earley(self.builder, grammar.limits)
+        super().__init__(cfg, grammar, self.widths)
         self.simplest = cache(self._simplest)
         self._shorter_rule = lru_cache(_KEPT_CHOICES)(self._cheapest_rule)
 
     def _simplest(self, symbol: int) -> Tree:
         """The shortest tree of a symbol that has a token, if any has."""
-        builder, shortest = self.builder, self.builder.shortest
+        shortest = self.shortest
         contexts = {} if shortest.length[symbol] else shortest.contexts(symbol)
         letters = [letter for letter in self._automata if letter in contexts]
         best = min(letters, key=lambda letter: contexts[letter][0] + shortest.cost[letter], default=symbol)
-        return builder.in_context(symbol, builder.shortest_trees[best]) or builder.shortest_trees[symbol]
+        return self.in_context(symbol, self.shortest_trees[best]) or self.shortest_trees[symbol]
 
     def is_simplest(self, tree: Tree) -> bool:
         symbol = tree.label.symbol
-        return tree is self.builder.shortest_trees[symbol] or tree is self.simplest(symbol)
+        return tree is self.shortest_trees[symbol] or tree is self.simplest(symbol)
 
     def with_parts(self, node: Tree, parts: Sequence[Tree | None]) -> Tree:
         """The node with others in place of its parts that have tokens.
@@ -61,14 +59,14 @@ class Edits:
         """
         symbols = tuple(part.label.symbol for part in node.parts if part.size)
         rule, places = self._shorter_rule(node.label.rule, symbols, tuple(part is None for part in parts))
-        body = self.builder.cfg.rules[rule].body
-        return self.builder.node(rule, {at: parts[place] or self.simplest(body[at]) for at, place in places})
+        body = self.cfg.rules[rule].body
+        return self.node(rule, {at: parts[place] or self.simplest(body[at]) for at, place in places})
 
     def _cheapest_rule(
         self, own: int, symbols: tuple[int, ...], unwanted: tuple[bool, ...]
     ) -> tuple[int, tuple[tuple[int, int], ...]]:
         """A rule, and for some positions in its body the index of the symbol that stands there."""
-        cfg, shortest = self.builder.cfg, self.builder.shortest
+        cfg, shortest = self.cfg, self.shortest
         # Being rid of one unwanted part outweighs keeping all the others.
         prices = [len(symbols) if each else -1 for each in unwanted]
         found = []

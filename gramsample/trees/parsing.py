@@ -19,7 +19,6 @@ from gramsample.limits import KEPT_GRAMMARS
 from gramsample.text.model import Grammar, Production, Terminal
 from gramsample.text.speller import END, Token
 from gramsample.text.tokeniser import NEVER, Shift, Step, Tokeniser
-from gramsample.trees.building import TreeBuilder
 from gramsample.trees.chart import Chart
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Label, Tree
@@ -74,14 +73,12 @@ class TextParser:
         productions += [
             Production(head, body, "") for name, head in optional.items() for body in ((), (name,))
         ]
-        self._productions, self._terminals = productions, list(terminals.values())
+        self._terminals = list(terminals.values())
         self._letters = {name: letter for letter, name in enumerate(terminals)}
-        self._builder = TreeBuilder(
-            replace(grammar, productions=tuple(productions), terminals=terminals).cfg(terminals), productions
-        )
+        grammar = replace(grammar, productions=tuple(productions), terminals=terminals)
+        self._earley = Earley(grammar.cfg(terminals), grammar)
         if end:
-            self._builder.letter_labels[self._letters[end]] = _HIDDEN
-        self._earley = Earley(self._builder, grammar.limits)
+            self._earley.letter_labels[self._letters[end]] = _HIDDEN
         self._fixed = [(name, text) for name, text in grammar.tokens.items() if text]
 
     def _may_be_empty(self) -> Iterator[str]:
@@ -125,7 +122,7 @@ class TextParser:
                 rules[each] if isinstance(each, int) else self._leaf(text, each) for each in actions
             )
             assert isinstance(last, Tree)
-            yield self._builder.build(steps), last
+            yield self._earley.build(steps), last
 
     @cached_property
     def _own_rules(self) -> list[int]:
@@ -137,7 +134,7 @@ class TextParser:
         letter = self._letters.get(shift.terminal, END)
         gap = "".join([each for _, each in shift.ignored])
         token = Token(letter, text[shift.begin : shift.end], gap, shift.ignored)
-        return Tree(_HIDDEN if letter == END else self._builder.letter_labels[letter], (), token)
+        return Tree(_HIDDEN if letter == END else self._earley.letter_labels[letter], (), token)
 
     def _from_chart(self, text: str, reading: Reading) -> Tree:
         unplaced: list[tuple[str, str]] = []
@@ -158,7 +155,7 @@ class TextParser:
             letter, begin, end, gap = reading.edges[edge]
             return leaf(self._terminals[letter].name, begin, end, gap)
 
-        tree = self._builder.build(self._earley.decoded(reading.chart.actions(), shifted))
+        tree = self._earley.build(self._earley.decoded(reading.chart.actions(), shifted))
         return self._rooted(tree, leaf("", 0, 0, reading.gap))
 
     def _rooted(self, tree: Tree, last: Tree) -> Tree:
@@ -245,7 +242,10 @@ class TextParser:
 
     def _error(self, text: str, name: str, reading: Reading, tokeniser: Tokeniser) -> ParseError:
         labels = [self._terminals[letter].label for letter in bits(reading.expected)]
-        offset, expected = tokeniser.fault(text) or (reading.offset, labels + [END_OF_TEXT] * reading.may_end)
+        offset, expected = tokeniser.fault(text) or (
+            reading.offset,
+            [*labels, END_OF_TEXT] if reading.may_end else labels,
+        )
         expected = sorted(set(expected))
         word = _NEXT_WORD.match(text, offset)
         found = "indentation" if reading.indented else abridged(word[0], 40) if word else END_OF_TEXT

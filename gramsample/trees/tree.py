@@ -7,7 +7,6 @@ leaves under the lowest node that has tokens on both sides of it. Nothing here r
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, NamedTuple
 

@@ -7,11 +7,9 @@ import pytest
 
 import gramsample
 from gramsample.errors import GramsampleError, OptionError
-from gramsample.inspection import grammars, search
-from gramsample.inspection.grammars import grammar_facts
+from gramsample.inspection import facts, search
 from gramsample.inspection.plot import figure_of
-from gramsample.inspection.records import record_of
-from gramsample.inspection.report import ranges, report_of
+from gramsample.inspection.report import ranges
 from tests.corpus import CASES, EXAMPLES
 from tests.cover.commands import run
 from tests.cover.grammars import as_grammar, derivations_by_word, random_cfg, word_of
@@ -20,12 +18,12 @@ ENDLESS = 10**6
 
 
 def record(text, format="lark", **options):
-    return record_of(grammar_facts(gramsample.loads(text, format=format, **options), 0))
+    return gramsample.inspect(gramsample.loads(text, format=format, **options))
 
 
 @pytest.fixture
 def narrow(monkeypatch):
-    monkeypatch.setattr(grammars, "_WIDTH", 5)
+    monkeypatch.setattr(facts, "DEFAULT_WIDTH", 5)
     monkeypatch.setattr(search, "_ROUNDS", (20, 100))
 
 
@@ -33,18 +31,18 @@ def narrow(monkeypatch):
 def test_counts_and_ambiguity_agree_with_enumeration(seed, narrow):
     cfg = random_cfg(seed)
     truth = derivations_by_word(cfg, 3, ENDLESS)
-    facts = grammar_facts(as_grammar(cfg), seed)
-    assert report_of(facts)
-    rows = [row for row in facts.rows if row.size <= 3]
-    assert {row.size: row.words.value for row in rows} == Counter(map(len, truth))
+    found = gramsample.inspect(as_grammar(cfg), seed=seed)
+    assert found.summary
+    rows = [row for row in found["counts"] if row["size"] <= 3]
+    assert {row["size"]: int(row["count"]) for row in rows} == Counter(map(len, truth))
     for row in rows:
-        total = sum(count for word, count in truth.items() if len(word) == row.size)
-        assert row.derivations == (None if total >= ENDLESS else total)
-    ambiguous, witness = [word for word, count in truth.items() if count > 1], facts.ambiguity.witness
-    if ambiguous or (witness and witness.size <= 3):
-        assert word_of(witness.text) in ambiguous
-        assert witness.size == min(map(len, ambiguous))
-        assert witness.derivations[0] != witness.derivations[1]
+        total = sum(count for word, count in truth.items() if len(word) == row["size"])
+        assert row["derivations"] == (None if total >= ENDLESS else str(total))
+    ambiguous, witness = [word for word, count in truth.items() if count > 1], found["ambiguity"]["witness"]
+    if ambiguous or (witness and witness["size"] <= 3):
+        assert word_of(witness["text"]) in ambiguous
+        assert witness["size"] == min(map(len, ambiguous))
+        assert witness["derivations"][0] != witness["derivations"][1]
 
 
 @pytest.mark.parametrize(
@@ -82,13 +80,12 @@ def test_dead_and_unreachable_rules_are_named():
 
 def test_a_grammar_of_huge_words_is_described_without_counting():
     doubling = "".join(f"l{level}: l{level + 1} l{level + 1}\n" for level in range(60))
-    facts = grammar_facts(gramsample.loads(f'start: l0 | l0 "a"\n{doubling}l60: "b"', format="lark"), 0)
-    assert "too long to count" in report_of(facts)
+    assert "too long to count" in record(f'start: l0 | l0 "a"\n{doubling}l60: "b"').summary
 
 
 @pytest.mark.parametrize("name", ["arithmetic", "brackets", "equal_letters"])
 def test_counts_hold_the_known_answers(name, monkeypatch):
-    monkeypatch.setattr(grammars, "_WIDTH", 20)
+    monkeypatch.setattr(facts, "DEFAULT_WIDTH", 20)
     known = json.loads((CASES / "counts.json").read_text())[f"{name}.lark"]
     rows = json.loads(run("inspect", CASES / f"{name}.lark", "--json").stdout)["counts"]
     checked = [row for row in rows if str(row["size"]) in known]
@@ -114,8 +111,8 @@ def test_a_circuit_shows_a_model_that_two_terms_share():
 
 def test_the_plot_draws_the_counts(tmp_path):
     pytest.importorskip("matplotlib")
-    facts = grammar_facts(gramsample.loads('start: start start | "x"', format="lark"), 0)
-    words, derivations = figure_of(facts).axes[0].lines
+    grammar = gramsample.loads('start: start start | "x"', format="lark")
+    words, derivations = figure_of(grammar, gramsample.inspect(grammar)["counts"]).axes[0].lines
     assert set(words.get_ydata()) == {0}
     assert [10**power for power in derivations.get_ydata()[:5]] == pytest.approx([1, 1, 2, 5, 14])
     run("inspect", EXAMPLES / "json.lark", "--plot", tmp_path / "plot.png")

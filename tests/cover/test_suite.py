@@ -8,7 +8,7 @@ import gramsample
 from benchmarks.rule_coverage import reduced
 from gramsample.coverage.conflicts import never_reduced
 from gramsample.errors import EmptyError, OptionError
-from gramsample.inspection.names import Names
+from gramsample.inspection.productions import Names
 from tests.corpus import CASES, EXAMPLES
 from tests.cover.commands import run
 from tests.cover.grammars import as_grammar, random_cfg, word_of, words_with_rules

@@ -16,7 +16,7 @@ from functools import lru_cache
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
-from gramsample.automata.minimal import Automaton, bits, explore, minimise
+from gramsample.automata.minimal import explore
 from gramsample.automata.patterns.code import Budget, Code, Op
 from gramsample.automata.patterns.generator import generate
 from gramsample.automata.patterns.parser import parse
@@ -41,7 +41,7 @@ def compile_pattern(pattern: Pattern, alphabet: CharSet, limits: Limits, name: s
     budget = Budget(limits.states, name)
     code = Code(parse(pattern, limits, name), limits, budget)
     matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
-    return _dfa(explore(matcher.start(alone=True), matcher.moves, matcher.accepts), atoms)
+    return Dfa.of(explore(matcher.start(alone=True), matcher.moves, matcher.accepts), atoms)
 
 
 def candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> Dfa:
@@ -61,7 +61,7 @@ def _candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) 
     try:
         code = Code(syntax, limits, budget, relax=True)
         matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
-        return _dfa(explore(matcher.start(alone=False), matcher.moves, matcher.may_end), atoms), code.loose
+        return Dfa.of(explore(matcher.start(alone=False), matcher.moves, matcher.may_end), atoms), code.loose
     except (LimitError, RecursionError):
         return Dfa((((alphabet, 0),),), (True,)), True
 
@@ -100,7 +100,7 @@ def in_context(
     variants = [
         (
             charset.union(*previous),
-            _dfa(
+            Dfa.of(
                 explore(start, moves, lambda state: state.marked and matcher.accepts(state)), [*atoms, MARK]
             ),
         )
@@ -126,10 +126,3 @@ def _literal(text: str, alphabet: CharSet) -> Dfa:
         return Dfa((), ())
     edges = tuple(((((code, code),), index + 1),) for index, code in enumerate(codes))
     return Dfa((*edges, ()), (False,) * len(codes) + (True,))
-
-
-def _dfa(automaton: Automaton, atoms: list[CharSet]) -> Dfa:
-    edges, accepting = minimise(automaton)
-    masks = {mask for row in edges for mask, _ in row}
-    sets = {mask: charset.union(*(atoms[atom] for atom in bits(mask))) for mask in masks}
-    return Dfa(tuple(tuple((sets[mask], target) for mask, target in row) for row in edges), accepting)

@@ -1,17 +1,15 @@
 """ANTLR's lexer, for the stages that know no format."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gramsample.automata.minimal import Automaton
 from gramsample.automata.patterns.texts import Library
-from gramsample.automata.regular import Spend
 from gramsample.formats.antlr.lexer import AntlrLexer, LexerRules, Simulator
 from gramsample.formats.antlr.modes import DEFAULT_MODE
 from gramsample.formats.antlr.readings import longest_matches
 from gramsample.formats.antlr.sequences import EOF
-from gramsample.text.characters.atoms import Atoms, Readings
+from gramsample.text.characters.atoms import Matches, Readings
 from gramsample.text.model import Frontend, Grammar, Production
 from gramsample.text.tokeniser import NEVER, Letters, Step, Tokeniser
 
@@ -38,16 +36,8 @@ class AntlrFrontend(Frontend):
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> AntlrLexer:
         return AntlrLexer(self.rules, grammar.tokens, letters)
 
-    def readings(
-        self,
-        grammar: Grammar,
-        used: Sequence[str],
-        in_context: Readings,
-        alone: Mapping[str, Automaton],
-        atoms: Atoms,
-        spend: Spend,
-    ) -> tuple[Readings, list[str]]:
-        return longest_matches(grammar.name, self.rules, used, alone, atoms, spend), []
+    def readings(self, grammar: Grammar, used: Sequence[str], matches: Matches) -> tuple[Readings, list[str]]:
+        return longest_matches(grammar.name, self.rules, used, matches), []
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from gramsample.formats.antlr.tables import Contender
 from gramsample.formats.antlr.texts import RECURSION, Texts
 from gramsample.formats.antlr.unfolding import Unfolder
 from gramsample.formats.antlr.vocabulary import Vocabulary
-from gramsample.formats.rules import reachable
+from gramsample.graphs import reachable
 from gramsample.limits import Limits
 
 
@@ -145,4 +145,4 @@ class Lexicon:
         entered: dict[str, list[str]] = defaultdict(list)
         for _, _, (needs, leaves) in self._found:
             entered[needs[0]] += leaves
-        return reachable(entered, [DEFAULT_MODE])
+        return set(reachable(entered.get, [DEFAULT_MODE]))

@@ -17,9 +17,7 @@ class Outcome(NamedTuple):
 
 class Outcomes:
     def __init__(self, vocabulary: Vocabulary, limits: Limits, name: str) -> None:
-        self._limits = limits
-        self._name = name
-        self._work = 0
+        self._spend = limits.allowance("rules", f"{name}: following the lexer's modes")
         self._beneath: dict[str, dict[str, None]] = {mode: {} for mode in vocabulary.modes}
         """The modes that may lie directly under each on the stack."""
         moving = dict.fromkeys(
@@ -49,8 +47,5 @@ class Outcomes:
                 results.append(Effect(needs, stack))
             else:
                 pending += [Effect((*needs, mode), (*leaves, mode)) for mode in self._beneath[needs[-1]]]
-            self._work += len(moves)
-            self._limits.check(
-                "rules", self._work + len(pending), f"{self._name}: following the lexer's modes"
-            )
+            self._spend(len(moves) + len(self._beneath[needs[-1]]) if stack is None else len(moves))
         return results

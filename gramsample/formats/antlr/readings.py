@@ -1,23 +1,17 @@
 """Which terminal ANTLR's lexer finds: the longest match wins, and among equals the earliest rule."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from gramsample.automata.minimal import Automaton
-from gramsample.automata.regular import Nfa, Spend, difference, initials
+from gramsample.automata.regular import Nfa, difference, initials
 from gramsample.errors import listed, warn
 from gramsample.formats.antlr.lexer import LexerRules
-from gramsample.text.characters.atoms import Atoms, Readings
+from gramsample.limits import Spend
+from gramsample.text.characters.atoms import Atoms, Matches, Readings
 
 
-def longest_matches(
-    source: str,
-    rules: LexerRules,
-    used: Sequence[str],
-    texts: Mapping[str, Automaton],
-    atoms: Atoms,
-    spend: Spend,
-) -> Readings:
-    """`texts` holds what each terminal's pattern matches."""
+def longest_matches(source: str, rules: LexerRules, used: Sequence[str], matches: Matches) -> Readings:
+    _, texts, atoms, spend = matches
     _warn_of_limits(source, rules, used)
     rivals = [name for name in _rivals(rules) if name in texts]
     longer = {name: _overrunning(automaton, atoms, spend) for name, automaton in texts.items()}

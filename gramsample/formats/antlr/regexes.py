@@ -46,12 +46,8 @@ class Composer:
     def __init__(self, limits: Limits, what: str) -> None:
         self._limits = limits
         self._what = what
-        self._work = 0
-
-    def spend(self, work: int) -> None:
-        """All work on graphs draws on one allowance, of ten units a state."""
-        self._work += work
-        self._limits.check("states", self._work // 10, self._what)
+        self.spend = limits.allowance("states", what, steps_a_unit=10)
+        """All work on graphs draws on this."""
 
     def _joined(self, parts: Sequence[Regex], separator: str, binding: int) -> Regex:
         if len(parts) == 1:

@@ -13,8 +13,8 @@ from dataclasses import replace
 
 from gramsample.errors import LimitError, SourceError, listed, warn
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect
-from gramsample.formats.rules import reachable
 from gramsample.grammar.product import Acceptor, Product, work_limit
+from gramsample.graphs import reachable
 from gramsample.text.model import Grammar, Production
 
 EOF = "EOF"
@@ -66,8 +66,8 @@ def _ends_come_last(productions: Sequence[Production]) -> bool:
     for production in productions:
         for symbol in production.body:
             users[symbol].append(production.head)
-    ending = reachable(users, [EOF])
-    return all(ending.isdisjoint(production.body[:-1]) for production in productions)
+    ending = reachable(users.get, [EOF])
+    return all(ending.keys().isdisjoint(production.body[:-1]) for production in productions)
 
 
 def _without_eof(grammar: Grammar, productions: Sequence[Production]) -> Grammar:

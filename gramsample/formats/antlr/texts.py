@@ -10,9 +10,9 @@ from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.characters import steps
 from gramsample.formats.antlr.machine import Machine
 from gramsample.formats.antlr.regexes import Composer, Regex, one_of
-from gramsample.formats.antlr.unfolding import Matches, Unfolder
+from gramsample.formats.antlr.unfolding import RuleTexts, Unfolder
 from gramsample.formats.antlr.vocabulary import Vocabulary
-from gramsample.formats.rules import reachable
+from gramsample.graphs import reachable
 from gramsample.limits import Limits
 
 RECURSION = 3
@@ -42,9 +42,9 @@ class Texts:
         """The rules whose expressions match fewer texts than they do, or more."""
 
     def users_of(self, names: Iterable[str]) -> set[str]:
-        return reachable(self._users, names)
+        return set(reachable(self._users.get, names))
 
-    def of(self, name: str, entry: int) -> Matches:
+    def of(self, name: str, entry: int) -> RuleTexts:
         rule = self._vocabulary.rules[name]
         if name in self._unfolded:
             # The copy is good enough for spelling, so little work is spent on bettering it.
@@ -58,7 +58,7 @@ class Texts:
             grouped[action].append(regex)
         composer = composer_for(rule, self._limits)
         texts = {action: regex for action, group in grouped.items() if (regex := composer.choice(group))}
-        return Matches(texts, {})
+        return RuleTexts(texts, {})
 
     def _copy_all(self) -> set[str]:
         """Copies each rule after those it uses. The recursive ones, returned, gain a level each round."""

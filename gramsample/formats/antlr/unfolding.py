@@ -14,6 +14,7 @@ from gramsample.formats.antlr.machine import END, Action, Consume, Machine, Stat
 from gramsample.formats.antlr.modes import Effect
 from gramsample.formats.antlr.outcomes import Outcome, Outcomes
 from gramsample.formats.antlr.regexes import EMPTY, Composer, Edge, Regex, one_of
+from gramsample.graphs import reachable
 
 _STEP = 5
 """The work of finding an edge, where joining two labels takes 1."""
@@ -22,7 +23,7 @@ Place = TypeVar("Place", bound=Hashable)
 Key = TypeVar("Key", bound=Hashable)
 
 
-class Matches(NamedTuple):
+class RuleTexts(NamedTuple):
     anywhere: dict[Action, Regex]
     at_end: dict[Action, Regex]
     """By way of `EOF`."""
@@ -47,7 +48,7 @@ class Unfolder:
         self._depth = depth
         self.cut = False
 
-    def rule(self, entry: int) -> Matches:
+    def rule(self, entry: int) -> RuleTexts:
         """What one rule matches when nothing competes with it."""
 
         def moves(state: State) -> Iterator[tuple[Regex | None, State]]:
@@ -57,7 +58,7 @@ class Unfolder:
             return self._texts(edges, [[state.action] if state.action else [] for state in states])
 
         states, edges = self._explore(self._machine.start([entry]), moves)
-        return Matches(texts(states), texts(self._machine.step(state, END) for state in states))
+        return RuleTexts(texts(states), texts(self._machine.step(state, END) for state in states))
 
     def chains(
         self, mode: str, starts: Mapping[str, State], openers: set[int], outcomes: Outcomes
@@ -131,11 +132,8 @@ class Unfolder:
             entering[edge[2]].append(edge)
         texts = {}
         for key, nodes in finals.items():
-            useful, seen = list(nodes), set(nodes)
-            for node in useful:
-                useful += [source for source, _, _ in entering[node] if source not in seen]
-                seen.update(source for source, _, _ in entering[node])
-            kept = [edge for node in dict.fromkeys(useful) for edge in entering[node]]
+            useful = reachable(lambda node: [source for source, _, _ in entering[node]], nodes)
+            kept = [edge for node in useful for edge in entering[node]]
             if regex := self._composer.paths(kept, nodes):
                 texts[key] = regex
         return texts

@@ -1,21 +1,20 @@
 """Lark's lexers, for the stages that know no format."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from lark.lexer import TerminalDef
 
-from gramsample.automata.minimal import Automaton
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library
-from gramsample.automata.regular import Spend, union
+from gramsample.automata.regular import union
 from gramsample.formats.lark import tokenisers
 from gramsample.formats.lark.lexer import LarkLexer
 from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.readings import Scanners
 from gramsample.formats.lark.scanner import Scanner, Terminals
-from gramsample.text.characters.atoms import Atoms, Readings
+from gramsample.text.characters.atoms import Matches, Readings
 from gramsample.text.model import Frontend, Grammar, Indentation, Terminal
 from gramsample.text.tokeniser import Letters, PatternTokeniser, Tokeniser
 
@@ -66,17 +65,12 @@ class LarkFrontend(Frontend):
             return "Lark's lexer renumbers groups, so write a back-reference by name: (?P<q>...) and (?P=q)"
         return None
 
-    def readings(
-        self,
-        grammar: Grammar,
-        used: Sequence[str],
-        in_context: Readings,
-        alone: Mapping[str, Automaton],
-        atoms: Atoms,
-        spend: Spend,
-    ) -> tuple[Readings, list[str]]:
+    def readings(self, grammar: Grammar, used: Sequence[str], matches: Matches) -> tuple[Readings, list[str]]:
+        in_context, alone, atoms, spend = matches
         if self.competing:
-            return Scanners(grammar, self.own_parser, in_context, atoms, spend).readings(used)
+            return Scanners(self._terminals(grammar, grammar.library()), matches).readings(
+                self.own_parser, used
+            )
         # `dynamic_complete` also tries each shorter text, as if nothing stood around it.
         shorter = [name for name in alone if name not in grammar.ignored]
         return in_context | {

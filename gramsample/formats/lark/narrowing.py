@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from gramsample.automata import charset
 from gramsample.automata.dfa import Dfa
-from gramsample.automata.minimal import bits, explore, minimise, refine
+from gramsample.automata.minimal import explore, refine
 from gramsample.text.lexer import SAME, SHORTER
 
 _MOST_STATES = 5000
@@ -41,6 +41,4 @@ def narrowed(own: Dfa, rivals: Sequence[tuple[Dfa, int]]) -> Dfa:
     def accepts(state: _State) -> bool:
         return own.accepting[state[0][1]] and not taken(state, SAME)
 
-    rows, accepting = minimise(explore(tuple((index, 0) for index in range(len(automata))), moves, accepts))
-    chars_of = {mask: charset.union(*(atoms[atom] for atom in bits(mask))) for row in rows for mask, _ in row}
-    return Dfa(tuple(tuple((chars_of[mask], target) for mask, target in row) for row in rows), accepting)
+    return Dfa.of(explore(tuple((index, 0) for index in range(len(automata))), moves, accepts), atoms)

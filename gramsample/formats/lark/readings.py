@@ -5,16 +5,14 @@ if it equals one of the strings of the same priority.
 """
 
 from collections.abc import Sequence
-from functools import cache, cached_property, partial, reduce
+from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
-from gramsample.automata import charset
 from gramsample.automata.minimal import Automaton
-from gramsample.automata.regular import Spend, difference, initials, intersection, substituted, union
+from gramsample.automata.regular import difference, initials, intersection, substituted, union
 from gramsample.formats.lark.parser import LarkParser
-from gramsample.formats.lark.scanner import lexer_order
-from gramsample.text.characters.atoms import Atoms, Readings
-from gramsample.text.model import Grammar
+from gramsample.formats.lark.scanner import Scanner, Terminals
+from gramsample.text.characters.atoms import Matches, Readings
 
 
 class _Way(NamedTuple):
@@ -29,23 +27,16 @@ class _Way(NamedTuple):
 
 
 class Scanners:
-    """`matches` holds each pattern's reading as if it had no rivals."""
-
-    def __init__(
-        self, grammar: Grammar, parser: LarkParser, matches: Readings, atoms: Atoms, spend: Spend
-    ) -> None:
-        self._grammar = grammar
-        self._parser = parser
-        self._matches = matches
-        self._atoms = atoms
-        self._spend = spend
-        self._initials = {name: initials(automaton) for name, automaton in matches.items()}
+    def __init__(self, terminals: Terminals, matches: Matches) -> None:
+        self._terminals = terminals
+        self._matches, _, self._atoms, self._spend = matches
+        self._initials = {name: initials(automaton) for name, automaton in self._matches.items()}
         self._somewhere = cache(self._matching_somewhere)
 
-    def readings(self, used: Sequence[str]) -> tuple[Readings, list[str]]:
+    def readings(self, parser: LarkParser, used: Sequence[str]) -> tuple[Readings, list[str]]:
         """The readings that hold in every scanner that can yield the terminal, and where scanners differ."""
         ways: dict[str, dict[tuple[_Way, ...], None]] = {name: {} for name in used}
-        for scanner in _orders(self._parser):
+        for scanner in _contexts(parser):
             for name, routes in self._routes(scanner).items():
                 ways.get(name, {})[routes] = None
         lexed, unsettled = {}, []
@@ -61,38 +52,20 @@ class Scanners:
                 unsettled.append(name)
         return lexed, unsettled
 
-    @cached_property
-    def _keywords(self) -> dict[str, dict[str, bool]]:
-        """For each regex, the strings that it matches whole, and whether the scanner then leaves them out."""
-        terminals = self._parser.terminals
-        strings = [terminal for terminal in terminals if terminal.pattern.type == "str"]
-        keywords: dict[str, dict[str, bool]] = {str(terminal.name): {} for terminal in terminals}
-        for terminal in terminals:
-            pattern = self._grammar.terminals[terminal.name].pattern
-            if terminal.pattern.type == "re" and pattern is not None:
-                compiled = charset.engine(pattern.dialect).compile(pattern.regex, pattern.flags)
-                for string in strings:
-                    match = compiled.match(string.pattern.value)
-                    if string.priority == terminal.priority and match and match[0] == string.pattern.value:
-                        embedded = frozenset(string.pattern.flags) <= frozenset(terminal.pattern.flags)
-                        keywords[terminal.name][str(string.name)] = embedded
-        return keywords
-
-    def _routes(self, scanner: Sequence[str]) -> dict[str, tuple[_Way, ...]]:
-        known = [name for name in scanner if name in self._matches]
-        renamed = {name: [other for other in known if other in self._keywords[name]] for name in known}
-        embedded = {other for name in known for other in renamed[name] if self._keywords[name][other]}
-        tried = [name for name in known if name not in embedded]
-        routes: dict[str, tuple[_Way, ...]] = dict.fromkeys(known, ())
+    def _routes(self, context: Sequence[str]) -> dict[str, tuple[_Way, ...]]:
+        known = sorted(self._terminals.numbers[name] for name in context if name in self._matches)
+        scanner = Scanner(self._terminals, set(known)).tried(known)
+        tried = [matcher.name for matcher, _ in scanner]
+        ignored = {matcher.name for matcher in self._terminals.matchers if matcher.ignored}
+        routes: dict[str, tuple[_Way, ...]] = {self._terminals.matchers[number].name: () for number in known}
         for index, matcher in enumerate(tried):
-            # Whether a match is ignored is settled before it is renamed.
-            keywords = [] if matcher in self._grammar.ignored else renamed[matcher]
+            keywords = [literal.name for literal in scanner[index][1]]
             for position, name in enumerate([*keywords, matcher]):
                 earlier, before = (
                     tuple(other for other in others if self._initials[other] & self._initials[name])
                     for others in (tried[:index], keywords[:position])
                 )
-                if name == matcher or name not in self._grammar.ignored:
+                if name == matcher or name not in ignored:
                     routes[name] += (_Way(matcher, earlier, before),)
         return routes
 
@@ -109,10 +82,10 @@ class Scanners:
         return self._atoms.ignoring_mark(unmarked)
 
 
-def _orders(parser: LarkParser) -> list[tuple[str, ...]]:
-    """Each list of terminals that the lexer may try, in order."""
+def _contexts(parser: LarkParser) -> list[tuple[str, ...]]:
+    """Each set of terminals that the lexer may try."""
     if parser.lexer == "contextual":
         lexer: Any = parser.build().parser.lexer
         lexers = getattr(lexer, "lexer", lexer).lexers.values()  # A postlexer wraps it.
         return sorted({tuple(str(terminal.name) for terminal in each.terminals) for each in lexers})
-    return [tuple(str(terminal.name) for terminal in sorted(parser.terminals, key=lexer_order))]
+    return [tuple(str(terminal.name) for terminal in parser.terminals)]

@@ -52,7 +52,7 @@ class Terminals:
             Matcher(definition, pattern, library.matched(pattern), definition.name in ignored)
             for definition, pattern in zip(definitions, patterns, strict=True)
         ]
-        self.matchers = sorted(matchers, key=lambda matcher: lexer_order(matcher.definition))
+        self.matchers = sorted(matchers, key=_order)
         self.numbers = {matcher.name: index for index, matcher in enumerate(self.matchers)}
         self._starting: dict[str, list[int]] = {}
 
@@ -83,7 +83,8 @@ class Terminals:
         return SAME if own in self.holders[rival] and not ignorable else 0
 
 
-def lexer_order(definition: TerminalDef) -> tuple[int, int, int, str]:
+def _order(matcher: Matcher) -> tuple[int, int, int, str]:
+    definition = matcher.definition
     return (
         -definition.priority,
         -definition.pattern.max_width,
@@ -100,10 +101,10 @@ class Scanner:
         self._present = present
         self._tried: dict[str, list[tuple[Matcher, list[Matcher]]]] = {}
 
-    def _starting(self, char: str) -> list[tuple[Matcher, list[Matcher]]]:
-        """The terminals to try at a character, each with the literals that rename it."""
+    def tried(self, numbers: Sequence[int]) -> list[tuple[Matcher, list[Matcher]]]:
+        """Those of these terminals that it tries, each with the literals that rename it unless it is ignored."""
         matchers, holders = self._terminals.matchers, self._terminals.holders
-        near = [index for index in self._terminals.starting(char) if index in self._present]
+        near = [index for index in numbers if index in self._present]
 
         def dropped(index: int) -> bool:
             flags = matchers[index].definition.pattern.flags
@@ -112,22 +113,23 @@ class Scanner:
                 frozenset(flags) <= frozenset(matchers[holder].definition.pattern.flags) for holder in present
             )
 
-        return [
-            (matchers[index], [matchers[other] for other in near if index in holders[other]])
-            for index in near
-            if not dropped(index)
-        ]
+        def renaming(index: int) -> list[Matcher]:
+            return [
+                matchers[other] for other in near if index in holders[other] and not matchers[index].ignored
+            ]
+
+        return [(matchers[index], renaming(index)) for index in near if not dropped(index)]
 
     def token(self, text: str, position: int) -> tuple[Matcher, int, bool] | None:
         """The terminal, its end, and whether it is ignored, which is settled before a match is renamed."""
         char = text[position : position + 1]
         tried = self._tried.get(char)
         if tried is None:
-            tried = self._tried[char] = self._starting(char) if char else []
+            tried = self._tried[char] = self.tried(self._terminals.starting(char)) if char else []
         for matcher, literals in tried:
             end = matcher.end(text, position)
             if end > position:
-                for literal in () if matcher.ignored else literals:
+                for literal in literals:
                     if literal.end(text, position) == end:
                         return literal, end, False
                 return matcher, end, matcher.ignored

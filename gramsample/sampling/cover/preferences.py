@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gramsample.grammar.cfg import Letter
-from gramsample.grammar.graphs import gathered
 from gramsample.grammar.shortest import shortest_lengths
+from gramsample.graphs import gathered
 from gramsample.sampling.cover.rotation import Rotation
 
 Floats = NDArray[np.float64]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
@@ -9,6 +10,7 @@ from gramsample.automata.dfa import Dfa
 from gramsample.automata.minimal import Automaton, bits, minimise
 from gramsample.automata.patterns.automaton import MARK
 from gramsample.grammar.cfg import Rule
+from gramsample.limits import Spend
 
 Readings = dict[str, Automaton]
 """For each terminal, the words `u MARK v` such that, at the text `u v`, the lexer can read `u` as it."""
@@ -57,3 +59,12 @@ class Skeleton:
     def fresh(self, name: str) -> int:
         self.names.append(name)
         return len(self.names) - 1
+
+
+class Matches(NamedTuple):
+    """What each terminal's pattern matches when it has no rivals."""
+
+    in_context: Readings
+    alone: dict[str, Automaton]
+    atoms: Atoms
+    spend: Spend

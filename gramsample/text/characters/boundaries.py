@@ -11,11 +11,12 @@ from functools import cache, reduce
 from operator import or_
 
 from gramsample.automata.minimal import Automaton, explore, minimise
-from gramsample.automata.regular import Spend, initials, intersection
+from gramsample.automata.regular import initials, intersection
 from gramsample.grammar.cfg import Rule
-from gramsample.grammar.graphs import gathered
 from gramsample.grammar.product import Acceptor, Copy, Product
 from gramsample.grammar.shortest import shortest_lengths
+from gramsample.graphs import gathered
+from gramsample.limits import Spend
 from gramsample.text.characters.atoms import Atoms, Skeleton
 
 ByContext = Mapping[int, Mapping[int, Automaton]]

@@ -15,12 +15,13 @@ from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.minimal import Automaton, bits, refine
 from gramsample.automata.patterns.automaton import compile_pattern, has_look_around
-from gramsample.automata.regular import Spend, union
+from gramsample.automata.regular import union
 from gramsample.errors import LimitError, OptionError, listed, warn
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.from_automata import right_linear
-from gramsample.grammar.graphs import reachable
 from gramsample.grammar.shortest import live_rules
+from gramsample.graphs import reachable
+from gramsample.limits import Spend
 from gramsample.text.characters.atoms import Atoms, Skeleton
 from gramsample.text.characters.boundaries import ByContext, between_boundaries
 from gramsample.text.characters.lexing import Lexing, described, fixed_text, is_one_token
@@ -136,20 +137,8 @@ def _fitted(grammar: Grammar, tokens: Skeleton, readings: ByContext, atoms: Atom
 
 
 def _allowance(grammar: Grammar) -> Spend:
-    """Bounds work in proportion to the limit on rules."""
-    spent = 0
-
-    def spend(steps: int) -> None:
-        nonlocal spent
-        spent += steps
-        if spent > _STEPS_PER_RULE * grammar.limits.rules:
-            raise LimitError(
-                f"{grammar.name}: following its lexer character by character is past the limit "
-                f"rules={grammar.limits.rules:,}; use --unit token, or raise it with "
-                f"--limit rules={10 * grammar.limits.rules}"
-            )
-
-    return spend
+    what = f"{grammar.name}: following its lexer character by character"
+    return grammar.limits.allowance("rules", what, steps_a_unit=_STEPS_PER_RULE, remedy="use --unit token")
 
 
 def _add_gaps(skeleton: Skeleton, terminals: Sequence[int]) -> int:
@@ -184,9 +173,9 @@ def _prune(skeleton: Skeleton) -> None:
     uses: list[list[int]] = [[] for _ in range(count)]
     for rule in rules:
         uses[rule.head] += rule.body
-    reached = reachable(uses, [skeleton.start])
-    skeleton.rules = [rule for rule in rules if reached[rule.head] and rule.head not in skeleton.texts]
-    skeleton.texts = {symbol: texts for symbol, texts in skeleton.texts.items() if reached[symbol]}
+    reached = reachable(uses.__getitem__, [skeleton.start])
+    skeleton.rules = [rule for rule in rules if rule.head in reached and rule.head not in skeleton.texts]
+    skeleton.texts = {symbol: texts for symbol, texts in skeleton.texts.items() if symbol in reached}
 
 
 def _over_letters(skeleton: Skeleton, atoms: Atoms, parts: Sequence[int], letters: Sequence[Letter]) -> Cfg:

@@ -11,9 +11,10 @@ from gramsample.automata.dfa import Dfa
 from gramsample.automata.minimal import Automaton, refine
 from gramsample.automata.patterns.automaton import compile_pattern, in_context
 from gramsample.automata.patterns.syntax import Pattern
-from gramsample.automata.regular import Spend, intersection
+from gramsample.automata.regular import intersection
 from gramsample.errors import LimitError, SourceError, listed, warn
-from gramsample.text.characters.atoms import Atoms, Readings
+from gramsample.limits import Spend
+from gramsample.text.characters.atoms import Atoms, Matches, Readings
 from gramsample.text.model import Grammar
 
 _LABEL_WIDTH = 60
@@ -89,7 +90,9 @@ class Lexing:
             for previous, dfa in variants
             if atoms.masks[previous] & context
         }
-        lexed, differing = grammar.frontend.readings(grammar, self._used, matches, alone, atoms, spend)
+        lexed, differing = grammar.frontend.readings(
+            grammar, self._used, Matches(matches, alone, atoms, spend)
+        )
         unsettled += differing
         if not grammar.frontend.matches_in_context:
             matches = {name: atoms.marked(alone[name]) for name in self._fixed if name in alone}

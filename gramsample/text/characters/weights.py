@@ -8,6 +8,7 @@ from gramsample.automata.patterns.automaton import candidates
 from gramsample.automata.patterns.parser import parse_class
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import OptionError, suggestion
+from gramsample.graphs import reachable
 from gramsample.text.model import Grammar
 
 
@@ -29,14 +30,13 @@ def characters_of(grammar: Grammar, key: str) -> CharSet:
     )
 
 
-def _one_character(grammar: Grammar, name: str) -> CharSet | None:
+def _one_character(grammar: Grammar, start: str) -> CharSet | None:
     """The characters of a terminal or rule; None if it has a text of another length."""
     bodies = defaultdict(list)
     for production in grammar.productions:
         bodies[production.head].append(production.body)
     sets = []
-    names, seen = [name], {name}
-    for name in names:
+    for name in reachable(lambda head: [each for body in bodies[head] for each in body], [start]):
         if name in grammar.terminals:
             pattern = grammar.terminals[name].pattern
             if name in grammar.tokens:
@@ -46,10 +46,6 @@ def _one_character(grammar: Grammar, name: str) -> CharSet | None:
                 if dfa.accepting != (False, True) or dfa.edges[1] or len(dfa.edges[0]) > 1:
                     return None
                 sets.append(dfa.edges[0][0][0])
-        for body in bodies[name]:
-            if len(body) != 1:
-                return None
-            if body[0] not in seen:
-                seen.add(body[0])
-                names.append(body[0])
+        if any(len(body) != 1 for body in bodies[name]):
+            return None
     return charset.union(*sets)

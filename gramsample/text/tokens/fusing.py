@@ -13,8 +13,8 @@ from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.minimal import bits
 from gramsample.grammar.cfg import Cfg
-from gramsample.grammar.graphs import gathered
 from gramsample.grammar.shortest import edge_symbols
+from gramsample.graphs import gathered
 from gramsample.text.tokens.guards import START, Guard
 
 

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.graphs import gathered
 from gramsample.grammar.product import Acceptor, Product, work_limit
 from gramsample.grammar.shortest import edge_symbols
+from gramsample.graphs import gathered
 from gramsample.limits import Limits
 
 START, ENDING, ENCLOSED = 0, -1, -2

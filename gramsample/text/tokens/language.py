@@ -12,7 +12,6 @@ from gramsample.text.speller import Language
 from gramsample.text.tokens.fusing import Apart, fusing
 from gramsample.text.tokens.guards import guarded
 from gramsample.text.tokens.indentation import DEDENT, INDENT, NEWLINE
-from gramsample.text.tokens.separator import Separated
 from gramsample.text.tokens.speller import TokenSpeller
 
 
@@ -31,7 +30,7 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     if speller.indenter is not None:
         cfg = guarded(cfg, speller.indenter, grammar.limits, f"{grammar.name}: following its indentation")
     cfg = _without_fusing(grammar, cfg, speller)
-    return Language(cfg, Separated(speller, grammar.separator) if grammar.separator else speller)
+    return Language(cfg, speller)
 
 
 def _without_fusing(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> Cfg:

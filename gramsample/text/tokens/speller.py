@@ -46,6 +46,11 @@ class TokenSpeller(Speller):
         return TokenSpeller, (self._grammar, self._letters)
 
     def spell(self, words: Words, keys: Keys, *, edges: bool = False) -> list[str | None]:
+        if self._grammar.separator:
+            each = (
+                self.tokens(word, key, edges=edges) for word, key in zip(words, keys.tolist(), strict=True)
+            )
+            return [None if tokens is None else text_of(tokens) for tokens in each]
         levels = self._levels(words)
         texts, doubted, spans = self._draft(words, keys, levels, edges)
         for index in doubted:
@@ -67,7 +72,7 @@ class TokenSpeller(Speller):
         own_levels = None if levels is None else levels.tolist()
         draft = _cut(word, text, spans[:-1].tolist(), own_levels)
         if not doubted or self._confirms(word, int(key), text, spans[:-1], own_levels):
-            return draft
+            return self._separated(draft)
         return self._search(draft, int(key), own_levels, plain=False)
 
     def arrange(self, tokens: Sequence[Token]) -> list[Token] | None:
@@ -216,10 +221,14 @@ class TokenSpeller(Speller):
                 positions, found
             ):
                 spellings = dict(zip([*written, len(word)], found, strict=True))
-                return [
-                    Token(token.letter, *spellings.get(index, ("", ""))) for index, token in enumerate(draft)
-                ]
+                tokens = [Token(each.letter, *spellings.get(at, ("", ""))) for at, each in enumerate(draft)]
+                return self._separated(tokens)
         return None
+
+    def _separated(self, tokens: list[Token]) -> list[Token]:
+        if self._grammar.separator:
+            tokens[1:-1] = [token._replace(gap=self._grammar.separator) for token in tokens[1:-1]]
+        return tokens
 
     def _position(self, token: Token, slot: Slot, level: int) -> Position:
         indentation = self.indenter.unit * level if self.indenter and level >= 0 else None

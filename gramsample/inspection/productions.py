@@ -1,7 +1,9 @@
-"""Productions in the user's own names. A reader's helper is shown as the group that it stands for."""
+"""Productions in the user's own names, and why some are of no use."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
+from gramsample.grammar.shortest import Shortest
 from gramsample.text.model import Grammar, Production
 
 _DEPTH, _GROUP_WIDTH = 3, 60
@@ -9,6 +11,8 @@ _DEPTH, _GROUP_WIDTH = 3, 60
 
 
 class Names:
+    """A reader's helper is shown as the group that it stands for."""
+
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._by_head: dict[str, list[Production]] = defaultdict(list)
@@ -47,3 +51,34 @@ class Names:
             text = text[:_GROUP_WIDTH].rpartition(" ")[0] + " ..."
         suffix = ("", "?", "+", "*")[2 * repeats + (() in bodies)]
         return text + suffix if len(options) == 1 == len(options[0]) else f"({text}){suffix}"
+
+
+def obstacles(grammar: Grammar, shortest: Shortest) -> dict[int, str]:
+    """By the index of the production. `shortest` is for the grammar's language."""
+    cfg = shortest.cfg
+    usable = {cfg.rules[rule].source for rule in shortest.growth}
+    unusable = [index for index in range(len(grammar.productions)) if index not in usable]
+    if not unusable:
+        return {}
+    names = Names(grammar)
+    reasons = _blocked(grammar, grammar.terminals, names, "can never finish")
+    if grammar.unit == "token":
+        reasons = _blocked(grammar, cfg.names[: len(cfg.letters)], names, "has no text") | reasons
+    otherwise = (
+        "the indentation rules leave no place for it"
+        if grammar.unit == "token"
+        else "no text in the alphabet is read that way"
+    )
+    return {index: reasons.get(index, otherwise) for index in unusable}
+
+
+def _blocked(grammar: Grammar, letters: Collection[str], names: Names, fault: str) -> dict[int, str]:
+    """The productions that are of no use if only these terminals have texts."""
+    shortest = Shortest(cfg := grammar.cfg(letters))
+    reasons = {}
+    for index, rule in enumerate(cfg.rules):
+        if stuck := [cfg.names[symbol] for symbol in rule.body if symbol not in shortest.length]:
+            reasons[index] = f"{names.symbol(stuck[0])} {fault}"
+        elif index not in shortest.growth:
+            reasons[index] = f"it is used only beside something that {fault}"
+    return reasons

@@ -1,19 +1,22 @@
 """Graph searches with explicit stacks. A graph lists the successors of each node."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
+Node = TypeVar("Node")
 Graph = Sequence[Sequence[int]]
 
 
-def reachable(graph: Graph, roots: Iterable[int]) -> list[bool]:
-    seen = [False] * len(graph)
-    stack = list(roots)
-    while stack:
-        node = stack.pop()
-        if not seen[node]:
-            seen[node] = True
-            stack.extend(graph[node])
-    return seen
+def reachable(successors: Callable[[Node], Iterable[Node] | None], roots: Iterable[Node]) -> dict[Node, None]:
+    """The roots and all that they lead to, nearest first."""
+    found = dict.fromkeys(roots)
+    pending = list(found)
+    for node in pending:
+        for successor in successors(node) or ():
+            if successor not in found:
+                found[successor] = None
+                pending.append(successor)
+    return found
 
 
 def components(graph: Graph) -> list[list[int]]:

@@ -1,0 +1,247 @@
+"""`Sampler`: a position in the numbered samples of a request."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+from gramsample import pipeline, progress
+from gramsample.circuit.model import Circuit
+from gramsample.engine.sizes import SizeRange
+from gramsample.errors import OptionError, check_integer, warn
+from gramsample.program.keys import chosen_seed
+from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.loop import Batch, Drops
+from gramsample.sampling.output import Writer, records
+from gramsample.sampling.request import Request, paper_overrides
+from gramsample.sampling.workers import Batches, Workers
+from gramsample.text.model import Grammar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from gramsample.trees.tree import Tree
+
+_MOST_AHEAD = 256  # Iteration draws in batches that double up to this, where a batch's own cost is hidden.
+_LAST_SAMPLE = 2**63  # Numbers are held in 64 bits.
+_REPEATS_A_WORD = 20  # A word that is due so many times is missed once in 500 million runs.
+_LEAST_REPEATS = 2000  # Cheap, and it allows for words that weights make rare.
+
+
+class Sampler:
+    """Random texts of a grammar, or models of a circuit as lists of signed literals.
+
+    Samples are numbered, and sample i depends only on the options, the seed and i. Every method, and
+    iteration, goes on from where the last call stopped. A sampler pickles with its position.
+
+    Args:
+        size, min_size, max_size: A size that has words is picked uniformly from the range, and then a
+            word of that size. Without an upper end, the range is 50 long. A circuit takes no size.
+        seed: By default one is chosen; see the attribute `seed`.
+        epsilon: Where the guarantee is `empirical`, a smaller value gives larger pools.
+        method: As for `count`.
+        distribution: `uniform` over words, or `cover`, which reaches every production that fits.
+        weight: A word's probability is in proportion to the product of its terminals' weights.
+        distinct: Leave out repeats. If no new sample can be found, a warning says so and the stream ends.
+        invalid: Give near misses: texts one edit from a word, and outside the language.
+        check: Keep only the texts that the grammar's own Lark parser accepts.
+        skip: The number of the first sample.
+        jobs: Processes for `sample` to use; with an executor, how many workers to keep busy.
+        executor: Any `concurrent.futures.Executor`, for `sample` to use.
+        n_s, n_t, threshold: For `method="paper"`, values in place of the paper's own.
+    """
+
+    def __init__(
+        self,
+        source: Grammar | Circuit,
+        /,
+        *,
+        size: int | None = None,
+        min_size: int | None = None,
+        max_size: int | None = None,
+        seed: int | None = None,
+        epsilon: float = 0.1,
+        method: str = "auto",
+        distribution: str = "uniform",
+        weight: Mapping[str, float] | None = None,
+        distinct: bool = False,
+        invalid: bool = False,
+        check: bool = False,
+        skip: int = 0,
+        jobs: int | None = None,
+        executor: "Executor | None" = None,
+        n_s: int | None = None,
+        n_t: int | None = None,
+        threshold: int | None = None,
+    ) -> None:
+        self._request = Request(
+            source,
+            SizeRange.of(size, min_size, max_size),
+            chosen_seed(seed),
+            epsilon=epsilon,
+            method=method,
+            overrides=paper_overrides(method, n_s=n_s, n_t=n_t, threshold=threshold),
+            distribution=distribution,
+            weights=pipeline.checked_weights(weight),
+            invalid=invalid,
+            check=check,
+        )
+        check_integer("skip", skip)
+        if skip >= _LAST_SAMPLE // 2:
+            raise OptionError(f"skip={skip} must be below 2**62; use another seed instead")
+        if executor is not None and not hasattr(executor, "submit"):
+            raise OptionError(f"executor={executor!r} must be a concurrent.futures.Executor")
+        if jobs is not None:
+            check_integer("jobs", jobs, least=1)
+        self._workers = Workers(Drawer(self._request), jobs, executor)
+        self._first = self._drawn = self._number = skip
+        """The first number, the next to draw, and the next as the user counts them, without repeats."""
+        self._ahead, self._reach = Batch([], []), 1
+        self._seen = _Seen() if distinct else None
+        self._drops, self._told_of_drops = Drops(), False
+
+    @property
+    def seed(self) -> int:
+        return self._request.seed
+
+    @property
+    def guarantee(self) -> str | None:
+        """`exact`, `proved` or `empirical`; None for `cover` and near misses, which are not uniform."""
+        return self._workers.drawer.guarantee
+
+    @property
+    def hint(self) -> str | None:
+        """One line of advice, if one big class of characters will fill most samples."""
+        uniform = isinstance(self._request.source, Grammar) and self._request.distribution == "uniform"
+        return self._workers.drawer.language.hint if uniform else None
+
+    @property
+    def dropped(self) -> int:
+        """How many texts `check` has dropped so far."""
+        return self._drops.count
+
+    def sample(self, samples: int) -> list[Any]:
+        """The next so many samples."""
+        check_integer("samples", samples)
+        self._draw_ahead(max(samples - len(self._ahead.samples), 0), alone=False)
+        return self._handed_out(samples).samples
+
+    def trees(self, samples: int) -> "list[Tree]":
+        """The trees that `parse` gives for the next so many samples."""
+        from gramsample.trees.parsing import parse_sample
+
+        grammar = self._request.grammar_with_trees()
+        return [parse_sample(grammar, text) for text in self.sample(samples)]
+
+    def write(
+        self, samples: int, *, output: str = "lines", out_dir: str | os.PathLike[str] | None = None
+    ) -> None:
+        """Write the next so many samples to standard output, as the command does, in flat memory.
+
+        Args:
+            output: `lines`, `jsonl`, `nul` or `tree`.
+            out_dir: A folder in which to write one file for each instead. None is overwritten.
+        """
+        check_integer("samples", samples)
+        if output == "tree":
+            self._request.grammar_with_trees()
+        writer, first, ahead = Writer(output, out_dir, self._number), self._number, self._handed_out(samples)
+        writer.write(records(self._request.source, output, ahead.samples, ahead.sizes))
+        batches = self._take(samples - len(ahead.samples), output=output)
+        with progress.task("Sampling") as update, closing(batches):
+            for batch in batches:
+                writer.write(batch.samples)
+                self._number += len(batch.samples)
+                if not writer.on_terminal:
+                    update((self._number - first) / samples)
+
+    def __iter__(self) -> "Sampler":
+        return self
+
+    def __next__(self) -> Any:
+        if not self._ahead.samples:
+            self._draw_ahead(self._reach, alone=True)
+            self._reach = min(2 * self._reach, _MOST_AHEAD)
+        if not self._ahead.samples:
+            raise StopIteration
+        self._number += 1
+        del self._ahead.sizes[0]
+        return self._ahead.samples.pop(0)
+
+    def __repr__(self) -> str:
+        return f"<Sampler of {self._request.source.name} seed={self.seed} guarantee={self.guarantee!r}>"
+
+    def _draw_ahead(self, count: int, *, alone: bool) -> None:
+        for batch in self._take(count, alone=alone):
+            self._ahead.samples += batch.samples
+            self._ahead.sizes += batch.sizes
+
+    def _handed_out(self, count: int) -> Batch:
+        ahead, self._ahead = self._ahead, Batch(self._ahead.samples[count:], self._ahead.sizes[count:])
+        del ahead.samples[count:], ahead.sizes[count:]
+        self._number += len(ahead.samples)
+        return ahead
+
+    def _take(self, count: int, *, alone: bool = False, output: str | None = None) -> Batches:
+        """The next samples; fewer only if they must be distinct, and no new one can be found."""
+        seen, source = self._seen, self._request.source
+        if not count or (seen and seen.exhausted):
+            return
+        stop = _LAST_SAMPLE if seen else min(self._drawn + count, _LAST_SAMPLE)
+        draw = self._workers.here if alone else self._workers.anywhere
+        # Workers make the records of what they draw, unless repeats must be found first.
+        with closing(draw(self._drawn, stop, None if seen else output)) as batches:
+            for batch in batches:
+                self._drops.add(batch.drops)
+                batch, used = seen.sift(batch, count) if seen else (batch, len(batch.samples))
+                if seen and output:
+                    batch.samples = records(source, output, batch.samples, batch.sizes)
+                self._drawn += used
+                count -= len(batch.samples)
+                yield batch
+                if not count or (seen and seen.exhausted):
+                    break
+        if seen and count:
+            warn(
+                f"{source.name}: the language is too small: there seem to be only "
+                f"{len(seen.digests):,} distinct samples; the last {seen.repeats:,} were repeats"
+            )
+        if self.dropped and not self._told_of_drops:
+            self._told_of_drops, total = True, self.dropped + self._drawn - self._first
+            verb = "accepted" if self._request.invalid else "rejected"
+            warn(
+                f"{source.name}: its own parser {verb} {self.dropped:,} of {total:,} texts "
+                f"({self.dropped / total:.1%}), such as {self._drops.example}; this often reveals a conflict"
+            )
+
+
+class _Seen:
+    """Digests of the samples so far, and how long each size has gone without a new one."""
+
+    def __init__(self) -> None:
+        self.digests: set[bytes] = set()
+        self.repeats = 0
+        self.exhausted = False
+        self._found: dict[int, int] = {}
+        self._patience = _LEAST_REPEATS
+
+    def sift(self, batch: Batch, most: int) -> tuple[Batch, int]:
+        """Up to so many new samples from a batch, and how many of its samples that took."""
+        new = Batch([], [])
+        for used, (sample, size) in enumerate(zip(batch.samples, batch.sizes, strict=True), 1):
+            digest = hashlib.blake2b(repr(sample).encode(), digest_size=16).digest()
+            if digest in self.digests:
+                self.repeats += 1
+                self.exhausted = self.repeats >= self._patience
+            else:
+                self.digests.add(digest)
+                self.repeats = 0
+                self._found[size] = self._found.get(size, 0) + 1
+                # Under a uniform draw, a word that is still missing would by then have come up 20 times.
+                self._patience = max(self._patience, _REPEATS_A_WORD * self._found[size] * len(self._found))
+                new.samples.append(sample)
+                new.sizes.append(size)
+            if self.exhausted or len(new.samples) == most:
+                return new, used
+        return new, len(batch.samples)
