@@ -39,8 +39,8 @@ def standard_library(entry):
             modules, size, ours, theirs = modules + 1, size + len(text), ours + seconds, theirs + lark_seconds
             worst = max(worst, seconds / lark_seconds if len(text) > 10_000 else 0)
     print(
-        f"Lark parses {modules} of {len(paths)} modules ({size / 1e6:.1f} MB) in {theirs:.1f} s, and gramsample "
-        f"all of those in {ours:.1f} s: {ours / theirs:.2f}x, and at most {worst:.2f}x for one above 10 kB.\n"
+        f"Lark parses {modules} of {len(paths)} modules ({size / 1e6:.1f} MB) in {theirs:.1f} s, and "
+        f"gramsample those in {ours:.1f} s: {ours / theirs:.2f}x, at most {worst:.2f}x above 10 kB.\n"
     )
 
 

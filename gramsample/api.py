@@ -133,7 +133,7 @@ def cover(
 def inspect(
     source: Grammar | Circuit, /, *, seed: int = 0, plot: str | os.PathLike[str] | None = None
 ) -> "Inspection":
-    """A dictionary of rules, sizes, counts and ambiguity, as from `inspect --json`. Its `summary` is the report.
+    """Rules, sizes, counts and ambiguity, as the dictionary of `inspect --json`, with a `summary` to print.
 
     Args:
         seed: For the estimates and the search for ambiguity.
@@ -195,8 +195,7 @@ def fuzz(
     request = Request(grammar, sizes, chosen_seed(seed), distribution=distribution, invalid=invalid)
     folder = checked_folder(out_dir)
     jobs = default_jobs() if jobs is None else jobs
-    campaign = Campaign(
-        FuzzOptions(request, checked_target(target), samples, timeout, jobs, folder, rejects), report
-    )
+    options = FuzzOptions(request, checked_target(target), samples, timeout, jobs, folder, rejects)
+    campaign = Campaign(options, report)
     campaign.run()
     return campaign.failures

@@ -1,4 +1,4 @@
-"""A large circuit or tree is millions of objects with no cycle, and looking for cycles would double the time."""
+"""A large circuit or tree is millions of objects with no cycle, and a search for cycles doubles the time."""
 
 import gc
 from collections.abc import Iterator

@@ -39,7 +39,7 @@ class ParseError(GramsampleError):
 
     Attributes:
         line, column: The first place that no word can have, counted from 1.
-        expected: What could have stood there: terminals as the grammar writes them, and perhaps "end of text".
+        expected: What could stand there: terminals as the grammar writes them, and perhaps "end of text".
     """
 
     line: int

@@ -10,8 +10,7 @@ Spend = Callable[[int], None]
 
 KEPT_GRAMMARS = 32
 """How many grammars keep their tables: more than a test module uses at once, and few enough for memory."""
-_LARGEST_SIZE = 10**9
-"""The kernels hold lengths in 32 bits."""
+_LARGEST_SIZE = 10**9  # The kernels hold lengths in 32 bits.
 
 
 @dataclass(frozen=True)
@@ -55,8 +54,9 @@ class Limits:
         limit = getattr(self, name)
         if request > limit:
             needed = min(request, 10**18)
+            amount = f"over {needed:,}" if request > needed else f"{needed:,}"
             raise LimitError(
-                f"{what} needs {'over ' if request > needed else ''}{needed:,}, past the limit {name}={limit:,}; "
+                f"{what} needs {amount}, past the limit {name}={limit:,}; "
                 f"{remedy + ', or ' if remedy else ''}raise it with --limit {name}={needed}"
             )
 

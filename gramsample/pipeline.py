@@ -85,8 +85,7 @@ def _log_derivations(program: Program) -> float:
         layout = layout_of(program, SizeRange().top(program))
     except LimitError:
         return 0
-    table = Table(layout, program.members)
-    table.fill()
+    table = Table(layout, program.members).fill()
     return float(table.logs()[layout.symbols == program.start].clip(0).sum())
 
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -43,8 +44,14 @@ def progress_bars() -> Iterator[None]:
 class _Bars:
     """A bar appears for work that has lasted a while, and is gone when that work ends."""
 
-    def __init__(self) -> None:
-        self._progress: Progress | None = None
+    @cached_property
+    def _progress(self) -> "Progress":
+        from rich.console import Console
+        from rich.progress import Progress
+
+        return Progress(
+            console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+        )
 
     @contextmanager
     def __call__(self, description: str) -> Iterator[Update]:
@@ -55,27 +62,14 @@ class _Bars:
             nonlocal task, due
             if time.monotonic() >= due:
                 due = time.monotonic() + _REFRESH_SECONDS
-                if task is None:
-                    task = self._started().add_task(description, total=1)
-                self._started().update(task, completed=done, refresh=True)
+                self._progress.start()
+                task = self._progress.add_task(description, total=1) if task is None else task
+                self._progress.update(task, completed=done, refresh=True)
 
         try:
             yield update
         finally:
-            if task is not None and self._progress is not None:
+            if task is not None:
                 self._progress.remove_task(task)
                 if not self._progress.tasks:
-                    self._progress.stop()
-                    self._progress = None
-
-    def _started(self) -> "Progress":
-        if self._progress is None:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            console = Console(stderr=True)
-            self._progress = Progress(
-                console=console, transient=True, auto_refresh=False, redirect_stdout=False
-            )
-            self._progress.start()
-        return self._progress
+                    vars(self).pop("_progress").stop()

@@ -23,7 +23,7 @@ from gramsample.automata.charset import CharSet
 from gramsample.automata.patterns.parser import parse_alphabet, parse_class
 from gramsample.errors import OptionError
 
-_MOST_PROBES = 20_000
+_MOST_PROBES = 20_000  # Each takes about a millisecond, within Hypothesis's validation.
 _OLD_NAMES = {
     "whitelist_categories": "categories",
     "blacklist_categories": "exclude_categories",

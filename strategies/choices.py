@@ -17,8 +17,7 @@ from hypothesis import strategies as st
 GONE, PLAIN, KEPT = range(3)
 """Levels: take the part out; put the simplest thing in its place; from here up, leave it."""
 
-RECENT_SAMPLES = 16
-"""A shrink asks for the same seed again and again, and a test may draw several examples."""
+RECENT_SAMPLES = 16  # A shrink asks for the same seed again and again, and a test may draw several examples.
 
 MOST_LEVELS = 2048
 """Hypothesis allows a test case 8,192 bytes. Beyond this many parts, neighbours share a level."""

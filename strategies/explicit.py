@@ -62,10 +62,8 @@ class Explicit:
             if token.letter in self._names
         }
         wanted = [
-            token._replace(
-                text=values.get(place if left is sample else token.place, spares[self._names[token.letter]])
-            )
-            if token.letter in self._names
+            token._replace(text=values.get(place if left is sample else token.place, spares[name]))
+            if (name := self._names.get(token.letter))
             else token
             for place, token in enumerate(left)
         ]

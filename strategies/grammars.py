@@ -93,9 +93,8 @@ def _text_drawer(
         check = isinstance(source, lark.Lark) and not (declared and source.options.postlex is None)
     if not isinstance(check, bool):
         raise OptionError(f"check={check!r} must be True or False")
-    examples = _examples(
-        grammar, sizes, distribution, check_spelled(grammar) if check and not declared else None
-    )
+    rejection = check_spelled(grammar) if check and not declared else None
+    examples = _examples(grammar, sizes, distribution, rejection)
     own = Explicit(strategies, grammar, examples.language) if strategies else None
 
     def draw_text(draw: st.DrawFn) -> str:

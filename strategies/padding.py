@@ -19,8 +19,7 @@ class Padding:
         self._edits, self._symbols = edits, form.symbol_of
         self._shortest = Shortest(cfg_of(program), edits.widths)
         self._layout = layout_of(program, most)
-        table = Table(self._layout, [1.0] * len(program.members))
-        table.fill()
+        table = Table(self._layout, [1.0] * len(program.members)).fill()
         self._found = np.isfinite(table.logs())
         self._least = next(size for size in range(least, most + 1) if self._has(program.start, size))
 
@@ -29,13 +28,9 @@ class Padding:
         tokens, missing = tokens_of(tree), self._least - tree.size
         if missing <= 0:
             return tokens
+        placed = [token.place is not None for token in tokens]
         _, size, back, symbol = min(
-            (
-                any(token.place is not None for token in tokens[begin : begin + node.size]),
-                node.size,
-                -begin,
-                symbol,
-            )
+            (any(placed[begin : begin + node.size]), node.size, -begin, symbol)
             for node, begin in spans_of(tree)
             if (symbol := self._symbols[node.label.symbol]) is not None
             and self._has(symbol, node.size + missing)

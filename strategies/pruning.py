@@ -59,7 +59,7 @@ def _signature(head: int, body: Iterable[int]) -> int:
 
 
 def _placed(edits: Edits, symbols: Sequence[int], below: Sequence[_Rest]) -> tuple[list[Tree | None], _Loose]:
-    """For each symbol its own rest, bare or in a context, or else an unplaced tree; and those still unplaced."""
+    """For each symbol its own rest, bare or in a context, or else an unplaced tree; and the others."""
     shortest, rules = edits.shortest, edits.cfg.rules
 
     def bare(symbol: int, inner: int, removed: int) -> bool:
@@ -74,9 +74,8 @@ def _placed(edits: Edits, symbols: Sequence[int], below: Sequence[_Rest]) -> tup
 
     placed, unplaced = [], [each for rest in below for each in rest.unplaced]
     for symbol, rest in zip(symbols, below, strict=True):
-        tree = _largest(edits, symbol, rest.trees, bare) or _largest(
-            edits, symbol, rest.trees, in_new_context
-        )
+        tree = _largest(edits, symbol, rest.trees, bare)
+        tree = tree or _largest(edits, symbol, rest.trees, in_new_context)
         placed.append(tree)
         unplaced += rest.trees if tree is None else ()
     for place, symbol in enumerate(symbols):

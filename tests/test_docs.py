@@ -28,6 +28,7 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
 def test_the_commands_succeed(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / "data.json").write_text("[1]")
     lines = "".join(blocks(page, "sh")).splitlines()
     # The tutorial's test runs `fuzz`.
     commands = [line for line in lines if re.match("gramsample (?!fuzz)", line)]
@@ -36,7 +37,17 @@ def test_the_commands_succeed(page, tmp_path):
         assert run(*shlex.split(command, comments=True)[1:], cwd=tmp_path).returncode == 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/trees.md"])
+def test_the_output_shown_is_what_the_commands_print(page):
+    (block,) = blocks(page, "console")
+    shown = re.findall(r"^\$ (?:echo '(.*)' \| )?gramsample (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE)
+    assert len(shown) == block.count("$ ")
+    for given, command, output in shown:
+        done = run(*shlex.split(command), stdin=given + "\n", cwd=ROOT)
+        assert done.stderr + done.stdout == output
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/usage.md", "docs/trees.md"])
 def test_the_python_runs(page, tmp_path):
     (code,) = blocks(page, "python")
     calls = [f"{name}()" for name in re.findall(r"def (test_\w+)", code)]

@@ -14,7 +14,7 @@ from typing import Any
 CharSet = tuple[tuple[int, int], ...]
 """Sorted, disjoint, non-adjacent, inclusive ranges of code points."""
 
-_END = 0x110000
+_END = 0x110000  # One past the last code point.
 EVERYTHING: CharSet = ((0, _END - 1),)
 UNICODE: CharSet = ((0, 0xD7FF), (0xE000, _END - 1))
 ASCII: CharSet = ((0, 0x7F),)
@@ -120,9 +120,8 @@ def described(chars: CharSet, width: int = 40) -> str:
 
 
 def _class_body(chars: CharSet) -> str:
-    return "".join(
-        escape(low) + ("-" * (high > low + 1) + escape(high)) * (high > low) for low, high in chars
-    )
+    dashes = ("-" if high > low + 1 else "" for low, high in chars)
+    return "".join(dash.join(map(escape, sorted({*ends}))) for dash, ends in zip(dashes, chars, strict=True))
 
 
 def escape(code: int) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from gramsample.automata.minimal import Automaton, bits, explore, minimise
+from gramsample.automata.dfa import Automaton, bits, explore, minimise
 from gramsample.limits import Spend
 
-_STEPS_PER_EDGE = 6
+_STEPS_PER_EDGE = 6  # The fixed cost of a subset, where each of its members costs 1.
 
 
 class Nfa:

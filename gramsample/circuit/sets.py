@@ -13,7 +13,7 @@ Variables = Any
 """EMPTY, a leaf's bits, or a pair of halves. Sets that meet have one `span`, and so one depth."""
 
 EMPTY = 0
-_LEAF = 1024
+_LEAF = 1024  # Variables in one integer, which is about as quick to copy as a tuple is to make.
 
 
 def span_for(highest: int) -> int:

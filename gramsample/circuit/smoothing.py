@@ -15,7 +15,7 @@ from gramsample.program.model import UNIT
 Alternatives = tuple[tuple[int, int], ...]
 """The rules of a symbol. A node stays in this form until a rule needs a number for it."""
 
-_BYTES_A_SYMBOL = 400
+_BYTES_A_SYMBOL = 400  # About what its tuples and dictionary entries take.
 
 
 def letter_of(literal: int) -> int:

@@ -6,14 +6,13 @@ import signal
 import sys
 from decimal import MAX_EMAX, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
 import gramsample
 from gramsample import GramsampleError, ParseError
 from gramsample.cli import options
-from gramsample.cli.options import DRAWING, ENGINE, OUTPUT, choice, option
 from gramsample.cli.terminal import discard_output, emit, note
 
 _SHOWN = 200  # Characters of a failing input on the terminal. Its file has them all.
@@ -21,18 +20,16 @@ _SHOWN = 200  # Characters of a failing input on the terminal. Its file has them
 
 def count(
     source: Any,
-    size: Annotated[int | None, option(None, "N", "The size. A circuit takes none.", "--size", "-n")] = None,
-    epsilon: Annotated[float, option(None, "E", "The relative error to aim for.")] = 0.1,
-    delta: Annotated[float, option(None, "D", "The probability of missing that aim.")] = 0.05,
-    seed: Annotated[
-        int | None, option(None, "S", "Repeats an estimate.", show_default="chosen, and reported")
-    ] = None,
-    jobs: Annotated[int | None, option(None, "J", "Threads to use.", show_default="up to 4")] = None,
-    as_json: options.Json = False,
-    method: options.Method = "auto",
-    n_s: options.SampleSets = None,
-    n_t: options.Means = None,
-    threshold: options.Threshold = None,
+    size: int | None = None,
+    epsilon: float = 0.1,
+    delta: float = 0.05,
+    seed: int | None = None,
+    jobs: int | None = None,
+    as_json: bool = False,
+    method: str = "auto",
+    n_s: int | None = None,
+    n_t: int | None = None,
+    threshold: int | None = None,
 ) -> None:
     """Count the distinct words of one size, or the models of a circuit.
 
@@ -54,15 +51,13 @@ def count(
         emit(f"{value}\nexact\n")
     else:
         interval = f"from {_rounded(low, ROUND_FLOOR)} to {_rounded(high, ROUND_CEILING)}"
-        emit(
-            f"{value}\n{result.guarantee}: {interval}, at {100 * (1 - delta):.10g}% confidence (seed {result.seed})\n"
-        )
+        confidence = f"{100 * (1 - delta):.10g}% confidence"
+        emit(f"{value}\n{result.guarantee}: {interval}, at {confidence} (seed {result.seed})\n")
 
 
 def _rounded(digits: str, rounding: str) -> str:
-    return (
-        digits if len(digits) <= 12 else f"{Context(5, rounding, Emax=MAX_EMAX).create_decimal(digits):.4e}"
-    )
+    rounded = Context(prec=5, rounding=rounding, Emax=MAX_EMAX).create_decimal(digits)
+    return digits if len(digits) <= 12 else f"{rounded:.4e}"
 
 
 def _others(values: dict[str, Any], *used: str) -> dict[str, Any]:
@@ -72,32 +67,23 @@ def _others(values: dict[str, Any], *used: str) -> dict[str, Any]:
 
 def sample(
     source: Any,
-    size: options.Sizes = None,
-    samples: Annotated[int, option(DRAWING, "K", "How many to draw.", "--samples", "-k")] = 10,
-    seed: options.Seed = None,
-    distribution: options.Distribution = "uniform",
-    weight: Annotated[
-        list[str] | None,
-        option(
-            DRAWING, "TERMINAL=W", "Each use of the terminal makes a word W times as likely. May be repeated."
-        ),
-    ] = None,
-    distinct: Annotated[bool, option(DRAWING, None, "Leave out repeats.", "--distinct")] = False,
-    invalid: Annotated[
-        bool, option(DRAWING, None, "Give near misses, one edit outside the language.", "--invalid")
-    ] = False,
-    check: options.Check = False,
-    jobs: Annotated[int, option(DRAWING, "J", "Processes to use. The output is the same.")] = 1,
-    skip: Annotated[int, option(DRAWING, "I", "Begin with sample number I, to shard a run.")] = 0,
-    output: options.Output = "lines",
-    out_dir: options.OutDir = None,
-    epsilon: Annotated[
-        float, option(ENGINE, "E", "Where the guarantee is empirical, a smaller value gives larger pools.")
-    ] = 0.1,
-    method: options.Method = "auto",
-    n_s: options.SampleSets = None,
-    n_t: options.Means = None,
-    threshold: options.Threshold = None,
+    size: str | None = None,
+    samples: int = 10,
+    seed: int | None = None,
+    distribution: str = "uniform",
+    weight: list[str] | None = None,
+    distinct: bool = False,
+    invalid: bool = False,
+    check: bool = False,
+    jobs: int = 1,
+    skip: int = 0,
+    output: str = "lines",
+    out_dir: Path | None = None,
+    epsilon: float = 0.1,
+    method: str = "auto",
+    n_s: int | None = None,
+    n_t: int | None = None,
+    threshold: int | None = None,
 ) -> None:
     """Draw random words of a grammar, or models of a circuit.
 
@@ -108,37 +94,18 @@ def sample(
     """
     others = _others(locals(), "size", "samples", "weight", "output", "out_dir")
     least, most = options.size_range(size)
-    sampler = gramsample.Sampler(
-        source, min_size=least, max_size=most, weight=options.numbers("--weight", weight), **others
-    )
+    weights = options.numbers("--weight", weight)
+    sampler = gramsample.Sampler(source, min_size=least, max_size=most, weight=weights, **others)
     note(f"guarantee: {sampler.guarantee or 'none, not uniform'}; seed: {sampler.seed}")
     if sampler.hint and sys.stderr.isatty():
         note(f"hint: {sampler.hint}")
     sampler.write(samples, output=output, out_dir=out_dir)
     if check and not sampler.dropped:
-        note(
-            f"check: its own parser {'accepted' if invalid else 'rejected'} none of the texts (0.0% dropped)"
-        )
+        verb = "accepted" if invalid else "rejected"
+        note(f"check: its own parser {verb} none of the texts (0.0% dropped)")
 
 
-def parse(
-    source: Any,
-    files: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="FILE...", help="The files to parse, or - for standard input.", readable=False
-        ),
-    ],
-    output: Annotated[
-        str,
-        choice(
-            OUTPUT,
-            "pretty|tree|none",
-            "An indented tree, one JSON object for each file, or only the errors.",
-            "FORM",
-        ),
-    ] = "pretty",
-) -> None:
+def parse(source: Any, files: list[Path], output: str = "pretty") -> None:
     """Print the tree of each file, or the place where it leaves the language.
 
     The exit status is 1 if a file is not in the language.
@@ -152,17 +119,16 @@ def parse(
     status = 0
     for path in files:
         try:
-            tree = gramsample.parse(source, sys.stdin.buffer if str(path) == "-" else path)
+            tree = gramsample.parse(source, sys.stdin.buffer if str(path) == "-" else Path(path))
         except GramsampleError as error:
             note(f"error: {error}")
             status = max(status, 1 if isinstance(error, ParseError) else 2)
-            if not isinstance(error, ParseError) and str(path) not in str(error):
+            if not isinstance(error, ParseError) and str(Path(path)) not in str(error):
                 break  # The fault is the grammar's, and would be the same for every file.
             continue
         if output == "tree":
-            _emit_or_discard(
-                f'{{"file": {json.dumps(str(path))}, "text": {json.dumps(tree.text)}, "tree": {tree.to_json()}}}\n'
-            )
+            head = json.dumps({"file": str(path), "text": tree.text})
+            _emit_or_discard(f'{head[:-1]}, "tree": {tree.to_json()}}}\n')
         elif output == "pretty":
             _emit_or_discard(f"{path}:\n{tree.pretty()}" if len(files) > 1 else tree.pretty())
     raise typer.Exit(status)
@@ -178,21 +144,11 @@ def _emit_or_discard(text: str) -> None:
 
 def cover(
     source: Any,
-    size: Annotated[
-        int | None,
-        option(
-            DRAWING,
-            "MAX",
-            "The largest size of a text.",
-            "--size",
-            "-n",
-            show_default="what each production needs",
-        ),
-    ] = None,
-    seed: options.Seed = None,
-    check: options.Check = False,
-    output: options.Output = "lines",
-    out_dir: options.OutDir = None,
+    size: int | None = None,
+    seed: int | None = None,
+    check: bool = False,
+    output: str = "lines",
+    out_dir: Path | None = None,
 ) -> None:
     """Write a small suite that uses every production.
 
@@ -208,15 +164,7 @@ def cover(
     note(suite.summary)
 
 
-def inspect(
-    source: Any,
-    seed: Annotated[int, option(None, "S", "For the estimates and the search for ambiguity.")] = 0,
-    as_json: options.Json = False,
-    plot: Annotated[
-        Path | None,
-        option(OUTPUT, "FILE", "Draw words and derivations by size, as .png, .svg or .pdf.", readable=False),
-    ] = None,
-) -> None:
+def inspect(source: Any, seed: int = 0, as_json: bool = False, plot: Path | None = None) -> None:
     """Describe a grammar or a circuit: rules, sizes, counts and ambiguity.
 
     Ambiguity is proved absent, not seen, or shown by a word with two derivations.
@@ -232,23 +180,16 @@ def inspect(
 
 def fuzz(
     source: Any,
-    command: Annotated[
-        list[str], typer.Argument(metavar="-- COMMAND...", help="The parser, and its arguments.")
-    ],
-    out_dir: Annotated[
-        Path, option(OUTPUT, "DIR", "Where failures are saved. Nothing is overwritten.", readable=False)
-    ],
-    size: options.Sizes = None,
-    samples: Annotated[int, option(DRAWING, "K", "How many inputs to try.", "--samples", "-k")] = 1000,
-    seed: options.Seed = None,
-    invalid: Annotated[
-        bool, option(DRAWING, None, "Try near misses, which must be rejected.", "--invalid")
-    ] = False,
-    distribution: options.Distribution = "cover",
-    timeout: Annotated[float, option("Running", "SECONDS", "The time allowed for one input.")] = 5.0,
-    jobs: Annotated[
-        int | None, option("Running", "J", "Inputs to run at once.", show_default="the cores, up to 8")
-    ] = None,
+    target: list[str],
+    *,
+    size: str | None = None,
+    samples: int = 1000,
+    seed: int | None = None,
+    invalid: bool = False,
+    distribution: str = "cover",
+    timeout: float = 5.0,
+    jobs: int | None = None,
+    out_dir: Path,
 ) -> None:
     """Run a parser on random inputs, and save each distinct failure, shrunk.
 
@@ -261,7 +202,7 @@ def fuzz(
       gramsample fuzz examples/json.lark --out-dir findings -- ./parser {}
       gramsample fuzz examples/json.lark --invalid --out-dir findings -- jq .
     """
-    others = _others(locals(), "command", "size", "seed")
+    others = _others(locals(), "target", "size", "seed")
     least, most = options.size_range(size)
     seed = secrets.randbits(32) if seed is None else seed
     note(f"seed: {seed}")
@@ -270,7 +211,7 @@ def fuzz(
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
     failures = gramsample.fuzz(
-        source, command, min_size=least, max_size=most, seed=seed, report=_show, **others
+        source, target, min_size=least, max_size=most, seed=seed, report=_show, **others
     )
     found = len(failures)
     saved = f"; {found} distinct failure{'s' if found > 1 else ''} saved in {out_dir}" if found else ""

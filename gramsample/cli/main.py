@@ -4,18 +4,19 @@ import gc
 import os
 import sys
 import warnings
+from contextlib import redirect_stdout
 from typing import Annotated, Any, cast
 
 import typer
 
 import gramsample
 from gramsample.cli.commands import count, cover, fuzz, inspect, parse, sample
-from gramsample.cli.options import reading_source
+from gramsample.cli.options import as_command
 from gramsample.cli.terminal import discard_output, emit, note
 
 app = typer.Typer(context_settings={"help_option_names": ["-h", "--help"]}, pretty_exceptions_enable=False)
 for _command in count, sample, parse, cover, inspect, fuzz:
-    app.command()(reading_source(_command))
+    app.command()(as_command(_command))
 
 
 def _show_version(asked: bool) -> None:
@@ -24,8 +25,9 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@app.callback(invoke_without_command=True)
 def _gramsample(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True),
@@ -37,6 +39,10 @@ def _gramsample(
       gramsample sample examples/json.lark -n 15
       gramsample count examples/arithmetic.lark -n 41
     """
+    if context.invoked_subcommand is None:
+        with redirect_stdout(sys.stderr):
+            print(context.get_help())
+        raise typer.Exit(2)
 
 
 def main() -> None:

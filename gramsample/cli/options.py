@@ -1,11 +1,11 @@
-"""The options that several commands share, and their parsing. The library checks their values."""
+"""The flags of every command, and their parsing. The library checks their values."""
 
 import functools
-import inspect
 import os
 import re
 import sys
 from collections.abc import Callable, Sequence
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,152 +15,115 @@ import gramsample
 from gramsample import GramsampleError
 from gramsample.cli.terminal import writing_results
 
-DRAWING, OUTPUT, READING = "Drawing", "Output", "Reading SOURCE"
-ENGINE = "For experts"
-
-
-def option(panel: str | None, metavar: str | None, help: str, *flags: str, **settings: Any) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel=panel, **settings)
-
-
-def choice(panel: str | None, choices: str, help: str, metavar: str | None = None, **settings: Any) -> Any:
-    """An option whose values, parted by `|`, the shell can complete."""
-    return option(panel, metavar or choices, help, autocompletion=lambda: choices.split("|"), **settings)
-
-
-Source = Annotated[
-    Path,
-    typer.Argument(
-        metavar="SOURCE",
-        help="A grammar or circuit file, or - for standard input. With --format regex, a pattern.",
-        path_type=str,
-        readable=False,
-    ),
-]
-Sizes = Annotated[
-    str | None,
-    option(
-        DRAWING,
-        "N|A..B",
-        "A size, or a range of sizes.",
-        "--size",
-        "-n",
-        show_default="from the shortest word to 50 more",
-    ),
-]
-Seed = Annotated[int | None, option(DRAWING, "S", "Repeats a run.", show_default="chosen, and reported")]
-Distribution = Annotated[
-    str, choice(DRAWING, "uniform|cover", "Uniform over words, or reaching every production.")
-]
-Check = Annotated[
-    bool, option(DRAWING, None, "Keep only what the grammar's own Lark parser accepts.", "--check")
-]
-Json = Annotated[bool, option(OUTPUT, None, "Print one JSON object.", "--json")]
-Output = Annotated[
-    str,
-    choice(
-        OUTPUT,
-        "lines|jsonl|nul|tree",
-        "End each text with a newline, give it as JSON, end it with NUL, or give its tree as JSON.",
-        "FORM",
-    ),
-]
-OutDir = Annotated[
-    Path | None, option(OUTPUT, "DIR", "Write one file for each text, and overwrite none.", readable=False)
-]
-Method = Annotated[
-    str,
-    choice(
-        ENGINE,
-        "auto|fpras|paper",
-        "auto: the strongest guarantee within reach. fpras: always use checkpoints. paper: the algorithm as printed.",
-    ),
-]
-SampleSets = Annotated[int | None, option(ENGINE, "N", "For --method paper: sample sets in each mean.")]
-Means = Annotated[int | None, option(ENGINE, "N", "For --method paper: means in each median.")]
-Threshold = Annotated[
-    int | None, option(ENGINE, "N", "For --method paper: list the nodes with at most N words.")
-]
-
-_FORMATS = "lark|abnf|antlr|gbnf|bnf|nltk|json|regex|nnf|c2d|d4|dnf"
+# By the panel of the help: a flag with its short form and its value, and what it does. A value that
+# lists choices fills the {}, and the shell completes it. A command may have its own row, as `command --flag`.
+_FLAGS = {
+    "Words": {
+        "--size -n N|A..B": "A size, or a range of sizes. (default: from the shortest word to 50 more)",
+        "count --size -n N": "The size. A circuit takes none.",
+        "cover --size -n MAX": "The largest size of a text. (default: what each production needs)",
+        "--samples -k K": "How many to draw.",
+        "--seed S": "Repeats a run. (default: chosen, and reported)",
+        "inspect --seed S": "For the estimates and the search for ambiguity.",
+        "--distribution uniform|cover": "{}: uniform over words, or reaching every production.",
+        "--weight TERMINAL=W": "Each use of the terminal makes a word W times as likely. May be repeated.",
+        "--distinct": "Leave out repeats.",
+        "--invalid": "Near misses, one edit outside the language.",
+        "--check": "Keep only what the grammar's own Lark parser accepts.",
+        "count --epsilon E": "The relative error to aim for.",
+        "--delta D": "The probability of missing that aim.",
+    },
+    "Running": {
+        "--jobs J": "Processes to use. The output is the same.",
+        "count --jobs J": "Threads to use. (default: up to 4)",
+        "fuzz --jobs J": "Inputs to run at once. (default: the cores, up to 8)",
+        "--skip I": "Begin with sample number I, to shard a run.",
+        "--timeout SECONDS": "The time allowed for one input.",
+    },
+    "Output": {
+        "--output lines|jsonl|nul|tree": "{}. With tree, the JSON holds each text's tree.",
+        "parse --output pretty|tree|none": "{}: an outline, a line of JSON, or only the errors.",
+        "--out-dir DIR": "Write one file for each text, and overwrite none.",
+        "fuzz --out-dir DIR": "Where failures are saved. Nothing is overwritten.",
+        "--json": "Print one JSON object.",
+        "--plot FILE": "Draw words and derivations by size, as .png, .svg or .pdf.",
+    },
+    "For experts": {
+        "--epsilon E": "Where the guarantee is empirical, a smaller value gives larger pools.",
+        "--method auto|fpras|paper": "{}: the best guarantee, always checkpoints, or as printed.",
+        "--n-s N": "For --method paper: sample sets in each mean.",
+        "--n-t N": "For --method paper: means in each median.",
+        "--threshold N": "For --method paper: list the nodes with at most N words.",
+    },
+    "Reading SOURCE": {
+        "--format lark|antlr|abnf|gbnf|bnf|nltk|regex|json|nnf|c2d|d4|dnf": "{}. (default: detected)",
+        "--start RULE": "The rule to start from.",
+        "--unit token|char": "What a size counts: {}. (default: token for Lark and ANTLR, else char)",
+        "--alphabet unicode|ascii": "{}, or a class such as '\\[a-z ]'. (default: unicode)",
+        "--parser earley|lalr|cyk": "For Lark: {}.",
+        "--lexer basic|contextual|dynamic|dynamic_complete": "For Lark: {}.",
+        "--indent": "For Lark: Python-style _NEWLINE, _INDENT and _DEDENT.",
+        "--token NAME=TEXT": "The text of a terminal. May be repeated.",
+        "--variables N": "For a circuit: its number of variables.",
+        "--project LIST": "For a circuit: the variables to keep, as in 1..40,57.",
+        "--limit NAME=N": "Change a limit. May be repeated.",
+    },
+}
+_ARGUMENTS = {
+    "source": ("SOURCE", "A grammar or circuit file, - for standard input, or a pattern for --format regex."),
+    "files": ("FILE", "The files to parse, or - for standard input."),
+    "target": ("COMMAND", "After --, the parser and its arguments."),
+}
 _READING = {
-    "format": Annotated[
-        str | None,
-        choice(READING, _FORMATS, f"One of {_FORMATS.replace('|', ', ')}.", "NAME", show_default="detected"),
-    ],
-    "start": Annotated[str | None, option(READING, "RULE", "The rule to start from.")],
-    "unit": Annotated[
-        str | None,
-        choice(
-            READING, "token|char", "What a size counts.", show_default="token for Lark and ANTLR, else char"
-        ),
-    ],
-    "alphabet": Annotated[
-        str | None,
-        choice(
-            READING,
-            "unicode|ascii",
-            "unicode, ascii or a class such as '\\[a-z ]'.",
-            "SET",
-            show_default="unicode",
-        ),
-    ],
-    "parser": Annotated[
-        str | None, choice(READING, "earley|lalr|cyk", "For Lark: earley, lalr or cyk.", "NAME")
-    ],
-    "lexer": Annotated[
-        str | None,
-        choice(
-            READING,
-            "basic|contextual|dynamic|dynamic_complete",
-            "For Lark: basic, contextual, dynamic or dynamic_complete.",
-            "NAME",
-        ),
-    ],
-    "indent": Annotated[
-        bool, option(READING, None, "For Lark: Python-style _NEWLINE, _INDENT and _DEDENT.", "--indent")
-    ],
-    "token": Annotated[
-        list[str] | None, option(READING, "NAME=TEXT", "The text of a terminal. May be repeated.")
-    ],
-    "variables": Annotated[int | None, option(READING, "N", "For a circuit: its number of variables.")],
-    "project": Annotated[
-        str | None, option(READING, "LIST", "For a circuit: the variables to keep, as in 1..40,57.")
-    ],
-    "limit": Annotated[list[str] | None, option(READING, "NAME=N", "Change a limit. May be repeated.")],
+    **dict.fromkeys(("format", "start", "unit", "alphabet", "parser", "lexer"), (str | None, None)),
+    "indent": (bool, False),
+    **dict.fromkeys(("token", "limit"), (list[str] | None, None)),
+    "variables": (int | None, None),
+    "project": (str | None, None),
 }
 
 
-def reading_source(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command SOURCE and the options for reading it, and passes what they load as its first argument."""
+def _described(command: str, name: str) -> Any:
+    # A path stays as it was typed, and the library says what is wrong with it.
+    as_typed: dict[str, Any] = {"readable": False, "path_type": str}
+    if name in _ARGUMENTS:
+        return typer.Argument(metavar=_ARGUMENTS[name][0], help=_ARGUMENTS[name][1], **as_typed)
+    flag = "--" + name.removeprefix("as_").replace("_", "-")
+    rows = [(usage.split(), help, panel) for panel, group in _FLAGS.items() for usage, help in group.items()]
+    own = [row for row in rows if row[0][:2] == [command, flag]]
+    words, help, panel = (own or [row for row in rows if row[0][0] == flag])[0]
+    value = "" if words[-1] == flag else words[-1]
+    choices = value.split("|") if value.islower() else []
+    if choices:
+        value, help = "NAME", help.format(f"{', '.join(choices[:-1])} or {choices[-1]}")
+    flags = [word for word in words if word.startswith("-")]
+    complete = (lambda: choices) if choices else None
+    return typer.Option(
+        *flags, metavar=value, help=help, rich_help_panel=panel, autocompletion=complete, **as_typed
+    )
 
-    @functools.wraps(command)
+
+def as_command(function: Callable[..., None]) -> Callable[..., None]:
+    """Describes a function's arguments for Typer. Its first is loaded from SOURCE and the reading flags."""
+
+    @functools.wraps(function)
     def run(source: str, **values: Any) -> None:
         options = {name: values.pop(name) for name in _READING}
-        options.update(
-            token=assignments("--token", options["token"]), limit=numbers("--limit", options["limit"])
-        )
-        source = os.fspath(source)
+        options["token"] = assignments("--token", options["token"])
+        options["limit"] = numbers("--limit", options["limit"])
         if source != "-" and options["format"] == "regex" and not os.path.isfile(source):
             loaded = gramsample.loads(source, name="<regex>", **options)
         else:
             loaded = gramsample.load(sys.stdin.buffer if source == "-" else source, **options)
         with writing_results():
-            command(loaded, **values)
+            function(loaded, **values)
 
-    first, *own = inspect.signature(command).parameters.values()
-    added = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=False if name == "indent" else None,
-            annotation=annotation,
-        )
-        for name, annotation in _READING.items()
-    ]
-    parameters = [first.replace(annotation=Source), *own, *added]
-    vars(run)["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    own = {each.name: (each.annotation, each.default) for each in signature(function).parameters.values()}
+    parameters = []
+    for name, (kind, default) in (own | {"source": (Path, Parameter.empty)} | _READING).items():
+        run.__annotations__[name] = described = Annotated[kind, _described(function.__name__, name)]
+        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=described))
+    vars(run)["__signature__"] = Signature(parameters)
     return run
 
 

@@ -39,6 +39,5 @@ def writing_results() -> Iterator[None]:
     except OSError as error:
         if error.filename or error.errno not in _WRITE_ERRORS:
             raise
-        raise GramsampleError(
-            f"cannot write to standard output: {error.strerror}; send it elsewhere"
-        ) from None
+        message = f"cannot write to standard output: {error.strerror}; send it elsewhere"
+        raise GramsampleError(message) from None

@@ -109,9 +109,8 @@ class Purdom:
                 found[symbol] = growth, goal, step
                 for use in self._shortest.uses[symbol]:
                     if (head := self._rules[use.rule].head) not in found:
-                        heapq.heappush(
-                            queue, (growth + self._shortest.growth[use.rule], steps + 1, head, goal, use)
-                        )
+                        total = growth + self._shortest.growth[use.rule]
+                        heapq.heappush(queue, (total, steps + 1, head, goal, use))
         return found
 
     def _another_item(self, symbol: int, promised: Counter[int]) -> Use | None:
@@ -128,11 +127,7 @@ class Purdom:
 
     def _longer_by(self, symbol: int, use: Use) -> int:
         shortest = self._shortest
-        return (
-            shortest.through[self._rules[use.rule].head]
-            + shortest.growth[use.rule]
-            - shortest.through[symbol]
-        )
+        return shortest.least_size(use.rule) - shortest.through[symbol]
 
     def _wanted_choice(self, symbol: int, used: set[int]) -> int | None:
         if (rule := self._next_wanted(symbol, used)) is not None:
@@ -156,9 +151,8 @@ class Purdom:
         if not self._is_random():
             return None
         growth = self._shortest.growth
-        return self._random.choice(
-            [rule for rule in self._shortest.options[symbol] if growth[rule] <= self._spare]
-        )
+        fitting = [rule for rule in self._shortest.options[symbol] if growth[rule] <= self._spare]
+        return self._random.choice(fitting)
 
     def _random_use(self, symbol: int) -> Use | None:
         if not self._is_random():

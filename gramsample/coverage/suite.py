@@ -32,12 +32,11 @@ _ROOM = 50
 """Without a size, a text may be this much longer than the shortest word, or than its own production needs."""
 _ATTEMPTS, _ATTEMPTS_EARLEY = 120, 12
 """For one goal. A conflict may leave few contexts in which it is reduced; Earley has none, and is slow."""
-_UNSPELLED = 30
-"""The most words without a text for one goal. The speller takes long to give one up."""
+_UNSPELLED = 30  # The most words without a text for one goal. The speller takes long to give one up.
 _RANDOMNESS = (0.05, 0.15, 0.3, 0.5)
 """Taken in turn: a small change to the shortest context is often enough, and at times only a large one."""
-_SPOILED = 2
-"""A rule that was in so many words that failed it is no longer packed into others."""
+_NO_TEXT = "no text was found that lexes back to it"
+_SPOILED = 2  # A rule that was in so many words that failed it is no longer packed into others.
 
 
 class _Text(NamedTuple):
@@ -58,16 +57,15 @@ class Suite(list[str]):
     def __init__(self, grammar: Grammar | Circuit, most: int | None, seed: int, check: bool) -> None:
         if isinstance(grammar, Circuit):
             raise OptionError(f"{grammar.name}: a circuit has no productions to cover; use sample or inspect")
-        search = _Pursuit(grammar, most, seed, check)
+        search = _SuiteSearch(grammar, most, seed, check)
         search.run()
         entries = sorted(_needed(list(search.entries.values())), key=lambda entry: entry.size)
         super().__init__(entry.text for entry in entries)
         self._grammar, self._sizes = grammar, {entry.text: entry.size for entry in entries}
         names, total = Names(grammar), len(grammar.productions)
         self.seed = seed
-        self.left_out = [
-            (names.production(at), search.reasons[at]) for at in range(total) if at not in search.reached
-        ]
+        missed = sorted(set(range(total)) - search.reached)
+        self.left_out = [(names.production(index), search.reasons[index]) for index in missed]
         texts = "1 text uses" if len(self) == 1 else f"{len(self):,} texts use"
         how = ", as reduced by the grammar's own parser" if search.lalr else ""
         lines = [f"{texts} {total - len(self.left_out):,} of {total:,} productions{how}; seed: {seed}"]
@@ -94,7 +92,7 @@ def _needed(entries: list[_Text]) -> list[_Text]:
     return kept
 
 
-class _Pursuit:
+class _SuiteSearch:
     """A goal is a production's index, or the complement of the index of a rule that spells a terminal."""
 
     def __init__(self, grammar: Grammar, most: int | None, seed: int, check: bool) -> None:
@@ -122,7 +120,7 @@ class _Pursuit:
         with progress.task("Covering") as update:
             for done, goal in enumerate(goals):
                 if goal not in self.reached:
-                    self._pursue(goal)
+                    self._reach(goal)
                     update(done / len(goals))
         if not self.entries:
             reason = self.reasons[max(self.reasons, key=self._rules.__contains__)]
@@ -159,7 +157,7 @@ class _Pursuit:
                 rules.setdefault(goal, []).append(rule)
         return rules
 
-    def _pursue(self, goal: int) -> None:
+    def _reach(self, goal: int) -> None:
         trees: list[Tree] = []
         failures: list[tuple[bool, int, str]] = []
 
@@ -178,29 +176,23 @@ class _Pursuit:
 
         most = _ATTEMPTS_EARLEY if self._rejection and not self.lalr else _ATTEMPTS
         loop = Loop(derive(self._seed, goal), words, partial(self._speller.spell, edges=True), objection)
-        loop.run(
-            np.zeros(1, np.uint64), lambda attempt: attempt < most and attempt - len(failures) <= _UNSPELLED
-        )
+        loop.run(np.zeros(1, np.uint64), lambda attempt: attempt < min(most, len(failures) + _UNSPELLED))
         if len(trees) == 1:
             self._blame(trees[0])
         if goal not in self.reached:
-            self.reasons[goal] = (
-                self._why(*min(failures)) if failures else "no text was found that lexes back to it"
-            )
+            self.reasons[goal] = self._why(*min(failures)) if failures else _NO_TEXT
             for rule in self._rules[goal]:
                 self._purdom.forget(rule)
 
     def _tree(self, goal: int, attempt: int) -> Tree:
-        """First one that is packed with other goals, then the shortest, then random ones with ever more room."""
-        shortest, rules = self._shortest, self._rules[goal]
+        """First one packed with other goals, then the shortest, then random ones with ever more room."""
+        shortest, rules, bound = self._shortest, self._rules[goal], self._most
         rule = rules[attempt // 2 % len(rules)]
         least = shortest.least_size(rule)
         if not attempt:
-            most = (
-                max(least, shortest.length[shortest.cfg.start] + _ROOM) if self._most is None else self._most
-            )
+            most = max(least, shortest.length[shortest.cfg.start] + _ROOM) if bound is None else bound
             return self._purdom.packed(rule, most)
-        room = min(least + attempt // 4 + 2, least + _ROOM if self._most is None else self._most)
+        room = min(least + attempt // 4 + 2, least + _ROOM if bound is None else bound)
         return self._purdom.varied(rule, room, _RANDOMNESS[attempt % len(_RANDOMNESS)] if attempt > 1 else 0)
 
     def _goals_of(self, text: str, tree: Tree) -> set[int]:

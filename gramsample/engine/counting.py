@@ -6,11 +6,10 @@ from gramsample.engine import exact
 from gramsample.engine.fpras import count_by_passes
 from gramsample.engine.layout import layout_of
 from gramsample.engine.listing import Lister
-from gramsample.engine.plan import make_plan
+from gramsample.engine.plan import DEFAULT_TUNING, Tuning, make_plan
 from gramsample.engine.rejection import count_by_weights, yields_enough
 from gramsample.engine.result import Count, Guarantee
 from gramsample.engine.table import Table
-from gramsample.engine.tuning import DEFAULT_TUNING, Tuning
 from gramsample.engine.walk import Walker
 from gramsample.errors import warn
 from gramsample.program.keys import derive
@@ -40,8 +39,7 @@ def count_words(
     if start < len(program.members):
         return exactly(program.members[start])
     root, layout = (start, size), layout_of(program, size)
-    table = Table(layout, program.members)
-    table.fill()
+    table = Table(layout, program.members).fill()
     if table.log2(layout.index(root)) == -math.inf:
         return exactly(0)
 

@@ -11,9 +11,8 @@ from gramsample.engine.layout import Layout, Node
 from gramsample.engine.table import Table
 from gramsample.program.model import UNIT
 
-_DIGIT_BITS = 30
-_DIGIT_PRODUCTS_A_STEP = 30
-"""Besides its products of digits, each step of the table costs about this many."""
+_DIGIT_BITS = 30  # The digits of Python's integers.
+_DIGIT_PRODUCTS_A_STEP = 30  # Besides its products of digits, each step of the table costs about this many.
 
 
 def fits(table: Table) -> bool:

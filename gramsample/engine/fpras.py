@@ -17,10 +17,9 @@ from gramsample.engine.layout import Node
 from gramsample.engine.plan import Plan
 from gramsample.program.keys import derive
 
-_LEAST_PASSES = 12
-_CAUTION = 4
-_WIDEST_PASS = 0.36
-"""Past this standard deviation, passes are skewed, and larger ones take their place."""
+_LEAST_PASSES = 12  # With fewer, Student's quantile grows quickly, and the spread is poorly known.
+_CAUTION = 4  # The share of delta that is spent is one over this; see above.
+_WIDEST_PASS = 0.36  # Past this standard deviation, passes are skewed, and larger ones take their place.
 
 
 class _Abandoned(Exception):

@@ -10,7 +10,7 @@ from gramsample.program.model import UNIT, Program
 Node = tuple[int, int]
 """A symbol and a length."""
 
-_BYTES_A_NODE = 72
+_BYTES_A_NODE = 72  # About nine arrays of eight bytes, in the layout and its table.
 
 
 @dataclass(frozen=True, eq=False)

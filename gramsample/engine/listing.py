@@ -17,9 +17,8 @@ Word = tuple[int, ...]
 Listing = list[Word] | None
 """None for a node with too many words."""
 
-_EFFORT_A_WORD = 8
-_EFFORT = 1000
-"""The work allowed in all, in letters copied, as a multiple of the most words in a list."""
+_EFFORT_A_WORD = 8  # The fixed cost of a listed word, where each of its letters costs 1.
+_EFFORT = 1000  # The work allowed in all, in letters copied, as a multiple of the most words in a list.
 
 
 class Lister:

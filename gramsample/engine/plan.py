@@ -28,20 +28,33 @@ Floats = NDArray[np.float64]
 Walks = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
-_LEAST_WALKS = 6
-_SPREAD = 0.15
-"""A first guess at the relative variance of one walk."""
-_MEMORY_A_LETTER = 64
-"""Pools get a small share of the memory limit, since several passes are held at once."""
-PILOT_LETTERS = 1_000_000
-_PILOT_VARIANCE = 0.5
-_PROBES = 400
-_HARMLESS_OVERLAP = 1.0
-"""The -log W that one walk may gather at symbols without checkpoints."""
-_TOLERATED_EXCESS = 0.3
-"""What the walks of a whole word may gather beyond that, on average."""
-_PICKINESS = (0.6, 0.6, 0.5, 0.3, 0.1, 0.03, 0.01, 0.01, 0.01, 0.01)
+_LEAST_WALKS = 6  # So that a checkpoint that is seldom visited still has a pool with some variety.
+_SPREAD = 0.15  # A first guess at the relative variance of one walk.
+_MEMORY_A_LETTER = 64  # Pools get a small share of the memory limit, since several passes are held at once.
+PILOT_LETTERS = 1_000_000  # Bounds a pass that yields no answer to about a second.
+_PILOT_VARIANCE = 0.5  # A pilot only ranks symbols, so it may be rough.
+_PROBES = 400  # Walks that place the overlap: each share is then known to a few points in a hundred.
+_HARMLESS_OVERLAP = 1.0  # The -log W that one walk may gather at symbols without checkpoints.
+_TOLERATED_EXCESS = 0.3  # What the walks of a whole word may gather beyond that, on average.
+_THRESHOLDS = (0.6, 0.6, 0.5, 0.3, 0.1, 0.03, 0.01, 0.01, 0.01, 0.01)
 """For each round, the share of the worst symbol's excess that earns another symbol checkpoints."""
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Trades time for accuracy. Tests turn the shortcuts off to reach what lies behind."""
+
+    most_listed: int = 4096
+    """The most words in an exactly listed node."""
+    least_yield: float = 0.02
+    """The least mean weight of a walk that does without checkpoints."""
+    refresh: float = 3.0
+    """How many times, on average, each letter of a word built from pools is redrawn."""
+    pool_factor: float = 1.0
+    """Scales the pools that samples are built from."""
+
+
+DEFAULT_TUNING = Tuning()
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +67,7 @@ class Plan:
 
     def walks(self, variance: float, least: Floats | float = 0.0, room: float = math.inf) -> Walks:
         """For each node, enough for a pass of that `variance`, or as many as fit in so many letters."""
-        cost = self.layout.lengths + 4.0
+        cost = self.layout.lengths + 4.0  # Starting a walk takes about as long as four letters.
         need = np.sqrt(self._noise())
         walks = np.maximum(need / np.sqrt(cost) * (need * np.sqrt(cost)).sum() / variance, least)
         limits = self.layout.program.limits
@@ -83,12 +96,12 @@ def make_plan(
     symbols = np.zeros(len(layout.low), np.bool_)
     visits = _visits(table, is_root)
     plan = Plan(layout, weights, {}, visits * is_root)
-    for number, pickiness in enumerate(_PICKINESS):
+    for number, threshold in enumerate(_THRESHOLDS):
         excess = _excess(table, plan.visits, symbols, derive(key, "probe", number), oracle)
         # The first round takes any overlap at all, so that there are checkpoints where they are asked for.
         if excess.sum() <= (_TOLERATED_EXCESS if number else 0):
             break
-        symbols |= excess >= pickiness * excess.max()
+        symbols |= excess >= threshold * excess.max()
         stages = (symbols[layout.symbols] & (visits > 0)) | is_root
         stages &= ~_list_small(layout, lister, stages & ~is_root)
         lists = {index: pool for index, pool in lister.pools.items() if not stages[index]}

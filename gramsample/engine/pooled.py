@@ -19,33 +19,27 @@ from gramsample import progress
 from gramsample.engine.layout import Node
 from gramsample.engine.listing import Lister
 from gramsample.engine.moves import Mover
-from gramsample.engine.plan import PILOT_LETTERS, Plan, Walks, make_plan
+from gramsample.engine.plan import PILOT_LETTERS, Plan, Tuning, Walks, make_plan
 from gramsample.engine.pools import listed_table
 from gramsample.engine.rejection import draw_words
 from gramsample.engine.table import Table
-from gramsample.engine.tuning import Tuning
 from gramsample.errors import warn
 from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.oracle import Oracle
 from gramsample.program.words import Words
 
-_FIRST_EPOCH = 128
-_LONGEST_EPOCH = 512
+_FIRST_EPOCH = 128  # Small pools, so that a few samples come quickly.
+_LONGEST_EPOCH = 512  # Pools must grow with the epoch, so a longer one would only take more memory.
 _LEAST_REDRAW_YIELD = 0.05
 """A short move redraws the first node on its way down with at least this many words a derivation."""
-_LONG_MOVES_A_SWEEP = 10
-_LONG_REACH = 0.5
-_POOL_ERROR = 50
-"""The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch)."""
-_POOL_LETTERS = 1000
-"""A pass may take this many letters times (samples in the epoch) / epsilon^2."""
-_TOLERATED_DEVIATION = 3
-"""Past this many epsilons in the log count of the first pass, the user is warned."""
-_TRIAL_PASSES = 8, 32
-"""The least and the most. The cheaper a pass is, the more are made."""
-_TRIAL_VARIANCES = (0.1, 0.02)
-_TRIAL_WORDS = 8
-_TRIAL_MOVES = 12
+_LONG_MOVES_A_SWEEP = 10  # Many long moves are rejected, so each sweep gets several.
+_LONG_REACH = 0.5  # The share of a word that a long move may redraw.
+_POOL_ERROR = 50  # The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch).
+_POOL_LETTERS = 1000  # A pass may take this many letters times (samples in the epoch) / epsilon^2.
+_TOLERATED_DEVIATION = 3  # Past this many epsilons in the log count of the first pass, the user is warned.
+_TRIAL_PASSES = 8, 32  # The least and the most. The cheaper a pass is, the more are made.
+_TRIAL_VARIANCES = (0.1, 0.02)  # Cheap passes first, and larger ones only if those vary much.
+_TRIAL_WORDS, _TRIAL_MOVES = 8, 12  # About a hundred moves tell how many letters one redraws.
 
 
 def epoch_of(sample: int) -> range:

@@ -21,9 +21,9 @@ from gramsample.program.keys import Keys, derive
 from gramsample.program.oracle import Oracle
 from gramsample.program.words import Words
 
-_PROBE_MASS = 8
-_FIRST_BATCH = 512
-_AT_ONCE = 4096
+_PROBE_MASS = 8  # The sum of W to wait for, which tells the mean to within about a third.
+_FIRST_BATCH = 512  # Bernstein's interval is too wide to stop at with fewer walks.
+_AT_ONCE = 4096  # Walks between chances for Ctrl-C.
 
 
 def yields_enough(walker: Walker, node: Node, least_yield: float, key: int) -> bool:

@@ -72,10 +72,9 @@ def _next_size(program: Program, size: int) -> list[int]:
     reach = 16
     while True:
         try:
-            table = Table(layout_of(program, size + reach), program.members)
+            table = Table(layout_of(program, size + reach), program.members).fill()
         except LimitError:
             return []
-        table.fill()
         sizes = sizes_with_words(table)
         if sizes[-1] > size:
             return [int(sizes[sizes > size][0])]

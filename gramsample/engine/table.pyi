@@ -9,7 +9,7 @@ class Table:
     @property
     def layout(self) -> Layout: ...
     def __init__(self, layout: Layout, weights: Sequence[float]) -> None: ...
-    def fill(self, last: int = -1) -> None:
+    def fill(self, last: int = -1) -> Table:
         """Compute nodes in order, up to and including the one with this index, or to the end."""
 
     def settle(

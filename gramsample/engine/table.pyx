@@ -62,6 +62,7 @@ cdef class Table:
                         steps += self.compute(self.symbols[node], self.lengths[node])
                     self.filled += 1
             PyErr_CheckSignals()
+        return self
 
     cdef int64_t compute(self, int32_t symbol, int32_t length) noexcept nogil:
         cdef int32_t first = self.first[symbol], count = self.first[symbol + 1] - first

@@ -20,14 +20,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
-_CHUNK = 1 << 20
+_CHUNK = 1 << 20  # The most that is read past the limit.
 
 
 def read_source(file: str | os.PathLike[str] | BinaryIO, limits: Limits) -> Source:
     data, name = _read(file, limits)
-    return source_of(
-        data, name, limits, Path(file).absolute() if isinstance(file, str | os.PathLike) else None
-    )
+    path = Path(file).absolute() if isinstance(file, str | os.PathLike) else None
+    return source_of(data, name, limits, path)
 
 
 def read_input(file: os.PathLike[str] | BinaryIO, limits: Limits) -> tuple[str, str]:

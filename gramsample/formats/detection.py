@@ -5,27 +5,24 @@ import re
 from gramsample.errors import SourceError
 from gramsample.formats.source import Source
 
-FORMATS = ("lark", "abnf", "antlr", "gbnf", "bnf", "nltk", "json", "regex", "nnf", "c2d", "d4", "dnf")
-
+# Each format, with the module in this folder whose `read` takes it.
+FORMATS = {
+    **{name: f"{name}.reader" for name in ("lark", "antlr")},
+    **{name: f"notations.{name}" for name in ("abnf", "gbnf", "bnf", "nltk", "regex")},
+    "json": "notations.dictionary",
+    **dict.fromkeys(("nnf", "c2d", "d4"), "circuits.nnf"),
+    "dnf": "circuits.dnf",
+}
 _EXTENSIONS = {
-    ".lark": "lark",
-    ".abnf": "abnf",
+    **{f".{name}": name for name in ("lark", "abnf", "gbnf", "json", "regex", "dnf")},
+    **dict.fromkeys((".nnf", ".ddnnf", ".dnnf", ".c2d", ".d4"), "nnf"),
     ".g4": "antlr",
-    ".gbnf": "gbnf",
-    ".json": "json",
     ".py": "json",
-    ".regex": "regex",
-    ".nnf": "nnf",
-    ".ddnnf": "nnf",
-    ".dnnf": "nnf",
-    ".c2d": "nnf",
-    ".d4": "nnf",
-    ".dnf": "dnf",
 }
 # People save several notations under these, so the content has the first word.
 _LOOSE_EXTENSIONS = {".bnf": "bnf", ".cfg": "nltk", ".pcfg": "nltk"}
 
-_HEAD = 200_000
+_HEAD = 200_000  # Characters: more than any licence and comments before the first rule.
 _COMMENTS = re.compile(r"(?:\s+|(?:#|//|;)[^\n]*|/\*.*?\*/|\(\*.*?\*\)|c(?:[ \t][^\n:=>]*)?\n)*+", re.DOTALL)
 _OPENINGS = (
     ("nnf", r"nnf\s+\d|[oatf][ \t]+\d+[ \t]+0\s*$"),

@@ -7,7 +7,7 @@ expression, which readers bound with `check_nesting`.
 
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import SourceError, suggestion
@@ -150,16 +150,8 @@ class Builder:
         terminals = {name: terminal for name, terminal in self.terminals.items() if name in used}
         rest = {name: text for name, text in token.items() if name not in names}
         texts = texts_by_terminal(self.source.name, terminals, rest, sorted(names))
-        return Grammar(
-            self.source.name,
-            productions,
-            terminals,
-            start,
-            "char",
-            PlainFrontend(),
-            tokens=texts,
-            unused=self.unused(start),
-        )
+        grammar = Grammar(self.source.name, productions, terminals, start, "char", PlainFrontend())
+        return replace(grammar, tokens=texts, unused=self.unused(start))
 
     def undefined(self, reference: Reference) -> SourceError:
         name = reference.name

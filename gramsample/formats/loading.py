@@ -25,13 +25,6 @@ if TYPE_CHECKING:
     from gramsample.formats.lark.instance import Snapshot
     from gramsample.formats.notations.dictionary import Dictionary
 
-_READERS = {
-    **{name: f"{name}.reader" for name in ("lark", "antlr")},
-    **{name: f"notations.{name}" for name in ("abnf", "bnf", "gbnf", "nltk", "regex")},
-    **dict.fromkeys(("nnf", "c2d", "d4"), "circuits.nnf"),
-    "json": "notations.dictionary",
-    "dnf": "circuits.dnf",
-}
 _GRAMMAR_OPTIONS = ("start", "unit", "alphabet", "token")
 _OPTIONS = {
     "lark": (*_GRAMMAR_OPTIONS, "parser", "lexer", "indent"),
@@ -89,7 +82,8 @@ def load(
 
         return _read(snapshot(source), **options)
     raise OptionError(
-        f"load() takes a path, a binary file, a lark.Lark or a dictionary, not {type(source).__name__}; use loads() for text"
+        f"load() takes a path, a file, a lark.Lark or a dictionary, not {type(source).__name__}; "
+        "use loads() for text"
     )
 
 
@@ -128,7 +122,7 @@ def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     format = _format_of(origin, given.get("format"))
     options = _options(format, given)
-    reader = import_module(f"gramsample.formats.{_READERS[format]}")
+    reader = import_module(f"gramsample.formats.{FORMATS[format]}")
     try:
         result: Grammar | Circuit = reader.read(origin, options)
     except RecursionError:
@@ -153,7 +147,7 @@ def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar
 
 def _format_of(origin: object, given: str | None) -> str:
     if given is not None:
-        check_choice("format", given, FORMATS)
+        check_choice("format", given, tuple(FORMATS))
     if isinstance(origin, Source):
         return given or detect(origin)
     own, kind = ("json", "a dictionary") if hasattr(origin, "rules") else ("lark", "a lark.Lark")

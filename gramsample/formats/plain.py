@@ -6,7 +6,7 @@ from typing import Any
 
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
-from gramsample.text.lexer import Entry, Lexer, Outline, Slot
+from gramsample.text.lexer import Lexer, Outline, Slot, Sources
 from gramsample.text.model import Frontend, Grammar
 from gramsample.text.tokeniser import NEVER, Letters, PatternTokeniser, Step, Tokeniser
 
@@ -16,9 +16,8 @@ class PlainFrontend(Frontend):
 
     def tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
         plain = PatternTokeniser(grammar.matched(), letters, (), Texts.full_matches)
-        return [
-            _Separating(plain, grammar.separator) if grammar.separator and grammar.unit == "token" else plain
-        ]
+        separated = grammar.separator and grammar.unit == "token"
+        return [_Separating(plain, grammar.separator) if separated else plain]
 
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> Lexer:
         return _NoLexer([grammar.terminals[name].pattern for name in letters], library)
@@ -50,9 +49,8 @@ class _FreeSlot(Slot):
         return begin == end
 
     def reads(self, text: str, begin: int, end: int) -> bool:
-        return all(
-            self._library.matched(source).compiled.fullmatch(text[begin:end]) for source in self.sources
-        )
+        matched = map(self._library.matched, self.sources)
+        return all(texts.compiled.fullmatch(text[begin:end]) for texts in matched)
 
 
 class _NoLexer(Lexer):
@@ -67,4 +65,4 @@ class _NoLexer(Lexer):
         return [self._slots[letter]]
 
     def outline(self) -> Outline:
-        return Outline([Entry(slot.sources) for slot in self._slots], [])
+        return Outline([Sources(slot.sources) for slot in self._slots], [])

@@ -12,7 +12,7 @@ from gramsample.text.model import Grammar, Production, Terminal
 Uses = Mapping[str, Collection[str]]
 """The names in each rule's bodies, with the rules in the order of the source."""
 
-_CANDIDATES = 50
+_CANDIDATES = 50  # Each costs a search of the whole grammar, and a start rule usually stands early.
 
 
 def choose_start(source_name: str, uses: Uses, given: str | None, conventional: Iterable[str] = ()) -> str:

@@ -50,13 +50,12 @@ class Campaign:
         except KeyboardInterrupt:
             if not self.failures:
                 raise
-            warn(
-                f"interrupted after {self.failures.inputs:,} inputs; what was found is kept, perhaps not fully shrunk"
-            )
+            ran = self.failures.inputs
+            warn(f"interrupted after {ran:,} inputs; what was found is kept, perhaps not fully shrunk")
         if self._excused:
             warn(
-                f"{self._options.grammar.name}: {len(self._excused):,} rejections do not count, since its own "
-                f"parser rejects those texts too, such as {self._excused[0]}; look for a conflict"
+                f"{self._options.grammar.name}: {len(self._excused):,} rejections do not count, since its "
+                f"own parser rejects those texts too, such as {self._excused[0]}; look for a conflict"
             )
 
     def _rounds(self, runner: Runner, findings: Findings) -> None:
@@ -113,11 +112,8 @@ class Campaign:
     def _check_it_accepts_something(self, runner: Runner, findings: Findings) -> None:
         """A target that rejects every valid input is set up wrongly, and would pass with near misses."""
         options = self._options
-        drawer = (
-            Drawer(replace(options.request, invalid=False))
-            if options.request.invalid
-            else self._workers.drawer
-        )
+        request = options.request
+        drawer = Drawer(replace(request, invalid=False)) if request.invalid else self._workers.drawer
         drawn = (text_of(drawer.tokens(number)) for number in range(_PROBES))
         words = chain([None], (word_of(drawer.tokens(number)) for number in range(_PROBES)))
         rejected: dict[str, Outcome] = {}

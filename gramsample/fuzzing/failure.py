@@ -31,6 +31,6 @@ class Failure:
 
 
 class Failures(list[Failure]):
-    """What `fuzz` returns: the distinct failures, with how many inputs were run and how many of those failed."""
+    """What `fuzz` returns: the distinct failures, with how many inputs were run and how many failed."""
 
     inputs = failed = 0

@@ -13,16 +13,14 @@ from gramsample.fuzzing.outcome import Outcome
 from gramsample.fuzzing.runner import Runner
 from gramsample.fuzzing.saving import save
 from gramsample.fuzzing.shrinking import Exhausted, Shrinker
-from gramsample.fuzzing.signals import uninterrupted
+from gramsample.fuzzing.targets import uninterrupted
 from gramsample.sampling.drawer import Drawer
 from gramsample.sampling.near_misses import kind_of_edit
 from gramsample.text.speller import Token
 
-_RUNS, _TIMEOUTS = 1000, 15
-"""The most that are spent on shrinking one failure."""
+_RUNS, _TIMEOUTS = 1000, 15  # The most that are spent on shrinking one failure.
 _REPEATS = 3  # Runs that tell whether a failure recurs. One that shows half the time is seldom missed.
-_EDITS = 12
-"""How many kinds of accepted near miss are shrunk."""
+_EDITS = 12  # How many kinds of accepted near miss are shrunk.
 _SUMMARY_WIDTH = 160  # Two lines of a terminal.
 
 

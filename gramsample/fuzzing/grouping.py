@@ -25,9 +25,9 @@ _PLACES = [
 _OVERFLOW = re.compile(r"\b(?:RecursionError|StackOverflowError|stack.overflow|Maximum call stack size)\b")
 _NOT_WORDS = re.compile(r"""(?<!\w)['"`‘“].*['"`’”]|\\\w+|\b\w*\d\w*""")
 _WORD = re.compile(r"[^\W\d]+")
-_LINES = 50
-_LONG_ECHO = 40
-_SHORTEST_EXCERPT = 3
+_LINES = 50  # A program's last message is near the end of its output.
+_LONG_ECHO = 40  # A shorter input may occur in a message by chance, and is then not an echo.
+_SHORTEST_EXCERPT = 3  # A shorter word occurs in most inputs by chance.
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from gramsample.fuzzing.targets import Function, Rejects
 from gramsample.sampling.request import Request
 from gramsample.text.model import Grammar
 
-_MOST_DEFAULT_JOBS = 8
-_MOST_JOBS = 256
+_MOST_DEFAULT_JOBS = 8  # One thread starts and judges them all, and could not keep more busy.
+_MOST_JOBS = 256  # Each holds up to three descriptors, of the usual 1,024.
 
 
 def default_jobs() -> int:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 Kind = Literal["accepted", "rejected", "exception", "signal", "timeout"]
 
-_KEPT_BYTES = 8192
+_KEPT_BYTES = 8192  # At each end of the output: room for a long traceback.
 
 
 class Outcome(NamedTuple):
@@ -21,7 +21,7 @@ class Outcome(NamedTuple):
             names = {each.value: each.name for each in signal.Signals}
             return f"was killed by {names.get(self.status, f'signal {self.status}')}"
         if self.kind == "rejected":
-            return "rejected a valid input" + f" with exit status {self.status}" * bool(self.status)
+            return "rejected a valid input" + (f" with exit status {self.status}" if self.status else "")
         return {
             "accepted": "accepted an invalid input",
             "exception": "raised an unexpected exception",

@@ -10,13 +10,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from gramsample.fuzzing.outcome import Capture, Outcome
-from gramsample.fuzzing.signals import uninterrupted
-from gramsample.fuzzing.targets import Job
+from gramsample.fuzzing.targets import Job, uninterrupted
 
-_CHUNK = 65536
-_LAST_CHUNKS = 32
-"""More than a pipe holds; the bound is for a child that goes on writing."""
-_SHORTEST_WAIT, _LONGEST_WAIT = 0.0002, 0.02
+_CHUNK = 65536  # What a pipe holds on Linux.
+_LAST_CHUNKS = 32  # More than a pipe holds; the bound is for a child that goes on writing.
+_SHORTEST_WAIT, _LONGEST_WAIT = 0.0002, 0.02  # Seconds. They grow, so that a slow target is not polled hard.
 
 
 class _Run:

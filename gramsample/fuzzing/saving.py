@@ -16,12 +16,11 @@ def save(options: FuzzOptions, folder: Path, failure: Failure, facts: dict[str, 
     """The same failure of the same target gets the same name, so a second run adds nothing."""
     content = failure.text.encode("utf-8", "surrogateescape")
     digest = hashlib.blake2b(ascii((options.target_name, failure.text)).encode(), digest_size=4).hexdigest()
-    names = (f"{failure.kind}-{digest}{f'-{number}' * (number > 1)}.input" for number in count(1))
+    names = (f"{failure.kind}-{digest}{f'-{n}' if n > 1 else ''}.input" for n in count(1))
     try:
         path = next(folder / name for name in names if write_new(folder / name, content))
-        write_new(
-            path.with_suffix(".txt"), _report(options, path, failure, facts).encode(errors="backslashreplace")
-        )
+        report = _report(options, path, failure, facts)
+        write_new(path.with_suffix(".txt"), report.encode(errors="backslashreplace"))
     except GramsampleError as error:
         raise GramsampleError(
             f"{error}. The target {failure.summary}, on this input: {failure.text!r}"
@@ -40,7 +39,7 @@ def _report(options: FuzzOptions, path: Path, failure: Failure, facts: dict[str,
         "original": repr(failure.original),
     }
     lines = "".join(f"{name + ':':10}{value}\n" for name, value in rows.items())
-    return f"The target {failure.summary}\n\n{lines}" + f"\n{failure.output}" * bool(failure.output)
+    return f"The target {failure.summary}\n\n{lines}" + (f"\n{failure.output}" if failure.output else "")
 
 
 def _replay(options: FuzzOptions, path: Path) -> str:
@@ -48,4 +47,4 @@ def _replay(options: FuzzOptions, path: Path) -> str:
         return f"{options.target_name}(pathlib.Path({str(path)!r}).read_bytes().decode())"
     program, *arguments = options.target
     named = [argument.replace(PLACEHOLDER, str(path)) for argument in arguments]
-    return shlex.join([program, *named]) + f" < {shlex.quote(str(path))}" * (named == arguments)
+    return shlex.join([program, *named]) + (f" < {shlex.quote(str(path))}" if named == arguments else "")

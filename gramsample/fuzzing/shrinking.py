@@ -23,13 +23,11 @@ Item = TypeVar("Item")
 Tokens = list[Token]
 Proposals = Callable[[Tokens], Iterator[Tokens]]
 
-_WORK = 20_000_000
-"""Letters proposed for one failure: some tens of seconds. A letter that is spelled counts `_SPELLING` times."""
-_SPELLING = 20
+_WORK = 20_000_000  # Letters proposed for one failure: some tens of seconds.
+_SPELLING = 20  # Spelling a letter takes about so many times as long as copying and parsing it.
 _SHORT = 24
 """Up to this many letters, every span is tried. It also bounds the other kinds of proposal for one place."""
-_WIDEST = 6
-"""The length of an escape such as `\\u00e9`, which must go as a whole."""
+_WIDEST = 6  # The length of an escape such as \u00e9, which must go as a whole.
 _SIMPLE = string.ascii_lowercase + string.digits + string.ascii_uppercase + string.punctuation + " "
 _RANKS = {char: rank - len(_SIMPLE) for rank, char in enumerate(_SIMPLE)}
 
@@ -65,14 +63,8 @@ class Shrinker:
         """The result is the last text that `fails` is true of. Either may raise Exhausted."""
         self._best, self._written, self._work = tokens, written(tokens), 0
         # The boldest come first.
-        structure: list[Proposals] = [
-            _emptied,
-            self._isolated,
-            self._pruned,
-            self._hoisted,
-            self._thinned,
-            _deleted,
-        ]
+        along_tree = [self._isolated, self._pruned, self._hoisted, self._thinned]
+        structure: list[Proposals] = [_emptied, *along_tree, _deleted]
         spelling: list[Proposals] = [_unspelled, self._trimmed, self._relettered]
         if self._misses is None:
             self._repeat([structure, spelling], fails, in_language=True)
@@ -105,9 +97,9 @@ class Shrinker:
     def _simpler(self, proposal: Tokens, in_language: bool) -> Tokens | None:
         """The proposal as it is written, if that is simpler than the best and is a fair input."""
         parser, shown = self._edits, written(proposal)
-        if (in_language and not parser.chart(word_of(proposal))) or (
-            self._misses and parser.chart(word_of(shown))
-        ):
+        if in_language and not parser.chart(word_of(proposal)):
+            return None
+        if self._misses and parser.chart(word_of(shown)):
             return None
         self._spend(_SPELLING * len(shown))
         # The simplest gap still parts two words, which a lenient lexer would let run together.
@@ -149,9 +141,8 @@ class Shrinker:
             inner = sorted(chains[place + 1 : bisect_left(chains, end, key=itemgetter(0))], key=_width)
             symbols = {node.label.symbol for node in nodes}
             alike = [chain for chain in inner if any(node.label.symbol in symbols for node in chain[2])]
-            for first, stop in dict.fromkeys(
-                chain[:2] for chain in (*_spread(alike, _SHORT), *inner[-_SHORT:])
-            ):
+            chosen = [*_spread(alike, _SHORT), *inner[-_SHORT:]]
+            for first, stop in dict.fromkeys(chain[:2] for chain in chosen):
                 yield spliced(tokens, begin, end, tokens[first:stop])
 
     def _thinned(self, tokens: Tokens) -> Iterator[Tokens]:
@@ -159,9 +150,8 @@ class Shrinker:
         for begin, end, nodes in self._chains(tokens):
             parts = [part for part in nodes[-1].parts if part.size]
             for unwanted in parts:
-                node = self._edits.with_parts(
-                    nodes[-1], [None if part is unwanted else part for part in parts]
-                )
+                kept = [None if part is unwanted else part for part in parts]
+                node = self._edits.with_parts(nodes[-1], kept)
                 if node.size < end - begin:
                     yield spliced(tokens, begin, end, tokens_of(node))
 
@@ -177,9 +167,7 @@ class Shrinker:
             gap, text = token.gap or "", token.text or ""
             edited = [token._replace(gap=respelled_gap(gap, levels)) for levels in _levels(len(gap))]
             edited += [self._edits.respelled(token, levels) for levels in _levels(len(text))]
-            yield from (
-                spliced(tokens, place, place + 1, [each]) for each in dict.fromkeys(edited) if each != token
-            )
+            yield from (spliced(tokens, place, place + 1, [each]) for each in dict.fromkeys(edited))
 
 
 def _emptied(tokens: Tokens) -> Iterator[Tokens]:
@@ -200,9 +188,7 @@ def _unspelled(tokens: Tokens) -> Iterator[Tokens]:
     for begin, end in (0, len(tokens)), *_runs(len(tokens)):
         for gaps, texts in (False, False), (False, True), (True, False):
             run = tokens[begin:end]
-            new = [
-                Token(each.letter, each.text if texts else None, each.gap if gaps else None) for each in run
-            ]
+            new = [Token(old.letter, old.text if texts else None, old.gap if gaps else None) for old in run]
             if text_of(new) != text_of(run):
                 yield spliced(tokens, begin, end, new)
 

@@ -8,10 +8,11 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -19,11 +20,27 @@ from typing import NoReturn
 
 from gramsample.errors import GramsampleError, OptionError
 from gramsample.fuzzing.outcome import Outcome
-from gramsample.fuzzing.signals import STOPS
 
+STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 Function = Callable[[str], object]
 Rejects = type[BaseException] | tuple[type[BaseException], ...]
 PLACEHOLDER = "{}"
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Puts off Ctrl-C and the like, which could strand a process. A child would inherit a signal mask."""
+    caught: list[int] = []
+    stops = STOPS if threading.current_thread() is threading.main_thread() else []
+    handled = [stop for stop in stops if callable(signal.getsignal(stop))]
+    before = {stop: signal.signal(stop, lambda number, _: caught.append(number)) for stop in handled}
+    try:
+        yield
+    finally:
+        for stop, old in before.items():
+            signal.signal(stop, old)
+        if caught:
+            signal.raise_signal(caught[0])
 
 
 class Job(ABC):

@@ -16,28 +16,23 @@ from collections import Counter
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 
-from gramsample.automata.minimal import Automaton, bits
+from gramsample.automata.dfa import Automaton, bits
 from gramsample.automata.regular import Nfa, labels, substituted
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.flatten_brackets import Bodies, uses, with_brackets
-from gramsample.grammar.flatten_operators import solved
 from gramsample.grammar.from_automata import quadratic_rules, written_out
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.shortest import live_rules
 from gramsample.graphs import components, reachable
+from gramsample.limits import Spend
 
-_LARGEST = 60_000
-"""The most symbols in all the rules of a grammar that is worth trying."""
-_STEPS = 200_000
-_REGULAR_STEPS = 1_000_000
-"""For a grammar that embeds nothing, where success is a proof."""
-_SMALL = 12
-"""When inlining sparingly: the most edges of an automaton that is copied everywhere."""
-_MODEST = 60
-"""The same, for one that is copied only within its own cycle of symbols."""
+_LARGEST = 60_000  # The most symbols in all the rules of a grammar that is worth trying.
+_STEPS = 200_000  # A fraction of a second, since it is spent on every grammar that is not LALR(1).
+_REGULAR_STEPS = 1_000_000  # For a grammar that embeds nothing, where success is a proof.
+_SMALL = 12  # When inlining sparingly: the most edges of an automaton that is copied everywhere.
+_MODEST = 60  # The same, for one that is copied only within its own cycle of symbols.
 _PROOF_RULES = 5_000
-_PROOF_SIZE = 60_000
-"""A proof is not tried past this many rules, or this product of rules and brackets."""
+_PROOF_SIZE = 60_000  # A proof is not tried past this many rules, or this product of rules and brackets.
 
 
 class _SpentError(Exception):
@@ -162,3 +157,42 @@ class _Solver:
                     nfa.path(state[member], body[:-1] if linked else body, linked or 1, self._inlined)
         nfa.path(*((state[head], (), 1) if side == 0 else (0, (), state[head])), {})
         return nfa.minimal()
+
+
+def solved(automaton: Automaton, head: int, spend: Spend) -> Automaton:
+    """An equivalent right-hand side for `head`, with `head` only where it embeds itself."""
+    if not labels(automaton) >> head & 1:
+        return automaton
+    flat = _operators(automaton, head, spend, middles=True)
+    if labels(flat) >> head & 1:
+        # Without the words that have the head in the middle, the solution can only be smaller. If it
+        # still satisfies the whole equation, it is the least solution.
+        guess = _operators(automaton, head, spend, middles=False)
+        if substituted(automaton, {head: guess}, spend) == guess:
+            return guess
+    return flat
+
+
+def _operators(automaton: Automaton, head: int, spend: Spend, *, middles: bool) -> Automaton:
+    """From `A -> A x A | A y | z A | d` to `O (x O)*` with `O = z* d y*`.
+
+    State 0 stands before an operand and state 1 after one. A leading A is read as "from state 1",
+    and a trailing A as "back to state 0".
+    """
+    own = 1 << head
+    nfa = Nfa(spend)
+    base = nfa.states(len(automaton.edges))
+    for state, row in enumerate(automaton.edges, base):
+        for mask, target in row:
+            ends = automaton.accepting[target]
+            if mask & own and ends:
+                nfa.jumps[state].append(0)
+            if mask & own and middles:
+                nfa.edges[state].append((own, base + target))
+            if mask & ~own:
+                nfa.edges[state].append((mask & ~own, base + target))
+                nfa.edges[state] += [(mask & ~own, 1)] if ends else []
+    nfa.edges[0] = [edge for edge in nfa.edges[base] if edge[0] != own]
+    nfa.jumps[0] += [1] if automaton.accepting[0] else []
+    nfa.jumps[1] += [base + target for mask, target in automaton.edges[0] if mask & own]
+    return nfa.minimal()

@@ -11,7 +11,7 @@ from gramsample.graphs import components
 Body = tuple[int, ...]
 Bodies = list[list[Body]]
 
-_LONGEST_EXPANSION = 12
+_LONGEST_EXPANSION = 12  # Room for a keyword with white space around it. Chains would grow exponentially.
 
 
 def uses(bodies: Bodies, opaque: int) -> list[list[int]]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
-from gramsample.automata.minimal import Automaton, bits
+from gramsample.automata.dfa import Automaton, bits
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.graphs import components
 
@@ -85,9 +85,7 @@ def right_linear(
     edges, accepting = automaton
     entering = Counter(target for row in edges for _, target in row)
     passing = [
-        state > 0 and entering[state] == len(row) == len(spell(row[0][0])) == 1 and not accepting[state]
-        if row
-        else False
+        state > 0 and entering[state] == len(row) == 1 == len(spell(row[0][0])) and not accepting[state]
         for state, row in enumerate(edges)
     ]
     symbols = {state: fresh() for state, row in enumerate(edges) if state and row and not passing[state]}

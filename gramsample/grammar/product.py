@@ -8,6 +8,7 @@ found from the start symbol down, as Earley's algorithm finds spans, so only wha
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 from typing import Generic, NamedTuple, TypeVar
 
 from gramsample.grammar.cfg import Rule
@@ -55,9 +56,8 @@ class Copy(NamedTuple, Generic[State]):
 
 def work_limit(limits: Limits, rules: Sequence[Rule], what: str, states: int = 1) -> Spend:
     """Counts toward the limit on rules, beyond what a copy of the grammar for so many states takes."""
-    return limits.allowance(
-        "rules", what, free=_FREE_STEPS * states * sum(len(rule.body) + 1 for rule in rules)
-    )
+    size = sum(len(rule.body) + 1 for rule in rules)
+    return limits.allowance("rules", what, free=_FREE_STEPS * states * size)
 
 
 class Product(Generic[State]):
@@ -93,9 +93,8 @@ class Product(Generic[State]):
         self.rules: list[Rule] = []
         self._numbers = {copy: number for number, copy in enumerate(self.copies)}
         for number, (symbol, before, after) in enumerate(self.copies):
-            for item in (
-                () if after is None else sorted(self._exits[symbol, before][after], key=lambda i: i[0])
-            ):
+            finished = [] if after is None else self._exits[symbol, before][after]
+            for item in sorted(finished, key=itemgetter(0)):
                 self._write(number, *item)
 
     def _explore(self) -> None:

@@ -12,10 +12,8 @@ from typing import NamedTuple
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.program.model import UNBOUNDED
 
-_LETTER = 1 << 32
-"""The cost of a letter. A character costs 1, so characters only break ties."""
-_KEPT_CONTEXTS = 1024
-"""Shrinking asks again and again about the few symbols of one tree."""
+_LETTER = 1 << 32  # The cost of a letter. A character costs 1, so characters only break ties.
+_KEPT_CONTEXTS = 1024  # Shrinking asks again and again about the few symbols of one tree.
 
 
 class Use(NamedTuple):
@@ -130,16 +128,15 @@ class Shortest:
         found: dict[int, tuple[int, Use]] = {}
         queue = [(0, 0, outer, Use(-1, -1))]
         while queue:
-            cost, steps, head, use = heapq.heappop(queue)
+            cost, depth, head, use = heapq.heappop(queue)
             if head in found:
                 continue
-            found[head] = cost, use
+            found[head], depth = (cost, use), depth + 1
             for index in self.options[head]:
                 body = self.cfg.rules[index].body
                 total = cost + sum(map(self.cost.__getitem__, body))
                 for position, symbol in enumerate(body):
                     if symbol not in found:
-                        heapq.heappush(
-                            queue, (total - self.cost[symbol], steps + 1, symbol, Use(index, position))
-                        )
+                        step = Use(index, position)
+                        heapq.heappush(queue, (total - self.cost[symbol], depth, symbol, step))
         return found

@@ -48,9 +48,7 @@ def rows_of(grammar: Grammar, cfg: Cfg, shortest: int, width: int, proved: bool,
     totals = {size: total and decimal(total) for size, total in derivations.items() if total != 0}
     if proved or (program := pipeline.least_ambiguous(grammar, ())).unambiguous:
         exact = derivations.values() if proved else derivation_counts(cfg_of(program), width)
-        words = {
-            size: _record(each, each, each, "exact") for size, each in enumerate(exact, shortest) if each
-        }
+        words = {size: _record(n, n, n, "exact") for size, n in enumerate(exact, shortest) if n}
     else:
         words = _estimates(program, spread(list(totals)), seed)
     return [{"size": size, **words.get(size, {}), "derivations": total} for size, total in totals.items()]

@@ -119,8 +119,7 @@ def _shared_model(circuit: Circuit, seed: int) -> list[int] | None:
     program, size = compiled.program, compiled.size
     if program.start is None:
         return None
-    table = Table(layout_of(program, size), program.members)
-    table.fill()
+    table = Table(layout_of(program, size), program.members).fill()
     walker = Walker(table, program.oracle(program, size))
     word, weight = Words.blank(np.array([size])), np.empty(1)
     for walk in range(_WALKS):

@@ -6,8 +6,7 @@ from collections.abc import Collection
 from gramsample.grammar.shortest import Shortest
 from gramsample.text.model import Grammar, Production
 
-_DEPTH, _GROUP_WIDTH = 3, 60
-"""Deeper and longer groups are cut short, so that a production fits a line."""
+_DEPTH, _GROUP_WIDTH = 3, 60  # Deeper and longer groups are cut short, so that a production fits a line.
 
 
 class Names:
@@ -64,11 +63,9 @@ def obstacles(grammar: Grammar, shortest: Shortest) -> dict[int, str]:
     reasons = _blocked(grammar, grammar.terminals, names, "can never finish")
     if grammar.unit == "token":
         reasons = _blocked(grammar, cfg.names[: len(cfg.letters)], names, "has no text") | reasons
-    otherwise = (
-        "the indentation rules leave no place for it"
-        if grammar.unit == "token"
-        else "no text in the alphabet is read that way"
-    )
+        otherwise = "the indentation rules leave no place for it"
+    else:
+        otherwise = "no text in the alphabet is read that way"
     return {index: reasons.get(index, otherwise) for index in unusable}
 
 

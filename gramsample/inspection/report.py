@@ -13,11 +13,8 @@ _NAMES, _PRODUCTIONS = 30, 10  # So that the report fits a screen. `--json` cuts
 
 
 def grammar_report(name: str, facts: Record, rows: list[Record], largest_tried: int) -> Iterator[str]:
-    parts = {
-        "rule": len(facts["rules"]),
-        "production": facts["productions"],
-        "terminal": len(facts["terminals"]),
-    }
+    rules, terminals = len(facts["rules"]), len(facts["terminals"])
+    parts = {"rule": rules, "production": facts["productions"], "terminal": terminals}
     yield _field("Grammar", f"{name}, from {facts['start']}")
     yield _field("", ", ".join(_counted(count, noun) for noun, count in parts.items()))
     yield _field("Rules", _listed(facts["rules"]))
@@ -70,9 +67,8 @@ def _ambiguity(ambiguity: Record, largest: int) -> Iterator[str]:
         yield _field("Ambiguity", f"proved absent: {ambiguity['proof']}")
     elif witness := ambiguity["witness"]:
         word = "a word" if witness["text"] is None else repr(witness["text"])
-        yield _field(
-            "Ambiguity", f"shown: {word} (size {witness['size']}) has two derivations in {witness['rule']}"
-        )
+        size, rule = witness["size"], witness["rule"]
+        yield _field("Ambiguity", f"shown: {word} (size {size}) has two derivations in {rule}")
         yield from (_field(f"{number:11}.", each) for number, each in enumerate(witness["derivations"], 1))
     else:
         tried = ambiguity["words_tried"]
@@ -95,12 +91,9 @@ def _table(rows: list[Record], seed: int) -> Iterator[str]:
 def circuit_report(name: str, facts: Record) -> Iterator[str]:
     variables, shown, model = facts["variables"], facts["shown_variables"], facts["ambiguity"]["model"]
     yield _field("Circuit", name)
-    yield _field(
-        "Variables", f"{variables:,}, projected onto {shown:,}" if shown < variables else f"{variables:,}"
-    )
-    yield _field(
-        "Nodes", f'{facts["nodes"]:,}, with {facts["and_gates"]:,} "and" and {facts["or_gates"]:,} "or"'
-    )
+    projected = f", projected onto {shown:,}" if shown < variables else ""
+    yield _field("Variables", f"{variables:,}{projected}")
+    yield _field("Nodes", '{nodes:,}, with {and_gates:,} "and" and {or_gates:,} "or"'.format_map(facts))
     yield _field("Models", f"{_number(facts['models']['count'])} ({_promise(facts['models'])})")
     if facts["ambiguity"]["status"] == "absent":
         yield _field("Ambiguity", 'proved absent: no two children of an "or" share a model')

@@ -18,12 +18,10 @@ from gramsample.sampling.cover.words import CoverWords
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import tokens_of
 
-LONGEST = 2000
-"""No longer word is tried, since parsing an ambiguous one takes cubic time."""
+LONGEST = 2000  # No longer word is tried, since parsing an ambiguous one takes cubic time.
 _ROUNDS = (20, 200, 2000)
 """Words drawn at each size. A few at every size come first, in case only long words are ambiguous."""
-_ITEMS = 2_000_000
-"""The budget, in items of the parser's charts: about a second."""
+_ITEMS = 2_000_000  # The budget, in items of the parser's charts: about a second.
 
 
 @dataclass
@@ -53,17 +51,10 @@ def ambiguous_word(parser: Earley, limits: Limits, top: int, seed: int) -> Searc
                 break
             keys = mixed(np.arange(count, dtype=np.uint64), derive(seed, "ambiguity", count, size))
             for word in source.draw(0, np.full(count, choice, np.uint64), keys):
-                if (
-                    tuple(word) not in seen
-                    and items <= _ITEMS
-                    and (chart := parser.chart(word, ambiguity=True))
-                ):
+                if tuple(word) not in seen and items <= _ITEMS and (chart := parser.chart(word, True)):
                     seen.add(tuple(word))
-                    found.tried, found.largest, items = (
-                        found.tried + 1,
-                        max(found.largest, size),
-                        items + chart.size,
-                    )
+                    found.tried, found.largest = found.tried + 1, max(found.largest, size)
+                    items += chart.size
                     if chart.actions(other=True):
                         found.word = word
                         break

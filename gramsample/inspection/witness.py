@@ -18,9 +18,8 @@ def witness_of(grammar: Grammar, parser: Earley, speller: Speller, word: Sequenc
     tokens = speller.arrange(unspelled(word))
     path = [parser.two_trees(tokens or unspelled(word))]
     while path[-1][0].label is path[-1][1].label:
-        differing = [
-            pair for pair in zip(path[-1][0].parts, path[-1][1].parts, strict=True) if pair[0] is not pair[1]
-        ]
+        pairs = zip(path[-1][0].parts, path[-1][1].parts, strict=True)
+        differing = [(one, other) for one, other in pairs if one is not other]
         if len(differing) != 1:
             break
         path += differing
@@ -80,6 +79,5 @@ class _Notation:
         tokens = tokens_of(tree)
         if self._grammar.unit == "char":
             return repr(text_of(tokens)) if tokens else ""
-        return " ".join(
-            repr(text) if text and text.strip() else self._cfg.names[letter] for letter, text, *_ in tokens
-        )
+        texts = [(token.text or "", self._cfg.names[token.letter]) for token in tokens]
+        return " ".join(repr(text) if text.strip() else name for text, name in texts)

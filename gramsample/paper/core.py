@@ -12,7 +12,7 @@ from random import Random
 from statistics import median
 
 from gramsample.paper.nodes import TIMES, Node
-from gramsample.paper.parameters import Parameters
+from gramsample.paper.planning import Parameters
 from gramsample.paper.supports import Monomial, Supports
 from gramsample.progress import Update
 
@@ -28,7 +28,7 @@ def counter(
     estimates = []
     for j in range(parameters.m):
         report(j / parameters.m)
-        estimates.append(Run(supports, parameters, rng).count_core())
+        estimates.append(CoreRun(supports, parameters, rng).count_core())
     return median(estimates), estimates
 
 
@@ -81,7 +81,7 @@ def round_down(parameters: Parameters, effective_height: int, v: Fraction) -> Fr
     return max(top / math.ceil(top / v) for top in (16 * parameters.n * factor, 16 * parameters.n / factor))
 
 
-class Run:
+class CoreRun:
     """The estimates and the sample sets of one call of countCore."""
 
     def __init__(self, supports: Supports, parameters: Parameters, rng: Random) -> None:

@@ -19,8 +19,7 @@ halves the degree, so the recursion is only logarithmically deep.
 from collections.abc import Iterator
 from functools import cache
 
-from gramsample.paper.budget import Budget
-from gramsample.paper.nodes import TIMES, Builder, Node
+from gramsample.paper.nodes import TIMES, Budget, Node, NodeBuilder
 
 _TASK = "depth reduction"
 
@@ -51,7 +50,7 @@ def _heavy_and_light(product: Node) -> tuple[Node, Node]:
 class _Reduction:
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
-        self._build = Builder(budget, _TASK)
+        self._build = NodeBuilder(budget, _TASK)
         self.value = cache(self._new_value)
         self._quotient = cache(self._new_quotient)
         self._steps_down = cache(self._new_steps_down)

@@ -10,8 +10,28 @@ from enum import Enum
 from operator import attrgetter
 from typing import Any
 
+from gramsample.errors import LimitError
 from gramsample.graphs import reachable
-from gramsample.paper.budget import STEPS_A_NODE, Budget
+from gramsample.limits import Limits
+
+STEPS_A_NODE = 12  # A step is the time and the memory of listing one monomial.
+
+
+class Budget:
+    """Counts the work of preparing a program, whose size is not known until it has been built."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self._spent = 0
+
+    def spend(self, steps: int, task: str) -> None:
+        self.foresee(steps, task)
+        self._spent += steps
+
+    def foresee(self, steps: int, task: str) -> None:
+        """Refuse now what later steps would be refused for."""
+        if self._spent + steps > self.limits.paper:
+            raise LimitError(f"{task} goes past the limit paper={self.limits.paper:,}")
 
 
 class Operation(Enum):
@@ -39,7 +59,7 @@ class Node:
         return self.children if self.operation is PLUS else (self,)
 
 
-class Builder:
+class NodeBuilder:
     """Makes each distinct node once. Nodes of different builders do not mix."""
 
     def __init__(self, budget: Budget, task: str) -> None:

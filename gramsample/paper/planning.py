@@ -1,25 +1,60 @@
-"""The first lines of the paper's `counter`, with a quick refusal of whatever could not finish."""
+"""The first lines of the paper's `counter`: its constants, and a quick refusal of what could not finish."""
 
 import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from fractions import Fraction
 
 from gramsample.engine.result import Guarantee
 from gramsample.errors import LimitError
 from gramsample.limits import Limits
-from gramsample.paper.budget import Budget
 from gramsample.paper.depth import reduce_depth
-from gramsample.paper.nodes import TIMES, Node, nodes_of
-from gramsample.paper.parameters import Overrides, Parameters
+from gramsample.paper.nodes import TIMES, Budget, Node, nodes_of
 from gramsample.paper.supports import Supports
 from gramsample.paper.translation import translate
 from gramsample.program.model import Program
 
-_BYTES_A_MONOMIAL = 20
+_BYTES_A_MONOMIAL = 20  # About its share of a Python set.
 
 
 @dataclass(frozen=True)
-class Request:
+class Overrides:
+    n_s: int | None = None
+    n_t: int | None = None
+    threshold: int | None = None
+
+    def __bool__(self) -> bool:
+        return self != Overrides()
+
+
+@dataclass(frozen=True)
+class Parameters:
+    n: int
+    kappa: Fraction
+    n_s: int
+    """Sample sets in one mean."""
+    n_t: int
+    """Means in one median."""
+    theta: int
+    """The size of a sample set at which a run gives up."""
+    threshold: int
+    """The size up to which a support is listed."""
+    m: int
+    """Runs of `count_core`."""
+
+    @classmethod
+    def of(cls, n: int, nodes: int, epsilon: float, delta: float, overrides: Overrides) -> "Parameters":
+        """For a program of degree n. Epsilon is below 1, so the paper's cap on it never applies."""
+        kappa = Fraction(epsilon) / (4 * (n + 1) ** 3)
+        n_s = overrides.n_s or math.ceil(12 / kappa**2)
+        n_t = overrides.n_t or 8 * n * nodes
+        threshold = 16 * n * nodes**2 if overrides.threshold is None else max(overrides.threshold, 1)
+        m = math.ceil(-16 * math.log(delta))
+        return cls(n, kappa, n_s, n_t, 512 * n_s * n_t * n * nodes, threshold, m)
+
+
+@dataclass(frozen=True)
+class Accuracy:
     epsilon: float
     delta: float
     overrides: Overrides
@@ -42,28 +77,28 @@ class Request:
         return Supports(root, parameters.threshold, budget), parameters
 
 
-def plan(program: Program, size: int, request: Request) -> tuple[Supports, Parameters] | None:
+def plan(program: Program, size: int, accuracy: Accuracy) -> tuple[Supports, Parameters] | None:
     """What `counter` runs on, or None if there is no word of this size, which is above 0."""
     program.limits.check("size", size, "the size asked for")
     budget = Budget(program.limits)
     # One monomial alone takes n inputs and n - 1 products.
-    least = request.parameters(size, 2 * size - 1)
+    least = accuracy.parameters(size, 2 * size - 1)
     try:
         root = translate(program, size, budget)
         if root is None:
             return None
         # Depth reduction keeps the support, so it can wait until the root is known to be too large to list.
-        supports, parameters = request.listing(root, budget)
+        supports, parameters = accuracy.listing(root, budget)
         if root in supports.listed:
             return supports, parameters
         _check_sampling(least, program.limits, monomials=16 * size)
         if (reduced := reduce_depth(root, budget)) is not root:
-            supports, parameters = request.listing(reduced, budget)
+            supports, parameters = accuracy.listing(reduced, budget)
         # A step of the limit is one compiled multiplication. Membership visits a share of the nodes.
-        steps_each = request.calls * (50 + len(supports.nodes) // 10)
+        steps_each = accuracy.calls * (50 + len(supports.nodes) // 10)
         _check_sampling(parameters, program.limits, _monomials_passed(supports), steps_each)
     except LimitError as error:
-        raise LimitError(_refusal(str(error), least, request.overrides)) from None
+        raise LimitError(_refusal(str(error), least, accuracy.overrides)) from None
     return supports, parameters
 
 

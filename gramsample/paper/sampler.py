@@ -6,25 +6,32 @@ chance of the monomial that it ends at, and is kept with a probability that even
 result is exactly uniform unless the estimates make some monomial under half as likely as it should be.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from random import Random
 
+import numpy as np
+
+from gramsample.engine.layout import layout_of
+from gramsample.engine.result import Guarantee
+from gramsample.engine.sizes import SizeRange
+from gramsample.engine.table import Table
 from gramsample.errors import EmptyError
 from gramsample.limits import Limits
-from gramsample.paper.budget import Budget
 from gramsample.paper.core import counter
-from gramsample.paper.nodes import INPUT, PLUS, Builder, Node
-from gramsample.paper.parameters import Overrides
-from gramsample.paper.planning import Request, plan
+from gramsample.paper.nodes import INPUT, PLUS, Budget, Node, NodeBuilder
+from gramsample.paper.planning import Accuracy, Overrides, plan
 from gramsample.paper.supports import Monomial, Supports
 from gramsample.paper.translation import Variable
-from gramsample.program.keys import derive
+from gramsample.program.keys import Keys, derive
 from gramsample.program.model import Program
+from gramsample.program.words import Words
 
-_SPLITS_KEPT = 64
+_STRONGEST_FIRST: tuple[Guarantee, ...] = ("exact", "proved", "empirical")
+_SPLITS_KEPT = 64  # The splits near the root, which all samples share.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +44,7 @@ class _Part:
     """Empty unless the part is listed."""
 
 
-class Sampler:
+class SizeSampler:
     """Words of a size above 0 that has some. A letter is drawn as often as all its members would be."""
 
     def __init__(
@@ -45,21 +52,21 @@ class Sampler:
     ) -> None:
         # A draw splits at most this often, and the errors of its estimates multiply.
         splits = size * sum(program.members).bit_length()
-        request = Request(
+        accuracy = Accuracy(
             epsilon=1 / (4 * splits + 4),
             delta=epsilon / (8 * splits + 4),
             overrides=overrides,
             runs=1 if overrides else None,
             calls=2 * size,
         )
-        planned = plan(program, size, request)
+        planned = plan(program, size, accuracy)
         if planned is None:
             raise EmptyError(f"there is no word of size {size:,}; ask for another size")
         supports, self._parameters = planned
         self._seed, self._limits = derive(seed, "paper", size), program.limits
         self._split = lru_cache(_SPLITS_KEPT)(self._new_split)
         self._whole = self._estimated(supports, "")
-        self.guarantee = request.guarantee(supports)
+        self.guarantee = accuracy.guarantee(supports)
 
     def draw(self, key: int) -> list[int]:
         """The word depends only on the seed and the key."""
@@ -100,7 +107,7 @@ def _halves(nodes: list[Node], limits: Limits) -> list[Node]:
 
 
 def _without(nodes: list[Node], zeroed: set[Variable], limits: Limits) -> Node:
-    build = Builder(Budget(limits), "restricting the program")
+    build = NodeBuilder(Budget(limits), "restricting the program")
     image: dict[Node, Node] = {}
     for q in nodes:
         children = [image[child] for child in q.children if child in image]
@@ -108,3 +115,30 @@ def _without(nodes: list[Node], zeroed: set[Variable], limits: Limits) -> Node:
         if len(children) >= needed and q.label not in zeroed:
             image[q] = build.like(q, children)
     return image[nodes[-1]]
+
+
+class PaperWords:
+    """Safe across threads."""
+
+    def __init__(
+        self, program: Program, sizes: SizeRange, *, epsilon: float, seed: int, overrides: Mapping[str, int]
+    ) -> None:
+        self.sizes = sizes.with_words(Table(layout_of(program, sizes.top(program)), program.members).fill())
+        # The largest size is the likeliest to be refused, so it goes first.
+        self._samplers = {
+            size: SizeSampler(program, size, epsilon=epsilon, seed=seed, overrides=Overrides(**overrides))
+            for size in reversed(self.sizes.tolist())
+            if size
+        }
+        guarantees = [sampler.guarantee for sampler in self._samplers.values()]
+        self.guarantee: Guarantee = max(guarantees, key=_STRONGEST_FIRST.index, default="exact")
+
+    def epoch_end(self, sample: int) -> None:
+        return None
+
+    def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
+        sizes = self.sizes[size_keys % np.uint64(len(self.sizes))].tolist()
+        return Words.of(
+            self._samplers[size].draw(key) if size else []
+            for size, key in zip(sizes, keys.tolist(), strict=True)
+        )

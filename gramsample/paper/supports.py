@@ -7,14 +7,13 @@ from functools import lru_cache, reduce
 from operator import or_
 from typing import Any
 
-from gramsample.paper.budget import Budget
-from gramsample.paper.nodes import INPUT, PLUS, TIMES, Node, nodes_of
+from gramsample.paper.nodes import INPUT, PLUS, TIMES, Budget, Node, nodes_of
 
 Monomial = int
 
 _TASK = "listing the small nodes"
-_BITS_A_STEP = 400
-_ANSWERS_KEPT = 500_000
+_BITS_A_STEP = 400  # A monomial is a bit set, and costs one more step for so many inputs.
+_ANSWERS_KEPT = 500_000  # About 100 MB. Sample sets ask about the same monomials again and again.
 
 
 class Supports:

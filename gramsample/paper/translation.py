@@ -8,8 +8,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from gramsample.engine.layout import layout_of
-from gramsample.paper.budget import STEPS_A_NODE, Budget
-from gramsample.paper.nodes import INPUT, TIMES, Builder, Node, nodes_of
+from gramsample.paper.nodes import INPUT, STEPS_A_NODE, TIMES, Budget, Node, NodeBuilder, nodes_of
 from gramsample.program.model import UNIT, Program
 
 _TASK = "building the program"
@@ -38,7 +37,7 @@ def union_concat(program: Program, size: int, budget: Budget) -> Node | None:
     layout = layout_of(program, size)
     budget.foresee(layout.steps + STEPS_A_NODE * (len(layout.order) + sum(program.members)), _TASK)
     budget.spend(layout.steps, _TASK)
-    build = Builder(budget, _TASK)
+    build = NodeBuilder(budget, _TASK)
     rules = program.rules.by_symbol()
     q: list[dict[int, Node]] = [{} for _ in rules]
     for symbol, length in layout.nodes(layout.order):
@@ -72,7 +71,7 @@ def plus_times(root: Node, budget: Budget) -> Node:
         for child, shift in _placed_children(u):
             positions[child].update(r + shift for r in positions[u])
 
-    build = Builder(budget, _TASK)
+    build = NodeBuilder(budget, _TASK)
     v: dict[tuple[Node, int], Node] = {}
     for u in nodes:
         for r in sorted(positions[u]):
@@ -92,7 +91,7 @@ def _placed_children(u: Node) -> list[tuple[Node, int]]:
 
 def _over_literals(root: Node, budget: Budget) -> Node:
     """A smooth circuit is multilinear as it stands. Letters 2i and 2i + 1 are a variable's literals."""
-    build = Builder(budget, _TASK)
+    build = NodeBuilder(budget, _TASK)
     v: dict[Node, Node] = {}
     for u in nodes_of(root):
         if u.operation is INPUT:

@@ -19,10 +19,8 @@ from gramsample.limits import Limits
 if TYPE_CHECKING:
     from gramsample.program.oracle import Oracle
 
-UNIT = -1
-"""The right symbol of a unit rule."""
-UNBOUNDED = 2**30
-"""The longest length of a symbol with infinitely many words. Lengths saturate here."""
+UNIT = -1  # The right symbol of a unit rule.
+UNBOUNDED = 2**30  # The longest length of a symbol with infinitely many words. Lengths saturate here.
 
 
 @dataclass(frozen=True, eq=False)

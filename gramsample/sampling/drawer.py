@@ -75,7 +75,7 @@ class Drawer:
         return None if self.request.invalid else self.words.guarantee
 
     def batch(self, first: int, stop: int) -> Batch:
-        """Samples from `first` up to `stop`, which must be in one epoch: texts, or lists of signed literals."""
+        """Texts, or lists of signed literals, from `first` up to `stop`, which must be in one epoch."""
         return self._run(np.arange(first, stop, dtype=np.uint64), first, self._spell, self._objection)
 
     def tokens(self, number: int, epoch_of: int | None = None) -> list[Token]:
@@ -85,9 +85,8 @@ class Drawer:
             return [self.speller.tokens(word, int(keys[0]), edges=self._edges) for word in words]
 
         numbers, epoch = np.array([number], np.uint64), number if epoch_of is None else epoch_of
-        tokens: list[Token] = self._run(
-            numbers, epoch, spell, lambda each: self._objection(text_of(each))
-        ).samples[0]
+        batch = self._run(numbers, epoch, spell, lambda tokens: self._objection(text_of(tokens)))
+        tokens: list[Token] = batch.samples[0]
         return tokens
 
     def _run(
@@ -130,15 +129,13 @@ class Drawer:
 
 
 def _word_source(request: Request) -> WordSource:
-    source, sizes = request.source, request.sizes
+    source, sizes, seed = request.source, request.sizes, request.seed
     if not isinstance(source, Circuit):
         source.limits.check("size", sizes.least, "the size asked for")
         if request.distribution == "cover":
             from gramsample.sampling.cover.words import CoverWords
 
-            return CoverWords(
-                pipeline.language(source, request.weights).cfg, source.limits, sizes, request.seed
-            )
+            return CoverWords(pipeline.language(source, request.weights).cfg, source.limits, sizes, seed)
     program = pipeline.program(source, request.method, request.weights)
     if isinstance(source, Circuit):
         sizes = SizeRange(len(source.shown), len(source.shown))
@@ -146,16 +143,9 @@ def _word_source(request: Request) -> WordSource:
     else:
         weights = pipeline.language(source, request.weights).cfg.letter_weights()
     if request.method == "paper":
-        from gramsample.paper.words import PaperWords
+        from gramsample.paper.sampler import PaperWords
 
-        return PaperWords(
-            program, sizes, epsilon=request.epsilon, seed=request.seed, overrides=request.overrides
-        )
+        return PaperWords(program, sizes, epsilon=request.epsilon, seed=seed, overrides=request.overrides)
     return UniformWords(
-        program,
-        weights,
-        sizes,
-        epsilon=request.epsilon,
-        seed=request.seed,
-        shortcuts=request.method == "auto",
+        program, weights, sizes, epsilon=request.epsilon, seed=seed, shortcuts=request.method == "auto"
     )

@@ -66,9 +66,8 @@ class Loop:
 
     def _attempt(self, numbers: Keys, attempt: int) -> Batch:
         words = self.words(numbers, attempt)
-        batch = Batch(
-            self.spell(words, mixed(numbers, derive(self.seed, "text", attempt))), words.sizes().tolist()
-        )
+        keys = mixed(numbers, derive(self.seed, "text", attempt))
+        batch = Batch(self.spell(words, keys), words.sizes().tolist())
         if self.objection:
             for place, sample in enumerate(batch.samples):
                 if sample is not None and (reason := self.objection(sample)) is not None:

@@ -5,51 +5,52 @@ bring in a character that no rule uses. The result depends only on the word and 
 
 As tokens, a near miss is the word itself, in which each edited token says what is written instead. So
 it still has a tree, and the edit goes along when the word around it is cut down.
+
+The proof is about the grammar as its parser has it: weights, the alphabet and fixed tokens narrow only
+what is sampled. Every way to cut the text into terminals is followed at once. In doubt, nothing is proved.
 """
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from itertools import accumulate
 from random import Random
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
+from gramsample.errors import GramsampleError
+from gramsample.limits import KEPT_GRAMMARS
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language, Token, text_of
 from gramsample.trees.edits import Edits, spliced
-from gramsample.trees.validity import invalidity_test
+from gramsample.trees.parsing import TextParser
 
-FOREIGN = -2
-"""The letter of a character of the alphabet that is in no other letter."""
+FOREIGN = -2  # The letter of a character of the alphabet that is in no other letter.
 
 _EDITS = 8
 """Tried on one word. Most edits leave the language, so a word that resists these is better drawn again."""
-_FOREIGN_SHARE = 0.25
-"""Such a character tests only the lexer, so most edits use the grammar's own."""
+_FOREIGN_SHARE = 0.25  # Such a character tests only the lexer, so most edits use the grammar's own.
 _OWN_SHARE = 0.5
 """A letter from the word itself, such as a second comma, is likelier to fool a parser than most."""
-_ENDS_SHARE = 0.1
-"""Some languages constrain only the ends of a word, however long it is."""
+_ENDS_SHARE = 0.1  # Some languages constrain only the ends of a word, however long it is.
 
 
 class NearMisses:
     """A speller of near misses. Safe across threads."""
 
     def __init__(self, grammar: Grammar, language: Language) -> None:
-        self._speller, self._parser, letters = (
-            language.speller,
-            Edits(grammar, language),
-            language.cfg.letters,
-        )
+        self._speller, self._parser = language.speller, Edits(grammar, language)
+        letters = language.cfg.letters
         self._letters = [index for index, letter in enumerate(letters) if letter.weight]
         self._shares = list(accumulate(letters[index].weight for index in self._letters))
         self._foreign: CharSet = ()
         if grammar.unit == "char":
             texts = filter(None, map(self._speller.automaton, range(len(letters))))
-            self._foreign = charset.difference(
-                grammar.alphabet, charset.union(*(dfa.first_chars() for dfa in texts))
-            )
+            used = charset.union(*(dfa.first_chars() for dfa in texts))
+            self._foreign = charset.difference(grammar.alphabet, used)
         self.is_invalid = invalidity_test(grammar)
         self.remedy = _remedy(grammar)
 
@@ -66,9 +67,7 @@ class NearMisses:
             edited = [*word[:begin], *letters, *word[end:]]
             if self._parser.chart(edited):
                 continue
-            tokens = self._speller.tokens(
-                [letter for letter in edited if letter != FOREIGN], key, edges=edges
-            )
+            tokens = self._speller.tokens([each for each in edited if each != FOREIGN], key, edges=edges)
             if tokens and FOREIGN in letters:
                 tokens.insert(begin, Token(FOREIGN, self._foreign_character(chance), ""))
             return _marked(word, begin, end, tokens) if tokens and self.is_invalid(text_of(tokens)) else None
@@ -85,7 +84,7 @@ class NearMisses:
         return arranged
 
     def _edit(self, word: Sequence[int], chance: Random) -> tuple[int, int, Sequence[int]] | None:
-        """A stretch of the word and the letters for it; None if the kind of edit that came up does not fit."""
+        """A span and the letters for it; None if the kind of edit that came up does not fit the word."""
         removed, added = chance.choice(((0, 1), (1, 0), (1, 1), (2, 2)))
         last = len(word) - removed
         if last < 0:
@@ -114,22 +113,15 @@ def _marked(word: Sequence[int], begin: int, end: int, edited: list[Token]) -> l
     """The word, spelled as the edited tokens are. An inserted token goes with the one after it."""
     carriers = [*word, edited[-1].letter][begin : max(end, begin + 1)]
     stop = begin + len(carriers) + len(edited) - 1 - len(word)
-    marks = [
-        Token(letter, instead=() if at else tuple(edited[begin:stop])) for at, letter in enumerate(carriers)
-    ]
+    instead = tuple(edited[begin:stop])
+    marks = [Token(letter, instead=() if at else instead) for at, letter in enumerate(carriers)]
     return spliced(edited, begin, stop, marks)
 
 
 def with_insertion_moved(tokens: list[Token]) -> list[Token]:
     """The same text, with an inserted token handed to the one before it, to set the other free."""
     for place, (letter, *_, instead) in enumerate(tokens):
-        if (
-            place
-            and instead
-            and len(instead) == 2
-            and tokens[place - 1].instead is None
-            and instead[1].letter == letter
-        ):
+        if place and instead and len(instead) == 2 and instead[1].letter == letter:
             before = Token(tokens[place - 1].letter, instead=(tokens[place - 1], instead[0]))
             return spliced(tokens, place - 1, place + 1, [before, instead[1]])
     return tokens
@@ -140,6 +132,36 @@ def kind_of_edit(tokens: Sequence[Token]) -> tuple[tuple[int, ...], ...]:
     old = tuple(token.letter for token in tokens if token.instead is not None)
     new = tuple(each.letter for token in tokens for each in token.instead or ())
     return ((), new[:1]) if len(new) > len(old) else (old, new)
+
+
+@lru_cache(KEPT_GRAMMARS)
+def invalidity_test(grammar: Grammar) -> Callable[[str], bool]:
+    """A test, safe across threads, that is true only of invalid texts."""
+    parsers = [TextParser(version, lenient=True) for version in _versions(grammar)]
+    own = grammar.frontend.own_parser
+
+    def is_invalid(text: str) -> bool:
+        if any(parser.may_accept(text) for parser in parsers):
+            return False
+        # Only the grammar's own parser can tell what the user's code makes of a text.
+        return not (own and own.runs_user_code) or own.rejection(text) is not None
+
+    return is_invalid
+
+
+def _versions(grammar: Grammar) -> list[Grammar]:
+    """The grammar and, if fixed texts took the place of rules, the one with those rules back."""
+    given = getattr(grammar.reread, "keywords", {}).get("token", {})
+    if grammar.reread is None or len(given) == len(grammar.tokens) or grammar.frontend.has_lexer:
+        return [grammar]
+    widest = grammar
+    with warnings.catch_warnings(action="ignore"):
+        for name in given.copy():
+            # A rule that is undefined, or is prose, cannot do without its text.
+            with suppress(GramsampleError):
+                rest = {other: text for other, text in given.items() if other != name}
+                widest, given = grammar.reread(token=rest), rest
+    return [grammar] if widest is grammar else [grammar, widest]
 
 
 def _remedy(grammar: Grammar) -> str:

@@ -20,16 +20,13 @@ def records(
     source: Grammar | Circuit, output: str, samples: Sequence[Any], sizes: Sequence[int]
 ) -> list[bytes]:
     lines: Sequence[str] = samples
-    if isinstance(source, Circuit):
-        lines = [
-            f'{{"model": {model}}}' if output == "jsonl" else " ".join(map(str, [*model, 0]))
-            for model in samples
-        ]
+    if isinstance(source, Circuit) and output == "jsonl":
+        lines = [f'{{"model": {model}}}' for model in samples]
+    elif isinstance(source, Circuit):
+        lines = [" ".join(map(str, [*model, 0])) for model in samples]
     elif output == "jsonl":
-        lines = [
-            f'{{"text": {text}, "size": {size}}}'
-            for text, size in zip(map(json.dumps, samples), sizes, strict=True)
-        ]
+        pairs = zip(map(json.dumps, samples), sizes, strict=True)
+        lines = [f'{{"text": {text}, "size": {size}}}' for text, size in pairs]
     elif output == "tree":
         from gramsample.trees.parsing import parse_sample
 

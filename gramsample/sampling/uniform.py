@@ -14,12 +14,12 @@ import numpy as np
 
 from gramsample.engine.layout import layout_of
 from gramsample.engine.listing import Lister
+from gramsample.engine.plan import DEFAULT_TUNING, Tuning
 from gramsample.engine.pools import listed_table
 from gramsample.engine.rejection import draw_words, yields_enough
 from gramsample.engine.result import Guarantee
 from gramsample.engine.sizes import SizeRange
 from gramsample.engine.table import Table
-from gramsample.engine.tuning import DEFAULT_TUNING, Tuning
 from gramsample.engine.walk import Walker
 from gramsample.program.keys import Keys, derive
 from gramsample.program.model import Program
@@ -29,7 +29,7 @@ from gramsample.program.words import Words
 if TYPE_CHECKING:
     from gramsample.engine.pooled import PooledWords
 
-_PROBED_SIZES = 32
+_PROBED_SIZES = 32  # The largest so many, where overlap is worst, and as many spread over the rest.
 
 
 class UniformWords:
@@ -46,8 +46,7 @@ class UniformWords:
         shortcuts: bool = True,
         tuning: Tuning = DEFAULT_TUNING,
     ) -> None:
-        self._table = table = Table(layout_of(program, sizes.top(program)), weights)
-        table.fill()
+        self._table = table = Table(layout_of(program, sizes.top(program)), weights).fill()
         self.sizes = sizes.with_words(table)
         self.guarantee: Guarantee = "exact"
         self._pooled: PooledWords | None = None

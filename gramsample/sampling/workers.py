@@ -58,10 +58,8 @@ class Workers:
 
     def _paced(self, batch: Batch, seconds: float) -> Batch:
         count = len(batch.samples)
-        in_time, in_memory = (
-            count * _SECONDS_A_BATCH / max(seconds, 1e-6),
-            _LETTERS_A_BATCH / (max(batch.sizes) + 1),
-        )
+        in_time = count * _SECONDS_A_BATCH / max(seconds, 1e-6)
+        in_memory = _LETTERS_A_BATCH / (max(batch.sizes) + 1)
         self._batch_size = max(1, int(min(in_time, in_memory, _GROWTH * count)))
         return batch
 

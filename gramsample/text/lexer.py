@@ -47,11 +47,10 @@ class Slot(ABC):
         return offered
 
 
-SHORTER, SAME, LONGER = 1, 2, 4
-"""How the match of a rival compares with the intended token."""
+SHORTER, SAME, LONGER = 1, 2, 4  # How the match of a rival compares with the intended token.
 
 
-class Entry(NamedTuple):
+class Sources(NamedTuple):
     sources: Sequence[Source]
     pattern: int | None = None
     """Which of the outline's patterns must match the text. None lets any text pass."""
@@ -64,8 +63,8 @@ class Outline:
     A pattern's match is the longest of its texts. The proof may fail for a text that is right.
     """
 
-    letters: Sequence[Entry]
-    fillers: Sequence[Entry]
+    letters: Sequence[Sources]
+    fillers: Sequence[Sources]
     patterns: Sequence[Pattern] = ()
     fatal: Callable[[int, int, bool], int] = lambda own, rival, ignorable: 0
     """Which matches of the rival take the text from its own pattern, as a sum of the three bits."""
@@ -90,7 +89,7 @@ class Lexer(ABC):
         """The n + 1 slots of any word, in the language or not; None if the lexer cannot yield it.
 
         Where there is a choice, as between rules that leave different modes, `key` decides, and 0
-        asks for the plainest. A word that finds no text is tried again with a few other keys.
+        asks for the simplest. A word that finds no text is tried again with a few other keys.
         """
 
     @abstractmethod

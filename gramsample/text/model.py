@@ -60,7 +60,7 @@ class Indentation:
 
 
 class OwnParser(ABC):
-    """The parser that a format's own tool makes of the grammar, where that can be run. Safe across threads."""
+    """The parser that a format's own tool makes of the grammar. Safe across threads."""
 
     algorithm: str
     """`lalr`, `earley` or `cyk`."""

@@ -10,8 +10,7 @@ from gramsample.grammar.cfg import Cfg
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 
-END = -1
-"""The letter of a spelled word's last token, which has no text and holds the last gap."""
+END = -1  # The letter of a spelled word's last token, which has no text and holds the last gap.
 
 
 class Token(NamedTuple):
@@ -43,12 +42,7 @@ def written(tokens: Iterable[Token]) -> list[Token]:
 
 
 def text_of(tokens: Iterable[Token]) -> str:
-    return "".join(
-        [
-            text_of(instead) if instead else f"{gap or ''}{text or ''}"
-            for _, text, gap, _, _, instead in tokens
-        ]
-    )
+    return "".join([text_of(t.instead) if t.instead else (t.gap or "") + (t.text or "") for t in tokens])
 
 
 class Speller(ABC):

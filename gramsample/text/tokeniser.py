@@ -10,8 +10,7 @@ from gramsample.automata.patterns.texts import Texts
 Letters = Mapping[str, int]
 """The number of each terminal."""
 
-NEVER = -1
-"""The letter of a token that no rule can take."""
+NEVER = -1  # The letter of a token that no rule can take.
 
 
 class Step(NamedTuple):

@@ -15,9 +15,7 @@ class TreeBuilder:
         """`productions` are the sources of the rules. `widths` are as for `Shortest`."""
         self.cfg, self.shortest = cfg, Shortest(cfg, widths)
         names = [production.rule if production.own_name else None for production in productions]
-        self.letter_labels = [
-            Label(name, letter) for letter, name in enumerate(cfg.names[: len(cfg.letters)])
-        ]
+        self.letter_labels = [Label(cfg.names[letter], letter) for letter in range(len(cfg.letters))]
         self.rule_labels = [
             Label(names[rule.source] if rule.source >= 0 else None, rule.head, index)
             for index, rule in enumerate(cfg.rules)
@@ -35,9 +33,9 @@ class TreeBuilder:
             if isinstance(action, int):
                 first = len(stack) - lengths[action]
                 node = Tree(labels[action], stack[first:])
-                stack[first:] = [
-                    node if shared is None else shared.setdefault((action, *map(id, node.parts)), node)
-                ]
+                if shared is not None:
+                    node = shared.setdefault((action, *map(id, node.parts)), node)
+                stack[first:] = [node]
             else:
                 stack.append(action)
         return stack[0]
@@ -53,9 +51,7 @@ class TreeBuilder:
     def node(self, rule: int, parts: dict[int, Tree]) -> Tree:
         """A node with these parts at their positions, and the shortest at the others."""
         body, shortest = self.cfg.rules[rule].body, self.shortest_trees
-        return Tree(
-            self.rule_labels[rule], [parts.get(at) or shortest[symbol] for at, symbol in enumerate(body)]
-        )
+        return Tree(self.rule_labels[rule], [parts.get(at, shortest[each]) for at, each in enumerate(body)])
 
     def in_context(self, symbol: int, tree: Tree) -> Tree | None:
         """The shortest tree of a symbol that has this tree in it, if there is any."""

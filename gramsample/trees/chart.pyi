@@ -14,7 +14,7 @@ class Chart:
         """It starts with column 0. With `ambiguity`, each item also keeps a second link."""
 
     def column(self, edges: Iterable[tuple[int, int, int]]) -> int:
-        """Adds a column, and returns its number. An edge is a letter, an earlier column and its own number."""
+        """Adds a column, and returns its number. An edge is a letter, an earlier column and a number."""
 
     def actions(self, other: bool = False) -> list[int] | None:
         """A derivation that ends in the last column, which must be complete.

@@ -15,8 +15,7 @@ from gramsample.trees.chart import Chart
 from gramsample.trees.tree import Tree
 
 _SHIFT, _SKIP, _REDUCE = range(3)
-_KEPT_PREDICTIONS = 4096
-"""About as many as a large grammar has LR states, which is what they amount to."""
+_KEPT_PREDICTIONS = 4096  # About as many as a large grammar has LR states, which is what they amount to.
 
 
 class Earley(TreeBuilder):
@@ -86,38 +85,27 @@ class Earley(TreeBuilder):
         leaves = list(map(self.leaf, tokens[:-1]))
         first, second = (self.decoded(each or codes, leaves.__getitem__) for each in (codes, other))
         if other is None:
-            place = next(
-                at for at, code in enumerate(codes) if code & 3 == _SKIP and code >> 2 in self._other_empties
-            )
-            second[place] = self._other_empties[codes[place] >> 2]
+            empties = self._other_empties
+            place = next(at for at, code in enumerate(codes) if code & 3 == _SKIP and code >> 2 in empties)
+            second[place] = empties[codes[place] >> 2]
         shared: dict[object, Tree] = {}
         return self.build(first, shared), self.build(second, shared)
 
     def decoded(self, codes: list[int] | None, shifted: Callable[[int], Tree]) -> list[Tree | int]:
         """A chart's actions, for the builder. `shifted` gives the leaf of an edge."""
-        empty = self.shortest_trees
-        return [
-            code >> 2
-            if code & 3 == _REDUCE
-            else empty[code >> 2]
-            if code & 3 == _SKIP
-            else shifted(code >> 2)
-            for code in codes or ()
-        ]
+        readers = {_SHIFT: shifted, _SKIP: self.shortest_trees.__getitem__}
+        return [code >> 2 if code & 3 == _REDUCE else readers[code & 3](code >> 2) for code in codes or ()]
 
     @cached_property
     def _other_empties(self) -> dict[int, Tree]:
         """A second derivation of the empty word, for each symbol that has one."""
-        shortest = self.shortest
+        shortest, growth = self.shortest, self.shortest.growth
         found: dict[int, Tree] = {}
         for symbol, first in shortest.rule.items():
             if not shortest.length[symbol]:
-                rules = [
-                    rule for rule in shortest.options[symbol] if rule != first and not shortest.growth[rule]
-                ]
-                parts = [
-                    {at: found[each]} for at, each in enumerate(self.cfg.rules[first].body) if each in found
-                ]
+                rules = [rule for rule in shortest.options[symbol] if rule != first and not growth[rule]]
+                body = self.cfg.rules[first].body
+                parts = [{at: found[each]} for at, each in enumerate(body) if each in found]
                 if rules or parts:
                     found[symbol] = self.node(rules[0], {}) if rules else self.node(first, parts[0])
         return found

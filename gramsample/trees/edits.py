@@ -11,7 +11,7 @@ from functools import cache, lru_cache, partial
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
-from gramsample.automata.patterns.packing import plainest
+from gramsample.automata.patterns.packing import simplest
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language, Token
 from gramsample.trees.earley import Earley
@@ -22,10 +22,9 @@ _FIRST_OF_THEIR_WIDTH = "\x80\u0100\U00010000"
 """The first characters beyond ASCII, Latin-1 and one unit of UTF-16."""
 
 DROPPED, UNTOUCHED = 0, 2 + len(_SIMPLE_CHARACTERS) + len(_FIRST_OF_THEIR_WIDTH)
-"""Levels of a character. Each of those between asks for one of the simpler characters that can stand for it."""
+"""Levels of a character. Each of those between asks for a simpler character that can replace it."""
 
-_KEPT_CHOICES = 4096
-"""Shrinking asks again and again about the few productions and classes of one text."""
+_KEPT_CHOICES = 4096  # Shrinking asks again and again about the few productions and classes of one text.
 
 
 class Edits(Earley):
@@ -89,7 +88,7 @@ class Edits(Earley):
         return min(found)[2:]
 
     def respelled(self, token: Token, levels: Sequence[int]) -> Token:
-        """With a level for each character. Where the automaton needs more characters, the fewest are added."""
+        """With a level for each character. Where the automaton needs more, the fewest are added."""
         dfa, text = self._automata.get(token.letter), token.text or ""
         if dfa is None or min(levels, default=UNTOUCHED) >= UNTOUCHED:
             return token._replace(text=respelled_gap(text, levels))
@@ -104,10 +103,8 @@ class Edits(Earley):
 
 def respelled_gap(text: str, levels: Sequence[int]) -> str:
     """For a text that has no automaton. The speller must judge the result."""
-    pairs = zip(text, levels, strict=True)
-    return "".join(
-        _simpler(char, level, charset.of(char + " a")) for char, level in pairs if level != DROPPED
-    )
+    kept = [(char, level) for char, level in zip(text, levels, strict=True) if level != DROPPED]
+    return "".join(_simpler(char, level, charset.of(char + " a")) for char, level in kept)
 
 
 def spliced(tokens: Sequence[Token], begin: int, end: int, new: Sequence[Token] = ()) -> list[Token]:
@@ -133,11 +130,8 @@ def _simpler(char: str, level: int, chars: CharSet) -> str:
     """One of `chars`, which can all stand in for this character."""
     if level >= UNTOUCHED:
         return char
-    ladder = [
-        *_SIMPLE_CHARACTERS,
-        *(first for first in _FIRST_OF_THEIR_WIDTH if first <= char),
-        char.lower()[0],
-    ]
+    narrower = [first for first in _FIRST_OF_THEIR_WIDTH if first <= char]
+    ladder = [*_SIMPLE_CHARACTERS, *narrower, char.lower()[0]]
     allowed = [simple for simple in dict.fromkeys(ladder) if charset.contains(chars, ord(simple))]
     if char in allowed:
         allowed = allowed[: allowed.index(char)]
@@ -150,9 +144,8 @@ def _shortest_way(dfa: Dfa, start: int, arrived: Callable[[int], object]) -> tup
     for text, state in ways:
         if arrived(state):
             return text, state
-        for (_, char), target in sorted(
-            (_simplest_character(chars), target) for chars, target in dfa.edges[state]
-        ):
+        steps = sorted((_simplest_character(chars), target) for chars, target in dfa.edges[state])
+        for (_, char), target in steps:
             if target not in seen:
                 seen.add(target)
                 ways.append((text + char, target))
@@ -161,7 +154,7 @@ def _shortest_way(dfa: Dfa, start: int, arrived: Callable[[int], object]) -> tup
 
 @lru_cache(_KEPT_CHOICES)
 def _simplest_character(chars: CharSet) -> tuple[int, str]:
-    char = next(plainest(Dfa((((chars, 1),), ()), (False, True))))
+    char = next(simplest(Dfa((((chars, 1),), ()), (False, True))))
     return (_SIMPLE_CHARACTERS + char).index(char), char
 
 

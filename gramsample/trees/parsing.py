@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from gramsample.automata.minimal import bits
+from gramsample.automata.dfa import bits
 from gramsample.collector import collector_paused
 from gramsample.errors import END_OF_TEXT, GramsampleError, ParseError, abridged, listed
 from gramsample.limits import KEPT_GRAMMARS
@@ -67,12 +67,9 @@ class TextParser:
             terminals[end] = Terminal(end, None, END_OF_TEXT)
         # A token that may have no text is left to the grammar, as an option.
         optional = {name: f"{name} or nothing" for name in self._may_be_empty()}
-        productions = [
-            replace(each, body=tuple(optional.get(name, name) for name in each.body)) for each in productions
-        ]
-        productions += [
-            Production(head, body, "") for name, head in optional.items() for body in ((), (name,))
-        ]
+        productions = [replace(old, body=tuple(map(optional.get, old.body, old.body))) for old in productions]
+        for name, head in optional.items():
+            productions += Production(head, (), ""), Production(head, (name,), "")
         self._terminals = list(terminals.values())
         self._letters = {name: letter for letter, name in enumerate(terminals)}
         grammar = replace(grammar, productions=tuple(productions), terminals=terminals)
@@ -115,12 +112,10 @@ class TextParser:
         raise self._error(text, name, *max(failures[::-1], key=lambda failure: failure[0].offset))
 
     def own_trees(self, text: str) -> Iterator[tuple[Tree, Tree]]:
-        """For each start from which the grammar's own LALR parser accepts: its tree, and the last gap's leaf."""
+        """For each start from which its own LALR parser accepts: the tree, and the leaf of the last gap."""
         own, rules = self._grammar.frontend.own_parser, self._own_rules
         for actions in own.derivations(text) if own else ():
-            *steps, last = (
-                rules[each] if isinstance(each, int) else self._leaf(text, each) for each in actions
-            )
+            *steps, last = (rules[act] if isinstance(act, int) else self._leaf(text, act) for act in actions)
             assert isinstance(last, Tree)
             yield self._earley.build(steps), last
 
@@ -207,10 +202,8 @@ class TextParser:
             steps = list(tokeniser.steps(text, begin, state, expected))
             for name, fixed in self._fixed:
                 if text.startswith(fixed, begin):
-                    skipped = name in self._grammar.ignored
-                    steps.append(
-                        Step(() if skipped else (self._letters[name],), begin + len(fixed), state, name)
-                    )
+                    letters = () if name in self._grammar.ignored else (self._letters[name],)
+                    steps.append(Step(letters, begin + len(fixed), state, name))
             if begin == len(text):
                 closing = Step(tokeniser.closing(state), begin + 1)
                 if complete and not closing.letters:
@@ -242,18 +235,13 @@ class TextParser:
 
     def _error(self, text: str, name: str, reading: Reading, tokeniser: Tokeniser) -> ParseError:
         labels = [self._terminals[letter].label for letter in bits(reading.expected)]
-        offset, expected = tokeniser.fault(text) or (
-            reading.offset,
-            [*labels, END_OF_TEXT] if reading.may_end else labels,
-        )
+        labels += [END_OF_TEXT] if reading.may_end else []
+        offset, expected = tokeniser.fault(text) or (reading.offset, labels)
         expected = sorted(set(expected))
         word = _NEXT_WORD.match(text, offset)
         found = "indentation" if reading.indented else abridged(word[0], 40) if word else END_OF_TEXT
-        wanted = (
-            f"; expected {'one of ' if len(expected) > 1 else ''}{listed(expected, 12, str)}"
-            if expected
-            else ""
-        )
+        options = f"one of {listed(expected, 12, str)}" if len(expected) > 1 else "".join(expected)
+        wanted = f"; expected {options}" if options else ""
         return ParseError.at(name, text, offset, f"unexpected {found}{wanted}", expected)
 
 

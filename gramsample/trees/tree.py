@@ -48,9 +48,8 @@ class Tree:
         _set_label(self, label)
         _set_parts(self, tuple(parts))
         _set_token(self, token)
-        _set_size(
-            self, 1 if token else parts[0].size if len(parts) == 1 else sum([part.size for part in parts])
-        )
+        size = 1 if token else parts[0].size if len(parts) == 1 else sum([part.size for part in parts])
+        _set_size(self, size)
 
     def __setattr__(self, name: str, value: object = None) -> None:
         raise AttributeError("a Tree is immutable; replace() makes a new one")
@@ -100,9 +99,7 @@ class Tree:
                 middle = new if isinstance(new, str) else new.text
                 return self.label.parse(text[:begin] + middle + text[begin + len(node.text) :])
             begin += len(each.token.text or "") if each.token else 0
-        raise OptionError(
-            f"{node!r} is not a node of this tree; take one from its children or from find_all()"
-        )
+        raise OptionError(f"{node!r} is not a node of this tree; take one from its children or find_all()")
 
     def pretty(self) -> str:
         """One line for each node, indented by its depth."""
@@ -149,9 +146,7 @@ class Tree:
 
 
 # A parse makes many nodes, and these are twice as fast as `object.__setattr__`.
-_set_label, _set_parts, _set_token, _set_size = (
-    vars(Tree)[name].__set__ for name in ("label", "parts", "token", "size")
-)
+_set_label, _set_parts, _set_size, _set_token = (vars(Tree)[name].__set__ for name in Tree.__slots__[1:])
 
 
 def _unpickled(rows: list[tuple[Label, list[int], Token | None]]) -> Tree:
@@ -194,7 +189,7 @@ def _shape(tree: Tree) -> Iterator[object]:
 
 
 def spans_of(tree: Tree) -> Iterator[tuple[Tree, int]]:
-    """The nodes that have tokens, helpers included, each before its parts and with the index of its first token."""
+    """In preorder, the nodes that have tokens, helpers included, each with the index of its first token."""
     pending, done = [tree], 0
     while pending:
         if (node := pending.pop()).size:

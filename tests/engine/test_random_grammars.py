@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gramsample.engine.counting import count_words
-from gramsample.engine.tuning import Tuning
+from gramsample.engine.plan import Tuning
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.normal import normal_form

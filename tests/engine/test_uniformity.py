@@ -11,8 +11,8 @@ from scipy import stats
 
 import gramsample
 from gramsample import pipeline
+from gramsample.engine.plan import Tuning
 from gramsample.engine.sizes import SizeRange
-from gramsample.engine.tuning import Tuning
 from gramsample.program.keys import mixed
 from gramsample.sampling.uniform import UniformWords
 from tests.corpus import CASES

@@ -9,7 +9,7 @@ import pytest
 from lark.indenter import Indenter
 
 import gramsample
-from gramsample.trees.validity import invalidity_test
+from gramsample.sampling.near_misses import invalidity_test
 from tests.corpus import EXAMPLES, each_entry
 
 pytestmark = pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")

@@ -3,8 +3,7 @@
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.normal import normal_form
 from gramsample.limits import Limits
-from gramsample.paper.budget import Budget
-from gramsample.paper.nodes import INPUT, PLUS, Builder, nodes_of
+from gramsample.paper.nodes import INPUT, PLUS, Budget, NodeBuilder, nodes_of
 
 BRACKETS = "S:SS S:(S) S:()"
 EQUAL_LETTERS = "S:aSbS S:bSaS S:"
@@ -17,7 +16,7 @@ def budget():
 
 
 def builder():
-    return Builder(budget(), "a test")
+    return NodeBuilder(budget(), "a test")
 
 
 def letters_of(grammar):

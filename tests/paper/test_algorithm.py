@@ -14,7 +14,7 @@ from gramsample.circuit.formula import build_circuit
 from gramsample.circuit.program import program_of
 from gramsample.errors import LimitError, OptionError
 from gramsample.paper import core
-from gramsample.paper.parameters import Overrides, Parameters
+from gramsample.paper.planning import Overrides, Parameters
 from gramsample.paper.supports import Supports
 from tests.circuit.formulas import models_of
 from tests.paper.programs import (
@@ -60,7 +60,7 @@ def test_in_figure_one_a_shared_monomial_comes_only_through_the_first_child():
 def test_a_run_gives_up_when_a_sample_set_reaches_theta():
     supports = Supports(figure_one()[0], 1, budget())
     parameters = Parameters.of(4, 20, 0.1, 0.05, Overrides(1, 1, 1))
-    runs = [core.Run(supports, replace(parameters, theta=theta), Random(0)) for theta in (8, 9)]
+    runs = [core.CoreRun(supports, replace(parameters, theta=theta), Random(0)) for theta in (8, 9)]
     assert [run.count_core() for run in runs] == [0, 8]
 
 

@@ -2,7 +2,7 @@ import pickle
 
 import gramsample
 from gramsample import Sampler
-from gramsample.trees.validity import invalidity_test
+from gramsample.sampling.near_misses import invalidity_test
 from tests.spelling.oracles import arranged_pieces, language_of
 
 SOURCE = "S -> 'the' N | 'the' N 'runs' |\nN -> 'dog' | 'cat'"

@@ -15,13 +15,12 @@ from functools import lru_cache
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
-from gramsample.automata.dfa import Dfa
-from gramsample.automata.minimal import explore
-from gramsample.automata.patterns.code import Budget, Code, Op
+from gramsample.automata.dfa import Dfa, explore
+from gramsample.automata.patterns.code import Code, Op, StateBudget
 from gramsample.automata.patterns.generator import generate
 from gramsample.automata.patterns.parser import parse
 from gramsample.automata.patterns.syntax import Pattern
-from gramsample.automata.patterns.threads import Configuration, Matcher
+from gramsample.automata.patterns.threads import Configuration, Threads
 from gramsample.errors import LimitError, SourceError
 from gramsample.limits import Limits
 
@@ -38,7 +37,7 @@ _CANDIDATE_SHARE = 8
 def compile_pattern(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> Dfa:
     if pattern.literal is not None:
         return _literal(pattern.literal, alphabet)
-    budget = Budget(limits.states, name)
+    budget = StateBudget(limits.states, name)
     code = Code(parse(pattern, limits, name), limits, budget)
     matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
     return Dfa.of(explore(matcher.start(alone=True), matcher.moves, matcher.accepts), atoms)
@@ -57,7 +56,7 @@ def _candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) 
     if pattern.literal is not None:
         return _literal(pattern.literal, alphabet), False
     syntax = parse(pattern, limits, name)
-    budget = Budget(limits.states // _CANDIDATE_SHARE, name)
+    budget = StateBudget(limits.states // _CANDIDATE_SHARE, name)
     try:
         code = Code(syntax, limits, budget, relax=True)
         matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
@@ -70,7 +69,7 @@ def has_look_around(pattern: Pattern, limits: Limits, name: str) -> bool:
     """Whether the pattern has a look-around or an anchor."""
     if pattern.literal is not None:
         return False
-    code = Code(parse(pattern, limits, name), limits, Budget(limits.states, name), relax=True)
+    code = Code(parse(pattern, limits, name), limits, StateBudget(limits.states, name), relax=True)
     return any(step.op in (Op.AHEAD, Op.BEHIND) for step in code.instructions)
 
 
@@ -81,7 +80,7 @@ def in_context(
 
     With `first_only`, the token always begins the text, and one automaton stands for every set.
     """
-    budget = Budget(limits.states, name)
+    budget = StateBudget(limits.states, name)
     code = Code(parse(pattern, limits, name), limits, budget)
     matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
     mark = 1 << len(atoms)
@@ -114,10 +113,12 @@ def in_context(
     return variants
 
 
-def _matcher(code: Code, alphabet: CharSet, budget: Budget, extent: str) -> tuple[Matcher, list[CharSet]]:
+def _matcher(
+    code: Code, alphabet: CharSet, budget: StateBudget, extent: str
+) -> tuple[Threads, list[CharSet]]:
     """A matcher, and the atoms that the bits of its masks stand for."""
     atoms, masks = charset.partition(list(code.sets), alphabet)
-    return Matcher(code, masks, (1 << len(atoms)) - 1, budget, extent == "first"), atoms
+    return Threads(code, masks, (1 << len(atoms)) - 1, budget, extent == "first"), atoms
 
 
 def _literal(text: str, alphabet: CharSet) -> Dfa:

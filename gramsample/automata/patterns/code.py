@@ -13,7 +13,7 @@ from gramsample.automata.patterns.syntax import Node, Syntax
 from gramsample.errors import LimitError, SourceError
 from gramsample.limits import Limits
 
-_STEPS_PER_STATE = 50
+_STEPS_PER_STATE = 50  # A state holds many threads, and each costs a step.
 
 
 class Op(IntEnum):
@@ -43,7 +43,7 @@ class Instruction(NamedTuple):
     positive: bool = True
 
 
-class Budget:
+class StateBudget:
     """Bounds the states of an automaton, and with them the work spent on finding them."""
 
     def __init__(self, states: int, name: str) -> None:
@@ -65,7 +65,7 @@ class Budget:
 class Code:
     """With `relax`, what no automaton can express becomes a GUESS and a superset of its texts."""
 
-    def __init__(self, syntax: Syntax, limits: Limits, budget: Budget, *, relax: bool = False) -> None:
+    def __init__(self, syntax: Syntax, limits: Limits, budget: StateBudget, *, relax: bool = False) -> None:
         self.instructions: list[Instruction] = []
         self.sets: dict[CharSet, int] = {}
         self.behinds: list[tuple[int, int]] = []

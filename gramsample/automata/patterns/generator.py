@@ -14,10 +14,10 @@ from gramsample.automata.patterns.parser import parse
 from gramsample.automata.patterns.syntax import Node, Pattern, Syntax
 from gramsample.limits import Limits
 
-_TRIES = 30
-_CALLS = 30
-_ANOTHER_ROUND = 0.6
-_READABLE_SHARE = 0.9
+_TRIES = 30  # A try fails only by recursing too much, or on a class that is outside the alphabet.
+_CALLS = 30  # Of a group by itself. Past this, a recursion is likelier to grow than to end.
+_ANOTHER_ROUND = 0.6  # A repeat then has one or two extra rounds on average.
+_READABLE_SHARE = 0.9  # Texts can be read, yet the rest of a class still turns up.
 _READABLE: CharSet = ((0x20, 0x7E),)
 
 

@@ -14,20 +14,19 @@ from gramsample.automata.charset import CharSet, contains
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.packed import PackedDfa
 
-TAME, WILD, EDGY = range(3)
-"""Moods of a draw: mostly readable, anything, and mostly the ends of classes."""
+TAME, WILD, EDGY = range(3)  # Moods of a draw: mostly readable, anything, and mostly the ends of classes.
 
 _READABLE = (string.ascii_lowercase, string.ascii_uppercase, string.digits, " ", "\n", string.punctuation)
 _FOREIGN = "éüñßçøÉλΩжЯאあ中한€→😀"
-_ENDS = 12
-_PLAIN_CHOICES = 6
+_ENDS = 12  # Ranges of a class whose ends are favoured. A Unicode category has hundreds.
+_PLAIN_CHOICES = 6  # Room for one character of each readable kind.
 
 
 class _Class(NamedTuple):
     block: NDArray[np.int32]
     """Six offsets, then the five tiers of ranges that they delimit. The last tier is the whole class."""
     weight: int
-    plainest: str
+    simplest: str
     rank: int
 
 
@@ -60,9 +59,9 @@ def _ranked(chars: CharSet, upper: bool) -> _Class:
     weight = 4 * min(max(variety, 1), 24) if printable.strip() else 1
     # Where one character does not fit, one of another kind is the likeliest to.
     kinds = "".join(group[:1] for group in groups if group[:1].lower() not in readable[:2].lower())
-    plainest = "".join(dict.fromkeys(readable[:2] + kinds + readable[2:] + ends))[:_PLAIN_CHOICES]
+    simplest = "".join(dict.fromkeys(readable[:2] + kinds + readable[2:] + ends))[:_PLAIN_CHOICES]
     block = np.array([*offsets, *(point for tier in tiers for point in tier)], np.int32)
-    return _Class(block, weight, plainest, rank)
+    return _Class(block, weight, simplest, rank)
 
 
 def _distances(dfa: Dfa) -> list[int]:
@@ -117,7 +116,7 @@ def packed(dfa: Dfa, upper: bool = False) -> PackedDfa:
     return PackedDfa(*arrays, max(distances), only_text(dfa))
 
 
-def plainest(dfa: Dfa, upper: bool = False) -> Iterator[str]:
+def simplest(dfa: Dfa, upper: bool = False) -> Iterator[str]:
     """Some of the texts, shortest first, and among equals those of plainer characters first."""
     distances = _distances(dfa)
     heap = [(distances[0], "", "", 0)]
@@ -127,6 +126,6 @@ def plainest(dfa: Dfa, upper: bool = False) -> Iterator[str]:
             yield text
         for chars, target in dfa.edges[state]:
             ranked = _ranked(chars, upper)
-            for index, char in enumerate(ranked.plainest):
+            for index, char in enumerate(ranked.simplest):
                 place = order + chr(ranked.rank * _PLAIN_CHOICES + index) + char
                 heapq.heappush(heap, (len(text) + 1 + distances[target], place, text + char, target))

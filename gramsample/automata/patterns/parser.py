@@ -144,7 +144,7 @@ def _class(items: Any, flags: int) -> CharSet:
     if source[0] == "^":
         chars = charset.complement(chars)
     if flags & re.IGNORECASE:
-        return charset.case_blind(chars, f"(?i{'a' * bool(flags & re.ASCII)})[{''.join(source)}]")
+        return charset.case_blind(chars, f"(?{'ia' if flags & re.ASCII else 'i'})[{''.join(source)}]")
     return chars
 
 

@@ -42,7 +42,7 @@ _OPERATORS: dict[str, tuple[str, Callable[[CharSet, CharSet], CharSet]]] = {
 
 def read(pattern: Pattern, limits: Limits, name: str) -> Syntax:
     parsed, flags = _parse(pattern)
-    reader = _Reader(limits, name, flags)
+    reader = _RegexModuleReader(limits, name, flags)
     root = reader.node(parsed, 0)
     if flags & (regex.REVERSE | regex.POSIX | regex.LOCALE):
         root = syntax.Opaque("the REVERSE, POSIX or LOCALE flag", root)
@@ -71,7 +71,7 @@ def _parse(pattern: Pattern) -> tuple[Any, int]:
         return parsed, info.flags
 
 
-class _Reader:
+class _RegexModuleReader:
     def __init__(self, limits: Limits, name: str, flags: int) -> None:
         self.limits = limits
         self.name = name
@@ -107,17 +107,14 @@ class _Reader:
             case "RefGroup":
                 return syntax.Reference(node.group, bool(node.case_flags))
             case "CallGroup":
-                return (
-                    syntax.Opaque("a call in a look-behind", syntax.EMPTY)
-                    if self.backwards
-                    else syntax.Call(node.group)
-                )
+                if self.backwards:
+                    return syntax.Opaque("a call in a look-behind", syntax.EMPTY)
+                return syntax.Call(node.group)
             case "Boundary":
                 return syntax.boundary(self.property(r"\w", node), node.positive)
             case "StartOfWord" | "EndOfWord":
-                return syntax.word_edge(
-                    self.property(r"\w", node), kind == "EndOfWord", kind == "StartOfWord"
-                )
+                word = self.property(r"\w", node)
+                return syntax.word_edge(word, kind == "EndOfWord", kind == "StartOfWord")
             case "Fuzzy":
                 return syntax.Opaque("fuzzy matching", self.node(node.subpattern, depth))
         return _SIMPLE.get(kind) or syntax.Opaque(f"the construct {kind}", syntax.EMPTY)
@@ -154,7 +151,8 @@ class _Reader:
         chars, source = self.members(node)
         if not node.case_flags & regex.IGNORECASE:
             return syntax.Chars(chars)
-        blind = syntax.Chars(charset.case_blind(chars, f"(?V1{'a' * self.ascii})(?i-f:{source})", "regex"))
+        flags = "V1a" if self.ascii else "V1"
+        blind = syntax.Chars(charset.case_blind(chars, f"(?{flags})(?i-f:{source})", "regex"))
         return syntax.Opaque("full case folding", blind) if node.case_flags & regex.FULLCASE else blind
 
     def members(self, node: Any) -> tuple[CharSet, str]:
@@ -184,4 +182,4 @@ class _Reader:
         return bool(encoding == _core.ASCII_ENCODING) if encoding else self.ascii
 
     def property(self, source: str, node: Any) -> CharSet:
-        return charset.matched_by("(?a)" * self.is_ascii(node) + source, "regex")
+        return charset.matched_by(f"(?a){source}" if self.is_ascii(node) else source, "regex")

@@ -11,7 +11,7 @@ from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.automaton import candidates, generate, is_loose
 from gramsample.automata.patterns.packed import PackedDfa
-from gramsample.automata.patterns.packing import only_text, packed, plainest
+from gramsample.automata.patterns.packing import only_text, packed, simplest
 from gramsample.automata.patterns.parser import parse
 from gramsample.automata.patterns.reach import Reach, reach
 from gramsample.automata.patterns.syntax import Pattern
@@ -19,7 +19,7 @@ from gramsample.limits import Limits
 
 Source = Pattern | Dfa
 
-_PLAIN_TEXTS = 12
+_PLAIN_TEXTS = 12  # Enough for one to fit beside most neighbours, and few enough to try them all.
 _NOT_TEXT = re.compile(r"\\.|\(\?[a-zA-Z]+:")
 
 
@@ -78,7 +78,7 @@ class Texts:
                 {self.draw(key, 0) for key in range(_PLAIN_TEXTS)},
                 key=lambda text: (not text, len(text), text),
             )
-        texts = list(islice(plainest(self.dfa, self._upper), 3 * _PLAIN_TEXTS))
+        texts = list(islice(simplest(self.dfa, self._upper), 3 * _PLAIN_TEXTS))
         # The first character is what most often decides whether a text fits after its neighbour.
         openings = {text[:1]: text for text in reversed(texts)}
         return list(dict.fromkeys([*texts[:2], *sorted(openings.values(), key=texts.index), *texts]))[

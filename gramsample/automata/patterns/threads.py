@@ -14,8 +14,8 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from gramsample.automata.minimal import refine
-from gramsample.automata.patterns.code import Budget, Code, Op
+from gramsample.automata.dfa import refine
+from gramsample.automata.patterns.code import Code, Op, StateBudget
 
 Conditions = frozenset[int]
 Thread = tuple[int, Conditions]
@@ -37,12 +37,13 @@ class Configuration(NamedTuple):
     """Whether the token has ended, so that what is read now is the text after it."""
 
 
-_SETTLED = Configuration(((_MARKED, _NONE),), (), marked=True)
-"""The token is the match, whatever follows."""
+_SETTLED = Configuration(((_MARKED, _NONE),), (), marked=True)  # The token is the match, whatever follows.
 
 
-class Matcher:
-    def __init__(self, code: Code, masks: list[int], everything: int, budget: Budget, first: bool) -> None:
+class Threads:
+    def __init__(
+        self, code: Code, masks: list[int], everything: int, budget: StateBudget, first: bool
+    ) -> None:
         self.unsure = False
         """Whether some look-behind has needed text that is not known."""
         self._code = code

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from gramsample.errors import GramsampleError, warn
 from gramsample.formats.antlr.parser import parse
-from gramsample.formats.antlr.syntax import File, Rule, Word, names_token
+from gramsample.formats.antlr.syntax import Definition, File, Word, names_token
 from gramsample.formats.decoding import read_source
 from gramsample.formats.source import Source
 from gramsample.limits import Limits
@@ -102,8 +102,8 @@ def _with_imports(root: File, limits: Limits) -> File:
     return replace(root, rules=list(rules.values()), tokens=tokens, modes=modes)
 
 
-def _rules_by_name(file: File) -> dict[str, Rule]:
-    rules: dict[str, Rule] = {}
+def _rules_by_name(file: File) -> dict[str, Definition]:
+    rules: dict[str, Definition] = {}
     for rule in file.rules:
         name = rule.name
         if name.text == "EOF":

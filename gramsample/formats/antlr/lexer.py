@@ -13,13 +13,10 @@ from typing import NamedTuple
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.formats.antlr.machine import Machine, State
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect, Stack, moved
-from gramsample.formats.antlr.tables import Contender, outline_of
-from gramsample.text.lexer import Lexer, Outline, Slot
+from gramsample.text.lexer import LONGER, SAME, Lexer, Outline, Slot, Sources
 
-_STACKS = 64
-"""How many mode stacks are followed along a word, where the lexer has a choice."""
-_EMPTY_MATCHES = 64
-"""After this many empty matches in a row, the lexer is taken to loop for ever."""
+_STACKS = 64  # How many mode stacks are followed along a word, where the lexer has a choice.
+_EMPTY_MATCHES = 64  # After this many empty matches in a row, the lexer is taken to loop for ever.
 
 
 class ModeRule(NamedTuple):
@@ -45,6 +42,40 @@ class Route(NamedTuple):
     switch: Lexeme | None
     token: Lexeme
     effect: Effect
+
+
+class Contender(NamedTuple):
+    """The exact texts of one rule."""
+
+    type: str
+    hidden: bool
+    pattern: Pattern
+    at_end: bool = False
+    """Whether these are its texts at the end of the input. The kernel cannot tell, so it doubts them."""
+
+
+def outline_of(
+    contenders: Sequence[Contender], letters: Sequence[str], fillers: Sequence[tuple[str, Pattern]]
+) -> Outline | None:
+    """For a lexer without modes, from its contenders in order. None if several rules give one type."""
+    plain = [(index, each) for index, each in enumerate(contenders) if not each.at_end]
+    numbers = {(each.type, each.hidden): index for index, each in plain}
+    if len(numbers) < len(plain):
+        return None
+
+    def letter(name: str) -> Sources:
+        number = numbers.get((name, False))
+        return Sources([] if number is None else [contenders[number].pattern], number)
+
+    def fatal(own: int, rival: int, ignorable: bool) -> int:
+        return 0 if rival == own else LONGER | (SAME if rival < own or contenders[rival].at_end else 0)
+
+    return Outline(
+        [letter(name) for name in letters],
+        [Sources([pattern], numbers[name, True]) for name, pattern in fillers],
+        [each.pattern for each in contenders],
+        fatal,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +127,8 @@ class Simulator:
             if action is None or (after := moved(stack, action.moves)) is None:
                 return None
             hidden = hidden if action.hidden is None else action.hidden
-            if action.kind != "more":
-                return Match(action.type, end, after, hidden or action.kind == "skip")
+            if action.command != "more":
+                return Match(action.type, end, after, hidden or action.command == "skip")
             empty = empty + 1 if end == position else 0
             position, stack = end, after
         return None
@@ -135,9 +166,8 @@ class AntlrLexer(Lexer):
         self._letters = letters
         self._fillers: dict[str, list[tuple[str, Pattern]]] = {mode: [] for mode in rules.modes}
         for name, effect, pattern in rules.fillers:
-            self._fillers[effect.needs[0]].append(
-                (name, Pattern.of_text(fixed[name]) if name in fixed else pattern)
-            )
+            filler = Pattern.of_text(fixed[name]) if name in fixed else pattern
+            self._fillers[effect.needs[0]].append((name, filler))
         self._bare = {mode: self._bare_slot(mode) for mode in rules.modes}
         self._options = [self._options_of(name, name in fixed) for name in letters]
 
@@ -161,9 +191,8 @@ class AntlrLexer(Lexer):
 
     def _slot(self, route: Route, simulator: Simulator) -> Slot:
         mode = route.token.effect.needs[0]
-        slot = _AntlrSlot(
-            simulator, route.switch.effect if route.switch else Effect.staying(mode), route.token
-        )
+        gap = route.switch.effect if route.switch else Effect.staying(mode)
+        slot = _AntlrSlot(simulator, gap, route.token)
         slot.sources = [route.token.pattern]
         fillers = self._bare[mode].fillers
         slot.fillers = [route.switch.pattern, *fillers] if route.switch else fillers

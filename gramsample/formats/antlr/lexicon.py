@@ -1,24 +1,25 @@
 """From lexer rules to tokens: the texts of each, the modes that it needs and leaves, and what is ignored."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import LimitError
-from gramsample.formats.antlr.gaps import Gaps
-from gramsample.formats.antlr.lexer import Lexeme, LexerRules, ModeRule
+from gramsample.formats.antlr.kinds import TokenKind, TokenKinds
+from gramsample.formats.antlr.lexer import Contender, Lexeme, LexerRules, ModeRule, Route
 from gramsample.formats.antlr.machine import Machine
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect
 from gramsample.formats.antlr.network import network
-from gramsample.formats.antlr.outcomes import Outcome, Outcomes
 from gramsample.formats.antlr.regexes import Composer, Regex
-from gramsample.formats.antlr.tables import Contender
-from gramsample.formats.antlr.texts import RECURSION, Texts
+from gramsample.formats.antlr.texts import RECURSION, RuleRegexes
 from gramsample.formats.antlr.unfolding import Unfolder
 from gramsample.formats.antlr.vocabulary import Vocabulary
 from gramsample.graphs import reachable
 from gramsample.limits import Limits
+
+_DEPTH = 3  # Modes that one gap may stack: a comment inside a string inside a template.
+_RUNS = 200  # Effects multiply with the modes, and the simplest are found first.
 
 
 class Lexicon:
@@ -27,22 +28,22 @@ class Lexicon:
         self._limits = limits
         self._name = name
         self._composer = Composer(limits, f"{name}: a token")
-        self._outcomes = Outcomes(vocabulary, limits, name)
+        self._kinds = TokenKinds(vocabulary, limits, name)
         self._machine = Machine(network(vocabulary), limits, name)
         self._entries: dict[str, list[ModeRule]] = {mode: [] for mode in vocabulary.modes}
-        self._found: dict[Outcome, list[Regex]] = defaultdict(list)
+        self._found: dict[TokenKind, list[Regex]] = defaultdict(list)
         self._inexact: set[str] = set()
         self._contenders: list[Contender] = []
         modes = self._add_chains(self._add_rules())
         self._regexes = {
-            outcome: regex
-            for outcome, found in self._found.items()
-            if outcome.effect.needs[0] in modes and (regex := self._composer.choice(found))
+            kind: regex
+            for kind, found in self._found.items()
+            if kind.effect.needs[0] in modes and (regex := self._composer.choice(found))
         }
         self._gaps = self._safe_gaps()
 
     def lexer_rules(self) -> LexerRules:
-        gaps = Gaps({outcome: self._regexes[outcome] for outcome in self._gaps}, self._composer)
+        gaps = _Gaps({kind: self._regexes[kind] for kind in self._gaps}, self._composer)
         tokens = [
             Lexeme(name, effect, regex.pattern())
             for (name, hidden, effect), regex in self._regexes.items()
@@ -58,34 +59,34 @@ class Lexicon:
         return not (
             self._inexact
             or len(self._entries) > 1
-            or any(action.moves or action.kind == "more" for action in actions)
+            or any(action.moves or action.command == "more" for action in actions)
             or self._machine.start(entry.node for entry in self._entries[DEFAULT_MODE]).action
         )
 
     def patterns(self, *, hidden: bool) -> dict[str, Pattern]:
         """By type: the texts that the parser sees, or those that it does not."""
-        return self._by_type(outcome for outcome in self._regexes if outcome.hidden == hidden)
+        return self._by_type(kind for kind in self._regexes if kind.hidden == hidden)
 
     def ignored(self) -> dict[str, Pattern]:
         """For each type that is ignored in every mode from which the parser gets tokens."""
-        fillers = [outcome for outcome in self._gaps if outcome.effect.stays]
-        modes = {outcome.effect.needs[0] for outcome in self._regexes if not outcome.hidden}
+        fillers = [kind for kind in self._gaps if kind.effect.stays]
+        modes = {kind.effect.needs[0] for kind in self._regexes if not kind.hidden}
         homes = defaultdict(set)
-        for outcome in fillers:
-            homes[self._regexes[outcome]].add(outcome.effect.needs[0])
-        return self._by_type(outcome for outcome in fillers if homes[self._regexes[outcome]] >= modes)
+        for kind in fillers:
+            homes[self._regexes[kind]].add(kind.effect.needs[0])
+        return self._by_type(kind for kind in fillers if homes[self._regexes[kind]] >= modes)
 
-    def _safe_gaps(self) -> list[Outcome]:
+    def _safe_gaps(self) -> list[TokenKind]:
         """Code may make an ignored rule swallow more than it shows, so such a rule is a last resort."""
         coded = {name for name, rule in self._vocabulary.rules.items() if rule.code}
-        hidden = [outcome for outcome in self._regexes if outcome.hidden]
+        hidden = [kind for kind in self._regexes if kind.hidden]
         served = {effect for name, _, effect in hidden if name not in coded}
-        return [outcome for outcome in hidden if outcome.type not in coded or outcome.effect not in served]
+        return [kind for kind in hidden if kind.type not in coded or kind.effect not in served]
 
-    def _by_type(self, chosen: Iterable[Outcome]) -> dict[str, Pattern]:
+    def _by_type(self, chosen: Iterable[TokenKind]) -> dict[str, Pattern]:
         grouped = defaultdict(list)
-        for outcome in chosen:
-            grouped[outcome.type].append(self._regexes[outcome])
+        for kind in chosen:
+            grouped[kind.type].append(self._regexes[kind])
         return {
             name: regex.pattern()
             for name, group in grouped.items()
@@ -95,7 +96,7 @@ class Lexicon:
     def _add_rules(self) -> set[int]:
         """Adds the tokens of one match, and returns the rules that have `more`."""
         rules, openers = self._vocabulary.rules, set()
-        texts = Texts(self._vocabulary, self._machine, self._limits)
+        texts = RuleRegexes(self._vocabulary, self._machine, self._limits)
         guarded = texts.users_of(name for name, rule in rules.items() if rule.guarded)
         for entry, (name, rule) in enumerate(rules.items()):
             if rule.fragment:
@@ -104,12 +105,12 @@ class Lexicon:
             self._entries[rule.mode].append(ModeRule(entry, types, name in guarded))
             anywhere, at_end = texts.of(name, entry)
             for action, regex in (at_end | anywhere).items():
-                if action.kind == "more":
+                if action.command == "more":
                     openers.add(entry)
                     continue
-                for outcome in self._outcomes.of(action, Effect.staying(rule.mode)):
-                    self._found[outcome].append(regex)
-                    self._contenders.append(Contender(outcome.type, outcome.hidden, regex.pattern()))
+                for kind in self._kinds.of(action, Effect.staying(rule.mode)):
+                    self._found[kind].append(regex)
+                    self._contenders.append(Contender(kind.type, kind.hidden, regex.pattern()))
             self._contenders += [Contender(name, False, regex.pattern(), True) for regex in at_end.values()]
             if name in texts.inexact:
                 self._inexact |= types
@@ -133,11 +134,11 @@ class Lexicon:
         what = f"{self._name}: following 'more' from mode {mode}"
         for depth in range(RECURSION, 0, -1):
             unfolder = Unfolder(self._machine, Composer(self._limits, what), depth)
-            with suppress(*[LimitError] * (depth > 1)):
-                for outcome, regex in unfolder.chains(mode, starts, openers, self._outcomes).items():
-                    self._found[outcome].append(regex)
+            with suppress(LimitError) if depth > 1 else nullcontext():
+                for kind, regex in unfolder.chains(mode, starts, openers, self._kinds).items():
+                    self._found[kind].append(regex)
                     if unfolder.cut:
-                        self._inexact.add(outcome.type)
+                        self._inexact.add(kind.type)
                 return
 
     def _resting_modes(self) -> set[str]:
@@ -146,3 +147,48 @@ class Lexicon:
         for _, _, (needs, leaves) in self._found:
             entered[needs[0]] += leaves
         return set(reachable(entered.get, [DEFAULT_MODE]))
+
+
+class _Gaps:
+    """Ignorable text between tokens: what keeps the lexer's mode, and what takes it to another."""
+
+    def __init__(self, hidden: Mapping[TokenKind, Regex], composer: Composer) -> None:
+        self._composer = composer
+        self._staying: dict[str, list[Regex]] = defaultdict(list)
+        self._moving: list[tuple[Effect, Regex]] = []
+        self.fillers: list[Lexeme] = []
+        for (name, _, effect), regex in hidden.items():
+            if effect.stays:
+                self._staying[effect.needs[0]].append(regex)
+                self.fillers.append(Lexeme(name, effect, regex.pattern()))
+            else:
+                self._moving.append((effect, regex))
+        runs = [Lexeme("", effect, regex.pattern()) for effect, regex in self._runs().items()]
+        self.fillers += [run for run in runs if run.effect.stays]
+        self._switches = [run for run in runs if run.effect.needs != run.effect.leaves]
+
+    def _runs(self) -> dict[Effect, Regex]:
+        """For each of the simplest effects that ignorable tokens can have together, a shortest run."""
+        runs: dict[Effect, Regex] = {}
+        pending = list(self._moving)
+        for effect, regex in pending:
+            if effect in runs or effect.depth > _DEPTH:
+                continue
+            runs[effect] = regex
+            if effect.needs == effect.leaves or len(runs) > _RUNS:
+                continue
+            between = self._composer.repeat(self._composer.choice(self._staying[effect.leaves[0]]), "*")
+            for step, text in self._moving:
+                if (both := effect.then(step)) and (run := self._composer.sequence([regex, between, text])):
+                    pending.append((both, run))
+        return runs
+
+    def routes(self, tokens: Sequence[Lexeme]) -> dict[str, tuple[Route, ...]]:
+        routes: dict[str, dict[Effect, Route]] = defaultdict(dict)
+        for token in tokens:
+            routes[token.type][token.effect] = Route(None, token, token.effect)
+        for switch in self._switches[:_RUNS]:
+            for token in tokens:
+                if effect := switch.effect.then(token.effect):
+                    routes[token.type].setdefault(effect, Route(switch, token, effect))
+        return {name: tuple(found.values()) for name, found in routes.items()}

@@ -18,7 +18,7 @@ from gramsample.limits import Limits
 class Action(NamedTuple):
     """What the commands of one alternative of a rule come to."""
 
-    kind: str
+    command: str
     """`token`, `skip` or `more`."""
     type: str
     hidden: bool | None
@@ -42,7 +42,7 @@ class Choose(NamedTuple):
     greedy: bool = True
 
 
-class Call(NamedTuple):
+class Invoke(NamedTuple):
     entry: int
     then: int
 
@@ -52,7 +52,7 @@ class Finish(NamedTuple):
     """It takes effect only if no other rule called this one."""
 
 
-Node = Consume | AtEnd | Choose | Call | Finish
+Node = Consume | AtEnd | Choose | Invoke | Finish
 
 
 class Thread(NamedTuple):
@@ -70,8 +70,7 @@ class State:
     following: "dict[int, State]" = field(default_factory=dict)
 
 
-END = -1
-"""Stands for the end of the text where a code point is expected."""
+END = -1  # Stands for the end of the text where a code point is expected.
 
 
 class Machine:
@@ -136,7 +135,7 @@ class Machine:
             if isinstance(node, Choose):
                 lazy = lazy or not node.greedy
                 pending += [Thread(rule, target, returns, lazy) for target in reversed(node.targets)]
-            elif isinstance(node, Call):
+            elif isinstance(node, Invoke):
                 pending.append(Thread(rule, node.entry, (*returns, node.then), lazy))
             elif isinstance(node, Finish) and returns:
                 pending.append(Thread(rule, returns[-1], returns[:-1], lazy))

@@ -7,18 +7,18 @@ from graphlib import CycleError, TopologicalSorter
 from gramsample.errors import suggestion
 from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.characters import steps
-from gramsample.formats.antlr.machine import AtEnd, Call, Choose, Consume, Finish, Node
+from gramsample.formats.antlr.machine import AtEnd, Choose, Consume, Finish, Invoke, Node
 from gramsample.formats.antlr.vocabulary import Vocabulary
 
 
 def network(vocabulary: Vocabulary) -> list[Node]:
     """Node i is the entry of rule i."""
-    builder = _Builder(vocabulary)
+    builder = _Network(vocabulary)
     _refuse_left_recursion(builder.nodes, list(vocabulary.rules.values()))
     return builder.nodes
 
 
-class _Builder:
+class _Network:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._entries: Mapping[str, int] = {name: index for index, name in enumerate(vocabulary.rules)}
         self.nodes: list[Node] = [Choose(()) for _ in self._entries]
@@ -47,7 +47,7 @@ class _Builder:
                 self.nodes[choice] = Choose((body, then) if greedy else (then, body), greedy)
                 return body if operator == "+" else choice
             case syntax.Reference(word):
-                return self._add(AtEnd(then) if word.text == "EOF" else Call(self._entry(word), then))
+                return self._add(AtEnd(then) if word.text == "EOF" else Invoke(self._entry(word), then))
             case _:
                 for chars in reversed(steps(element, self._case_blind)):
                     then = self._add(Consume(chars, then))
@@ -62,7 +62,7 @@ class _Builder:
         return self._entries[name.text]
 
 
-def _refuse_left_recursion(nodes: list[Node], rules: list[syntax.Rule]) -> None:
+def _refuse_left_recursion(nodes: list[Node], rules: list[syntax.Definition]) -> None:
     calls = defaultdict(list)
     """For each rule, those that it may call before it has matched a character."""
     waiting: dict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -78,7 +78,7 @@ def _refuse_left_recursion(nodes: list[Node], rules: list[syntax.Rule]) -> None:
                 pending += [(rule, target) for target in targets]
             case AtEnd(then):
                 pending.append((rule, then))
-            case Call(entry, then):
+            case Invoke(entry, then):
                 calls[rule].append(entry)
                 (pending if entry in empty else waiting[entry]).append((rule, then))
             case Finish():

@@ -11,10 +11,10 @@ _ENDS_ALTERNATIVE = ("|", ")", ";", "#", "->", "")
 
 
 def parse(source: Source, limits: Limits) -> syntax.File:
-    return _Parser(source, limits).file()
+    return _AntlrParser(source, limits).file()
 
 
-class _Parser(Cursor):
+class _AntlrParser(Cursor):
     def __init__(self, source: Source, limits: Limits) -> None:
         super().__init__(source)
         self._limits = limits
@@ -112,7 +112,7 @@ class _Parser(Cursor):
             elif not self._named_action():
                 return options
 
-    def _rule(self, mode: str) -> syntax.Rule:
+    def _rule(self, mode: str) -> syntax.Definition:
         fragment = False
         while self.next in ("fragment", "public", "private", "protected") and self.after_next() != ":":
             fragment |= self.take().text == "fragment"
@@ -131,9 +131,8 @@ class _Parser(Cursor):
         self.expect(";", f"to end the rule {name.text!r}")
         self._handlers()
         body = syntax.Block(tuple(alternatives))
-        return syntax.Rule(
-            name, body, tuple(commands), mode, fragment, options, tuple(self._code), self._guarded
-        )
+        code = tuple(self._code)
+        return syntax.Definition(name, body, tuple(commands), mode, fragment, options, code, self._guarded)
 
     def _signature(self) -> None:
         if self.next == "[":

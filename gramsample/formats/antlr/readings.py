@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gramsample.automata.minimal import Automaton
+from gramsample.automata.dfa import Automaton
 from gramsample.automata.regular import Nfa, difference, initials
 from gramsample.errors import listed, warn
 from gramsample.formats.antlr.lexer import LexerRules

@@ -78,7 +78,7 @@ class Composer:
 
     def paths(self, edges: Iterable[Edge], finals: Collection[int]) -> Regex | None:
         """The texts from node 0 to the finals, by eliminating nodes, the cheapest first."""
-        graph = _Graph(self)
+        graph = _RegexGraph(self)
         for edge in (*edges, (-1, EMPTY, 0), *((final, EMPTY, -2) for final in finals)):
             graph.add(*edge)
         queue = sorted((graph.cost(node), node) for node in list(graph.leaving) if node >= 0)
@@ -91,7 +91,7 @@ class Composer:
         return graph.leaving[-1].get(-2)
 
 
-class _Graph:
+class _RegexGraph:
     def __init__(self, composer: Composer) -> None:
         self._composer = composer
         self.leaving: dict[int, dict[int, Regex]] = defaultdict(dict)

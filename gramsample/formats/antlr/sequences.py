@@ -88,19 +88,15 @@ class _Split(Acceptor[Effect]):
         self._cfg = cfg = grammar.cfg(grammar.terminals)
         self._too_deep: set[tuple[int, str]] = set()
         """Each symbol, with the mode before it, that lost an effect to the bound on the depth."""
-        spend = work_limit(
-            grammar.limits, cfg.rules, f"{grammar.name}: following the lexer's modes", len(modes)
-        )
+        what = f"{grammar.name}: following the lexer's modes"
+        spend = work_limit(grammar.limits, cfg.rules, what, len(modes))
         self.product = Product(cfg.rules, cfg.start, self, spend)
         reached = ((copy.symbol, copy.before.needs[0]) for copy in self.product.copies)
         self.cut = bool(self._too_deep.intersection(reached) if self.product.roots else self._too_deep)
 
     def exits(self, symbol: int, state: Effect) -> list[Effect]:
-        return [
-            each
-            for each in self._terminals.get(self._cfg.names[symbol], ())
-            if each.needs[0] == state.leaves[0]
-        ]
+        effects = self._terminals.get(self._cfg.names[symbol], ())
+        return [effect for effect in effects if effect.needs[0] == state.leaves[0]]
 
     def entering(self, rule: int, position: int, state: Effect) -> Effect:
         return Effect.staying(state.leaves[0])
@@ -126,9 +122,8 @@ class _Split(Acceptor[Effect]):
             numbers[symbol] += 1
             names.append(name)
         start, rules = grammar.start, {old.head: old.rule for old in grammar.productions}
-        productions = [
-            Production(start, (names[root],), start) for root in self.product.roots if names[root] != start
-        ]
+        roots = [names[root] for root in self.product.roots]
+        productions = [Production(start, (root,), start) for root in roots if root != start]
         for head, body, _ in sorted(self.product.rules, key=lambda rule: rule.source):
             rule = rules[self._cfg.names[copies[head].symbol]]
             productions.append(Production(names[head], tuple(names[each] for each in body), rule))

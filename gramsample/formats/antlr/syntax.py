@@ -74,7 +74,7 @@ class Command(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rule:
+class Definition:
     name: Word
     body: Block
     commands: tuple[tuple[Command, ...], ...]
@@ -97,7 +97,7 @@ class File:
     imports: list[Word] = field(default_factory=list)
     tokens: list[str] = field(default_factory=list)
     modes: list[str] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
+    rules: list[Definition] = field(default_factory=list)
 
 
 def names_token(name: str) -> bool:

@@ -15,11 +15,10 @@ from gramsample.formats.antlr.vocabulary import Vocabulary
 from gramsample.graphs import reachable
 from gramsample.limits import Limits
 
-RECURSION = 3
-"""How often a rule stands inside itself in the texts that are offered."""
+RECURSION = 3  # How often a rule stands inside itself in the texts that are offered.
 
 
-class Texts:
+class RuleRegexes:
     """Most rules are copied symbol for symbol. Those with a non-greedy loop, or `EOF`, are unfolded."""
 
     def __init__(self, vocabulary: Vocabulary, machine: Machine, limits: Limits) -> None:
@@ -105,5 +104,5 @@ class Texts:
         self._alternatives[name] = [copy(syntax.Block((items,))) for items in rule.body.alternatives]
 
 
-def composer_for(rule: syntax.Rule, limits: Limits) -> Composer:
+def composer_for(rule: syntax.Definition, limits: Limits) -> Composer:
     return Composer(limits, f"{rule.name.source.name}: lexer rule {rule.name.text}")

@@ -10,14 +10,13 @@ from typing import NamedTuple, TypeVar
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
+from gramsample.formats.antlr.kinds import TokenKind, TokenKinds
 from gramsample.formats.antlr.machine import END, Action, Consume, Machine, State
 from gramsample.formats.antlr.modes import Effect
-from gramsample.formats.antlr.outcomes import Outcome, Outcomes
 from gramsample.formats.antlr.regexes import EMPTY, Composer, Edge, Regex, one_of
 from gramsample.graphs import reachable
 
-_STEP = 5
-"""The work of finding an edge, where joining two labels takes 1."""
+_STEP = 5  # The work of finding an edge, where joining two labels takes 1.
 
 Place = TypeVar("Place", bound=Hashable)
 Key = TypeVar("Key", bound=Hashable)
@@ -61,8 +60,8 @@ class Unfolder:
         return RuleTexts(texts(states), texts(self._machine.step(state, END) for state in states))
 
     def chains(
-        self, mode: str, starts: Mapping[str, State], openers: set[int], outcomes: Outcomes
-    ) -> dict[Outcome, Regex]:
+        self, mode: str, starts: Mapping[str, State], openers: set[int], kinds: TokenKinds
+    ) -> dict[TokenKind, Regex]:
         """The tokens that begin in a mode with a match of `more`. `openers` are the rules that have one."""
 
         def moves(link: _Link) -> Iterator[tuple[Regex | None, _Link]]:
@@ -70,19 +69,19 @@ class Unfolder:
                 wanted = link.joined or any(thread.rule in openers for thread in state.threads)
                 if wanted and not any(other.action for other in outgrown):
                     yield one_of(chars), link._replace(state=state, outgrown=self._running(outgrown))
-            if (action := link.state.action) and action.kind == "more":
+            if (action := link.state.action) and action.command == "more":
                 running = self._running([*link.outgrown, link.state])
-                for _, hidden, effect in outcomes.of(action, link.effect, link.hidden):
+                for _, hidden, effect in kinds.of(action, link.effect, link.hidden):
                     if effect.depth > self._depth + 1:
                         self.cut = True
                     else:
                         yield EMPTY, _Link(starts[effect.leaves[0]], running, hidden, effect, True)
 
-        def ends(link: _Link) -> list[Outcome]:
+        def ends(link: _Link) -> list[TokenKind]:
             action = link.state.action
-            if action is None or action.kind == "more" or not link.joined:
+            if action is None or action.command == "more" or not link.joined:
                 return []
-            return outcomes.of(action, link.effect, link.hidden)
+            return kinds.of(action, link.effect, link.hidden)
 
         links, edges = self._explore(_Link(starts[mode], (), False, Effect.staying(mode), False), moves)
         return self._texts(edges, [ends(link) for link in links])

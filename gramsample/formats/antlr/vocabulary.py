@@ -32,17 +32,18 @@ class Vocabulary:
         }
         self._case_blind = _case_option(file.options, False)
 
-    def _implicit_rules(self, file: syntax.File) -> list[syntax.Rule]:
+    def _implicit_rules(self, file: syntax.File) -> list[syntax.Definition]:
         """A literal in a parser rule that no lexer rule spells out is a token of its own, named by itself."""
         rules = []
         for rule in file.rules:
             for element in () if syntax.names_token(rule.name.text) else syntax.walk(rule.body):
                 if isinstance(element, syntax.Literal) and element.word.text not in self._literals:
                     self._literals[element.word.text].append(element.word.text)
-                    rules.append(syntax.Rule(element.word, syntax.Block(((element,),)), ((),), DEFAULT_MODE))
+                    body = syntax.Block(((element,),))
+                    rules.append(syntax.Definition(element.word, body, ((),), DEFAULT_MODE))
         return rules
 
-    def case_blind(self, rule: syntax.Rule) -> bool:
+    def case_blind(self, rule: syntax.Definition) -> bool:
         return _case_option(rule.options, self._case_blind)
 
     def type_of(self, literal: Word) -> str:
@@ -64,9 +65,9 @@ class Vocabulary:
             if argument is None and name.text == "popMode":
                 action = action._replace(moves=(*action.moves, (name.text, "")))
             elif argument is None:
-                action = action._replace(kind=name.text)
+                action = action._replace(command=name.text)
             elif name.text == "type":
-                action = action._replace(kind="token", type=_known(argument, self.types, "token"))
+                action = action._replace(command="token", type=_known(argument, self.types, "token"))
             elif name.text == "channel":
                 action = action._replace(hidden=argument.text not in _VISIBLE_CHANNELS)
             else:
@@ -92,7 +93,7 @@ def _case_option(options: dict[str, Word], default: bool) -> bool:
     return value.text == "true" if value else default
 
 
-def _sole_literal(rule: syntax.Rule) -> str | None:
+def _sole_literal(rule: syntax.Definition) -> str | None:
     """The literal that stands for this rule in parser rules. ANTLR knows only the shapes below."""
     match rule.body.alternatives:
         case ((syntax.Literal(word),),) if not rule.fragment and not rule.options:

@@ -57,7 +57,7 @@ def early_end(source: Source, where: str) -> SourceError:
     return source.error(len(source.text.rstrip()), f"the file ends {where}; is it truncated?")
 
 
-class Draft:
+class NodeList:
     """The nodes read so far, each with its place in the file and its name in an error."""
 
     def __init__(self, source: Source) -> None:

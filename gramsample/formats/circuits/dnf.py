@@ -3,7 +3,7 @@
 from gramsample.circuit.model import FALSE, Circuit, Gate
 from gramsample.collector import collector_paused
 from gramsample.errors import warn
-from gramsample.formats.circuits.dimacs import Draft, early_end, lines_of
+from gramsample.formats.circuits.dimacs import NodeList, early_end, lines_of
 from gramsample.formats.source import Options, Source
 
 
@@ -11,7 +11,7 @@ from gramsample.formats.source import Options, Source
 def read(source: Source, options: Options) -> Circuit:
     header, lines = lines_of(source)
     declared, promised = header.header("p dnf VARIABLES TERMS")
-    draft = Draft(source)
+    draft = NodeList(source)
     leaves: dict[int, int] = {}
     terms: list[int] = []
     term: set[int] = set()

@@ -13,7 +13,7 @@ from itertools import chain
 from gramsample.circuit.model import Circuit, Gate, Node
 from gramsample.collector import collector_paused
 from gramsample.errors import warn
-from gramsample.formats.circuits.dimacs import Draft, Line, early_end, lines_of
+from gramsample.formats.circuits.dimacs import Line, NodeList, early_end, lines_of
 from gramsample.formats.source import Options, Source
 
 _D4_KINDS = ("a", "o", "t", "f")
@@ -32,7 +32,7 @@ def _read_c2d(header: Line, lines: Iterable[Line], options: Options) -> Circuit:
     promised, _, declared = header.header("nnf NODES EDGES VARIABLES")
     if promised == 0:
         raise header.error("a circuit needs a node; write 'A 0' for true or 'O 0 0' for false", 1)
-    draft = Draft(header.source)
+    draft = NodeList(header.source)
     for number, line in enumerate(lines):
         if number == promised:
             raise line.error(f"there are more nodes than the {promised} in the header; correct the header")
@@ -73,7 +73,7 @@ def _c2d_node(line: Line, number: int) -> Node:
 
 
 def _read_d4(source: Source, lines: Iterable[Line], options: Options) -> Circuit:
-    draft = Draft(source)
+    draft = NodeList(source)
     kinds: dict[int, str] = {}
     index: dict[int, int] = {}
     edges: list[Line] = []

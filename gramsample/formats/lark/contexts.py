@@ -13,8 +13,7 @@ from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.states import LalrTable
 from gramsample.program.words import Words
 
-LOST = 0
-"""The context from the first letter on that the parser refuses. It holds every terminal."""
+LOST = 0  # The context from the first letter on that the parser refuses. It holds every terminal.
 
 
 class Contexts:

@@ -9,7 +9,7 @@ import lark
 from lark.load_grammar import eval_escaping, stdlib_loader
 
 from gramsample.errors import SourceError, suggestion
-from gramsample.formats.lark.outline import words
+from gramsample.formats.lark.survey import words
 from gramsample.formats.notations.parser import Token, look_alike
 from gramsample.formats.notations.regex import dialect_of
 from gramsample.formats.source import Source, place
@@ -52,11 +52,9 @@ class Places:
 
     def find(self, text: str, kind: str | None = None, last: bool = False) -> tuple[Source, int] | None:
         """A word's first or last place, of that kind if there is one."""
-        # Lark puts an imported grammar's name before the names in it.
         spellings = [(text, self.sources)]
         if "__" in text and text[:1] not in '"/':
-            bare = "_" * text.startswith("_") + text.rpartition("__")[2]
-            spellings.append((bare, self.sources[1:]))
+            spellings.append((_without_module(text), self.sources[1:]))
         for spelling, sources in spellings:
             for source in sources:
                 found = [word for word in words(source) if word.text == spelling]
@@ -75,6 +73,11 @@ class Places:
     def where(self, text: str) -> str:
         found = self.find(text, "definition")
         return place(*found) if found else self.sources[0].name
+
+
+def _without_module(name: str) -> str:
+    """Lark puts an imported grammar's name before the names in it."""
+    return ("_" if name.startswith("_") else "") + name.rpartition("__")[2]
 
 
 def translated(error: Exception, current: Source, places: Places) -> SourceError:
@@ -128,7 +131,7 @@ def _syntax_error(error: lark.UnexpectedInput, source: Source) -> SourceError:
 
 
 def _undefined(name: str, places: Places) -> SourceError:
-    bare = "_" * name.startswith("_") + name.rpartition("__")[2] if "__" in name else name
+    bare = _without_module(name) if "__" in name else name
     own = [
         word.text for _, word in places.words() if word.kind in ("definition", "import") and word.text != bare
     ]

@@ -12,7 +12,7 @@ from gramsample.errors import GramsampleError
 from gramsample.formats.decoding import near_files, read_source
 from gramsample.formats.lark.faults import Places, translated
 from gramsample.formats.lark.growth import check_terminals
-from gramsample.formats.lark.outline import Import, outline
+from gramsample.formats.lark.survey import Import, survey
 from gramsample.formats.source import Source, check_at
 from gramsample.limits import Limits
 
@@ -48,7 +48,7 @@ class Files:
 
     def _read_imports(self, source: Source, folder: Path, chain: tuple[Path | None, ...]) -> int:
         """Reads all that a file imports, and returns about how many rules Lark will go through."""
-        contents = outline(source, self.limits)
+        contents = survey(source, self.limits)
         cost = contents.alternatives
         for entry in contents.imports:
             path = self._path(source, folder, entry)

@@ -14,6 +14,7 @@ from gramsample.formats.lark.lexer import LarkLexer
 from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.readings import Scanners
 from gramsample.formats.lark.scanner import Scanner, Terminals
+from gramsample.formats.lark.tokenisers import IndentingTokeniser, own_match
 from gramsample.text.characters.atoms import Matches, Readings
 from gramsample.text.model import Frontend, Grammar, Indentation, Terminal
 from gramsample.text.tokeniser import Letters, PatternTokeniser, Tokeniser
@@ -34,9 +35,9 @@ class LarkFrontend(Frontend):
         parser = self.own_parser
         if parser.runs_user_code:
             return [tokenisers.ReplayingTokeniser(parser, letters)]
-        ends = tokenisers.shorter_matches if parser.lexer == "dynamic_complete" else tokenisers.own_match
+        ends = tokenisers.shorter_matches if parser.lexer == "dynamic_complete" else own_match
         dynamic = self._indenting(
-            PatternTokeniser(grammar.matched(), letters, grammar.ignored, ends, tokenisers.own_match), letters
+            PatternTokeniser(grammar.matched(), letters, grammar.ignored, ends, own_match), letters
         )
         if parser.lexer == "contextual":
             return [tokenisers.ContextualTokeniser(dynamic, parser, list(letters))]
@@ -49,7 +50,7 @@ class LarkFrontend(Frontend):
     def lenient_tokeniser(self, grammar: Grammar, letters: Letters) -> Tokeniser:
         """Each lexer but `dynamic_complete` takes some terminal's own match."""
         whole = self.own_parser.stated and self.own_parser.lexer != "dynamic_complete"
-        ends = tokenisers.own_match if whole else tokenisers.any_match
+        ends = own_match if whole else tokenisers.any_match
         return self._indenting(PatternTokeniser(grammar.matched(), letters, grammar.ignored, ends), letters)
 
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> LarkLexer:
@@ -68,28 +69,21 @@ class LarkFrontend(Frontend):
     def readings(self, grammar: Grammar, used: Sequence[str], matches: Matches) -> tuple[Readings, list[str]]:
         in_context, alone, atoms, spend = matches
         if self.competing:
-            return Scanners(self._terminals(grammar, grammar.library()), matches).readings(
-                self.own_parser, used
-            )
+            terminals = self._terminals(grammar, grammar.library())
+            return Scanners(terminals, matches).readings(self.own_parser, used)
         # `dynamic_complete` also tries each shorter text, as if nothing stood around it.
         shorter = [name for name in alone if name not in grammar.ignored]
-        return in_context | {
-            name: union([in_context[name], atoms.marked(alone[name])], spend) for name in shorter
-        }, []
+        both = {name: union([in_context[name], atoms.marked(alone[name])], spend) for name in shorter}
+        return in_context | both, []
 
     def _indenting(self, inner: Tokeniser, letters: Letters) -> Tokeniser:
         names = self.indentation
-        return (
-            tokenisers.IndentingTokeniser(inner, names, letters)
-            if names and names.newline in letters
-            else inner
-        )
+        return IndentingTokeniser(inner, names, letters) if names and names.newline in letters else inner
 
     def _terminals(self, grammar: Grammar, library: Library) -> Terminals:
         definitions = self.own_parser.terminals
-        return Terminals(
-            definitions, [_pattern(grammar, each) for each in definitions], grammar.ignored, library
-        )
+        patterns = [_pattern(grammar, definition) for definition in definitions]
+        return Terminals(definitions, patterns, grammar.ignored, library)
 
 
 def _pattern(grammar: Grammar, definition: TerminalDef) -> Pattern:

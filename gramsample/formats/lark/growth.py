@@ -27,7 +27,7 @@ _WRITTEN_OUT = 60_000
 # By the time that Lark takes, a template's instance and a terminal's part count as this many rules.
 _INSTANCE_COST = 100
 _PART_COST = 5
-_HUGE = 10**30
+_HUGE = 10**30  # Far past any limit, and keeps the products small.
 
 
 class _Size(NamedTuple):

@@ -1,13 +1,111 @@
-"""A compiled Lark grammar; it is also all that is kept of a user's `lark.Lark`, and it pickles."""
+"""A compiled Lark grammar with its settings: all that is kept of a user's `lark.Lark`. It pickles."""
 
-from dataclasses import dataclass
+import pickle
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import lark
+from lark.grammar import Rule
+from lark.indenter import Indenter
+from lark.lark import PostLex
+from lark.lexer import TerminalDef
 from lark.load_grammar import Grammar as Definitions
 
-from gramsample.formats.lark.parser import Compiled, Settings
 from gramsample.formats.source import Source
+from gramsample.text.model import Indentation
+
+
+class Compiled(Definitions):
+    """Plain rules and terminals, in the shape that `lark.Lark` accepts in place of text."""
+
+    def __init__(self, terminals: list[TerminalDef], rules: list[Rule], ignore: list[str]) -> None:
+        super().__init__([], [], ignore)
+        self.terminals = terminals
+        self.rules = rules
+
+    def compile(
+        self, start: object, terminals_to_keep: object
+    ) -> tuple[list[TerminalDef], list[Rule], list[str]]:
+        return list(self.terminals), list(self.rules), list(self.ignore)
+
+
+class PlainIndenter(Indenter):
+    NL_type = INDENT_type = DEDENT_type = ""
+    OPEN_PAREN_types = CLOSE_PAREN_types = []  # noqa: RUF012
+    tab_len = 8
+
+    def __init__(self, indentation: Indentation) -> None:
+        self.NL_type = indentation.newline
+        self.INDENT_type = indentation.indent
+        self.DEDENT_type = indentation.dedent
+        self.OPEN_PAREN_types = list(indentation.opening)
+        self.CLOSE_PAREN_types = list(indentation.closing)
+        self.tab_len = indentation.tab_width
+        super().__init__()
+
+
+class _LostPostlexer(PostLex):
+    """Keeps what the lexer needs to know of a postlexer that could not be pickled."""
+
+    def __init__(self, always_accept: tuple[str, ...]) -> None:
+        self.always_accept = always_accept
+
+    def process(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
+        return stream
+
+
+def indentation_of(postlex: object) -> Indentation | None:
+    if not isinstance(postlex, Indenter):
+        return None
+    brackets = tuple(postlex.OPEN_PAREN_types), tuple(postlex.CLOSE_PAREN_types)
+    return Indentation(postlex.NL_type, postlex.INDENT_type, postlex.DEDENT_type, *brackets, postlex.tab_len)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `lark.Lark` that decide which texts it accepts."""
+
+    parser: str = "earley"
+    lexer: Any = "dynamic"
+    """A name, or the user's own lexer class."""
+    regex: bool = False
+    flags: int = 0
+    use_bytes: bool = False
+    postlex: PostLex | None = None
+    callbacks: Mapping[str, Callable[[lark.Token], lark.Token]] = field(default_factory=dict)
+    lost: tuple[str, ...] = ()
+    """The user's code that was left behind when these settings were pickled."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = self
+        if self.postlex is not None and not _pickles(self.postlex):
+            indentation = indentation_of(self.postlex)
+            if indentation and only_names_terminals(self.postlex):
+                kept = replace(kept, postlex=PlainIndenter(indentation))
+            else:
+                accepted = tuple(self.postlex.always_accept)
+                postlex = PlainIndenter(indentation) if indentation else _LostPostlexer(accepted)
+                kept = replace(kept, postlex=postlex, lost=(*kept.lost, "postlexer"))
+        if not _pickles(self.callbacks):
+            kept = replace(kept, callbacks={}, lost=(*kept.lost, "lexer callbacks"))
+        if not _pickles(self.lexer):
+            kept = replace(kept, lexer="basic", lost=(*kept.lost, "lexer"))
+        return vars(kept)
+
+
+def _pickles(value: object) -> bool:
+    try:
+        pickle.dumps(value)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True
+
+
+def only_names_terminals(indenter: object) -> bool:
+    methods = ("process", "_process", "handle_NL", "always_accept")
+    return all(getattr(type(indenter), name, None) is getattr(Indenter, name, None) for name in methods)
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,19 @@ from functools import cached_property
 
 import numpy as np
 
-from gramsample.automata.dfa import Dfa
+from gramsample.automata import charset
+from gramsample.automata.dfa import Dfa, explore, refine
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.formats.lark.contexts import Contexts
-from gramsample.formats.lark.narrowing import narrowed
 from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.scanner import Matcher, Scanner, Terminals
 from gramsample.program.words import Words
-from gramsample.text.lexer import Entry, Lexer, Outline, Slot
+from gramsample.text.lexer import SAME, SHORTER, Lexer, Outline, Slot, Sources
 from gramsample.text.model import Grammar
+
+_MOST_STATES = 5000  # Under a second. The short texts that are wanted are found first.
+_State = tuple[tuple[int, int], ...]
+"""The automata that are still running, each with its state. The terminal's own is number 0."""
 
 
 class _DynamicSlot(Slot):
@@ -64,7 +68,7 @@ class _ScannedSlot(Slot):
         return not self.fallback or self.fallback.reads(text, begin, end)
 
     def narrowed(self, offered: Dfa) -> Dfa:
-        return offered if self._own is None else narrowed(offered, self._scanner.rivals(self._own))
+        return offered if self._own is None else _narrowed(offered, self._scanner.rivals(self._own))
 
 
 class _Slots(dict[int, Slot]):
@@ -85,10 +89,8 @@ class LarkLexer(Lexer):
         matchers, numbers = self._terminals.matchers, self._terminals.numbers
         self._ignored = [matchers[numbers[name]] for name in grammar.ignored if name in numbers]
         self._fillers = [
-            Pattern.of_text(grammar.tokens[matcher.name])
-            if matcher.name in grammar.tokens
-            else matcher.pattern
-            for matcher in self._ignored
+            Pattern.of_text(grammar.tokens[each.name]) if each.name in grammar.tokens else each.pattern
+            for each in self._ignored
         ]
         self._contextual = parser.lexer == "contextual"
         self._dynamic = parser.stated and parser.lexer.startswith("dynamic")
@@ -142,9 +144,9 @@ class LarkLexer(Lexer):
         matchers = self._terminals.matchers
         owners = map(self._own, range(len(self._letters)))
         outline = Outline(
-            letters=[Entry([] if own is None else [matchers[own].pattern], own) for own in owners],
+            letters=[Sources([] if own is None else [matchers[own].pattern], own) for own in owners],
             fillers=[
-                Entry([source], self._terminals.numbers[matcher.name])
+                Sources([source], self._terminals.numbers[matcher.name])
                 for source, matcher in zip(self._fillers, self._ignored, strict=True)
             ],
             patterns=[matcher.pattern for matcher in matchers],
@@ -157,3 +159,35 @@ class LarkLexer(Lexer):
         for context, numbers in enumerate(self._contexts.present):
             present[context, list(numbers)] = 1
         return replace(outline, fatal=self._terminals.fatal, present=present, contexts=self._contexts.of)
+
+
+def _narrowed(own: Dfa, rivals: Sequence[tuple[Dfa, int]]) -> Dfa:
+    """The texts that rivals leave to a terminal. Random ones would miss `/[a-z]/` beside 25 literals.
+
+    Each rival comes with the matches of it that are fatal. A huge product is explored only in part.
+    """
+    automata = [own, *(dfa for dfa, _ in rivals)]
+    fatal = [0, *(matches for _, matches in rivals)]
+    sets = list(dict.fromkeys(chars for dfa in automata for row in dfa.edges for chars, _ in row))
+    atoms, masks = charset.partition(sets)
+    mask_of = dict(zip(sets, masks, strict=True))
+    edges = [[[(mask_of[chars], target) for chars, target in row] for row in dfa.edges] for dfa in automata]
+    explored = 0
+
+    def taken(state: _State, how: int) -> bool:
+        return any(fatal[index] & how and automata[index].accepting[at] for index, at in state)
+
+    def moves(state: _State) -> Iterator[tuple[int, _State]]:
+        nonlocal explored
+        explored += 1
+        if explored > _MOST_STATES or taken(state, SHORTER):
+            return
+        steps = [(mask, index, target) for index, at in state for mask, target in edges[index][at]]
+        whole = sum(mask for mask, index, _ in steps if index == 0)
+        for part in refine(whole, (mask for mask, _, _ in steps)):
+            yield part, tuple((index, target) for mask, index, target in steps if mask & part)
+
+    def accepts(state: _State) -> bool:
+        return own.accepting[state[0][1]] and not taken(state, SAME)
+
+    return Dfa.of(explore(tuple((index, 0) for index in range(len(automata))), moves, accepts), atoms)

@@ -1,116 +1,19 @@
 """The grammar's own Lark parser, built on first use from rules that are already compiled."""
 
-import pickle
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from copy import copy
-from dataclasses import dataclass, field, replace
 from typing import Any
 
 import lark
-from lark.grammar import Rule
-from lark.indenter import Indenter
-from lark.lark import PostLex
-from lark.lexer import TerminalDef
-from lark.load_grammar import Grammar as Definitions
 
 from gramsample.errors import OptionError, SourceError
+from gramsample.formats.lark.instance import Compiled, Settings, only_names_terminals
 from gramsample.formats.lark.running import EndlessReductions, Lexed, Recorder
-from gramsample.text.model import Indentation, OwnParser, Production
+from gramsample.text.model import OwnParser, Production
 from gramsample.text.tokeniser import Shift
-
-
-class Compiled(Definitions):
-    """Plain rules and terminals, in the shape that `lark.Lark` accepts in place of text."""
-
-    def __init__(self, terminals: list[TerminalDef], rules: list[Rule], ignore: list[str]) -> None:
-        super().__init__([], [], ignore)
-        self.terminals = terminals
-        self.rules = rules
-
-    def compile(
-        self, start: object, terminals_to_keep: object
-    ) -> tuple[list[TerminalDef], list[Rule], list[str]]:
-        return list(self.terminals), list(self.rules), list(self.ignore)
-
-
-class PlainIndenter(Indenter):
-    NL_type = INDENT_type = DEDENT_type = ""
-    OPEN_PAREN_types = CLOSE_PAREN_types = []  # noqa: RUF012
-    tab_len = 8
-
-    def __init__(self, indentation: Indentation) -> None:
-        self.NL_type = indentation.newline
-        self.INDENT_type = indentation.indent
-        self.DEDENT_type = indentation.dedent
-        self.OPEN_PAREN_types = list(indentation.opening)
-        self.CLOSE_PAREN_types = list(indentation.closing)
-        self.tab_len = indentation.tab_width
-        super().__init__()
-
-
-class _LostPostlexer(PostLex):
-    """Keeps what the lexer needs to know of a postlexer that could not be pickled."""
-
-    def __init__(self, always_accept: tuple[str, ...]) -> None:
-        self.always_accept = always_accept
-
-    def process(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
-        return stream
-
-
-def indentation_of(postlex: object) -> Indentation | None:
-    if not isinstance(postlex, Indenter):
-        return None
-    brackets = tuple(postlex.OPEN_PAREN_types), tuple(postlex.CLOSE_PAREN_types)
-    return Indentation(postlex.NL_type, postlex.INDENT_type, postlex.DEDENT_type, *brackets, postlex.tab_len)
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The options of `lark.Lark` that decide which texts it accepts."""
-
-    parser: str = "earley"
-    lexer: Any = "dynamic"
-    """A name, or the user's own lexer class."""
-    regex: bool = False
-    flags: int = 0
-    use_bytes: bool = False
-    postlex: PostLex | None = None
-    callbacks: Mapping[str, Callable[[lark.Token], lark.Token]] = field(default_factory=dict)
-    lost: tuple[str, ...] = ()
-    """The user's code that was left behind when these settings were pickled."""
-
-    def __getstate__(self) -> dict[str, Any]:
-        kept = self
-        if self.postlex is not None and not _pickles(self.postlex):
-            indentation = indentation_of(self.postlex)
-            if indentation and _only_names_terminals(self.postlex):
-                kept = replace(kept, postlex=PlainIndenter(indentation))
-            else:
-                accepted = tuple(self.postlex.always_accept)
-                postlex = PlainIndenter(indentation) if indentation else _LostPostlexer(accepted)
-                kept = replace(kept, postlex=postlex, lost=(*kept.lost, "postlexer"))
-        if not _pickles(self.callbacks):
-            kept = replace(kept, callbacks={}, lost=(*kept.lost, "lexer callbacks"))
-        if not _pickles(self.lexer):
-            kept = replace(kept, lexer="basic", lost=(*kept.lost, "lexer"))
-        return vars(kept)
-
-
-def _pickles(value: object) -> bool:
-    try:
-        pickle.dumps(value)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        return False
-    return True
-
-
-def _only_names_terminals(indenter: object) -> bool:
-    methods = ("process", "_process", "handle_NL", "always_accept")
-    return all(getattr(type(indenter), name, None) is getattr(Indenter, name, None) for name in methods)
 
 
 class LarkParser(OwnParser):
@@ -123,29 +26,22 @@ class LarkParser(OwnParser):
         settings: Settings,
         stated: bool,
     ) -> None:
-        """`productions` has one for each compiled rule and then, if there are several starts, for each of those."""
+        """`productions` has one for each compiled rule, and then one for each of several starts."""
         self._name, self._compiled, self._settings = name, compiled, settings
         self.productions, self.starts, self.stated = productions, starts, stated
         self.algorithm, self.terminals = settings.parser, compiled.terminals
         self.lexer = settings.lexer if isinstance(settings.lexer, str) else "basic"
         """`basic`, `contextual`, `dynamic` or `dynamic_complete`."""
-        postlexed = settings.postlex is not None and not _only_names_terminals(settings.postlex)
-        self.runs_user_code = bool(
-            postlexed or settings.callbacks or settings.lost or self.lexer != settings.lexer
-        )
+        postlexed = settings.postlex is not None and not only_names_terminals(settings.postlex)
+        own_lexer = self.lexer != settings.lexer
+        self.runs_user_code = bool(postlexed or own_lexer or settings.callbacks or settings.lost)
         self._recorder: Recorder | None = None
         # Postlexers keep state, and Lark's lexers are completed on first use.
         self._lock = threading.RLock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return LarkParser, (
-            self._name,
-            self._compiled,
-            self.productions,
-            self.starts,
-            self._settings,
-            self.stated,
-        )
+        arguments = self._name, self._compiled, self.productions, self.starts, self._settings, self.stated
+        return LarkParser, arguments
 
     def build(self) -> lark.Lark:
         """Built once, without the user's transformer."""

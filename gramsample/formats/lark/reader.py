@@ -4,22 +4,22 @@ import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 
 from lark.grammar import NonTerminal, Rule, Symbol
 from lark.grammar import Terminal as LarkTerminal
 from lark.load_grammar import Grammar as Definitions
 
-from gramsample.errors import OptionError, check_choice
+from gramsample.errors import OptionError, check_choice, warn
 from gramsample.formats.lark.files import Files
 from gramsample.formats.lark.frontend import LarkFrontend
 from gramsample.formats.lark.growth import tamed
-from gramsample.formats.lark.indentation import python_indentation
-from gramsample.formats.lark.instance import Snapshot
-from gramsample.formats.lark.parser import Compiled, LarkParser, PlainIndenter, Settings, indentation_of
+from gramsample.formats.lark.instance import Compiled, PlainIndenter, Settings, Snapshot, indentation_of
+from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.terminals import needs_regex_module, terminals_of
 from gramsample.formats.rules import choose_start, unknown_start
 from gramsample.formats.source import Options, Source
-from gramsample.text.model import Grammar, Production
+from gramsample.text.model import Grammar, Indentation, Production
 
 _LEXERS = {
     "earley": ("dynamic", "basic", "dynamic_complete"),
@@ -29,13 +29,14 @@ _LEXERS = {
 _HELPER = re.compile(r"__(.+)_(?:star|plus|part|repeat_a\d+_b\d+(?:_opt)?)_\d+(?:\{.*\})?")
 # Lark reserves names that begin with two underscores, so no rule of the user's has this one.
 _TOP = "__start"
+_NEWLINES = ("_NEWLINE", "_NL", "NEWLINE", "NL")
 
 
 def read(origin: Source | Snapshot, options: Options) -> Grammar:
     live = isinstance(origin, Snapshot)
     parts = _restarted(origin, options) if isinstance(origin, Snapshot) else _from_text(origin, options)
     if options.indent and indentation_of(parts.settings.postlex) is None:
-        indentation = python_indentation(parts.name, parts.compiled)
+        indentation = _python_indentation(parts.name, parts.compiled)
         postlex = PlainIndenter(indentation) if indentation else parts.settings.postlex
         parts = replace(parts, settings=replace(parts.settings, postlex=postlex))
     parts = _bare_if_terminal(replace(parts, settings=_with_parser(parts.settings, options, keep=live)))
@@ -161,3 +162,33 @@ def _production(rule: Rule) -> Production:
     while helper := _HELPER.fullmatch(written):
         written = helper[1]
     return Production(head, tuple(str(symbol.name) for symbol in rule.expansion), written.partition("{")[0])
+
+
+def _python_indentation(source_name: str, compiled: Compiled) -> Indentation | None:
+    """Which terminals play which part in Python-style indentation."""
+    defined = {str(terminal.name): terminal.pattern.value for terminal in compiled.terminals}
+    bodies = [[str(symbol.name) for symbol in rule.expansion] for rule in compiled.rules]
+    used = dict.fromkeys(
+        str(symbol.name) for rule in compiled.rules for symbol in rule.expansion if symbol.is_term
+    )
+    declared = [name for name in used if name not in defined]
+    indent, dedent = (
+        next((name for name in declared if name.lstrip("_") == role), f"_{role}")
+        for role in ("INDENT", "DEDENT")
+    )
+    before_indent = [first for body in bodies for first, second in pairwise(body) if second == indent]
+    candidates = [*(name for name in _NEWLINES if name in used), *before_indent, *_NEWLINES]
+    newline = next((name for name in candidates if name in defined), None)
+    if newline is None and indent in used:
+        raise OptionError(
+            f"{source_name}: indent needs a terminal for a line end and the indentation after it; "
+            r"define _NEWLINE: /(\r?\n[\t ]*)+/ and put it before " + indent
+        )
+    if newline is None:
+        warn(f"{source_name}: indent has no effect, since the rules use neither _NEWLINE nor _INDENT")
+        return None
+    # Brackets are found by their text, since the user may have named them.
+    opening, closing = (
+        tuple(name for name, text in defined.items() if text in brackets) for brackets in ([*"([{"], [*")]}"])
+    )
+    return Indentation(newline, indent, dedent, opening, closing, tab_width=8)

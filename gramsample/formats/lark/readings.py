@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
-from gramsample.automata.minimal import Automaton
+from gramsample.automata.dfa import Automaton
 from gramsample.automata.regular import difference, initials, intersection, substituted, union
 from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.scanner import Scanner, Terminals

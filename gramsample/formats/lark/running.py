@@ -11,8 +11,7 @@ from gramsample.text.tokeniser import Shift
 
 _REDUCTIONS = 4
 """Allowed for each production and character. With empty rules, a resolved conflict can reduce for ever."""
-_KEPT_GAPS = 1024
-"""Most gaps are the same few runs of white space."""
+_KEPT_GAPS = 1024  # Most gaps are the same few runs of white space.
 
 
 class EndlessReductions(lark.ParseError):

@@ -84,13 +84,8 @@ class Terminals:
 
 
 def _order(matcher: Matcher) -> tuple[int, int, int, str]:
-    definition = matcher.definition
-    return (
-        -definition.priority,
-        -definition.pattern.max_width,
-        -len(definition.pattern.value),
-        definition.name,
-    )
+    definition, pattern = matcher.definition, matcher.definition.pattern
+    return -definition.priority, -pattern.max_width, -len(pattern.value), matcher.name
 
 
 class Scanner:
@@ -102,7 +97,7 @@ class Scanner:
         self._tried: dict[str, list[tuple[Matcher, list[Matcher]]]] = {}
 
     def tried(self, numbers: Sequence[int]) -> list[tuple[Matcher, list[Matcher]]]:
-        """Those of these terminals that it tries, each with the literals that rename it unless it is ignored."""
+        """Those of these terminals that it tries, each with the literals that rename its match."""
         matchers, holders = self._terminals.matchers, self._terminals.holders
         near = [index for index in numbers if index in self._present]
 
@@ -114,9 +109,8 @@ class Scanner:
             )
 
         def renaming(index: int) -> list[Matcher]:
-            return [
-                matchers[other] for other in near if index in holders[other] and not matchers[index].ignored
-            ]
+            literals = [matchers[other] for other in near if index in holders[other]]
+            return [] if matchers[index].ignored else literals
 
         return [(matchers[index], renaming(index)) for index in near if not dropped(index)]
 

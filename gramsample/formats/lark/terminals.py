@@ -10,7 +10,7 @@ from lark.load_grammar import Grammar as Definitions
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import SourceError
 from gramsample.formats.lark.faults import Places, bad_literal
-from gramsample.formats.lark.parser import Compiled, Settings
+from gramsample.formats.lark.instance import Compiled, Settings
 from gramsample.formats.notations.regex import Dialect, dialect_of
 from gramsample.limits import Limits
 from gramsample.text.model import Terminal

@@ -44,7 +44,7 @@ class BasicTokeniser(Tokeniser):
 
 
 class IndentingTokeniser(Tokeniser):
-    """An `Indenter` after a tokeniser without state. A state is the depth in brackets and the open columns."""
+    """An `Indenter` after a tokeniser without state. A state is the brackets and columns that are open."""
 
     def __init__(self, inner: Tokeniser, names: Indentation, letters: Letters) -> None:
         self._inner, self._names = inner, names
@@ -58,9 +58,8 @@ class IndentingTokeniser(Tokeniser):
 
     def steps(self, text: str, position: int, state: Any, expected: int) -> Iterator[Step]:
         depth, columns = state
-        for letters, end, _, ignored in self._inner.steps(
-            text, position, None, expected | 1 << self._newline
-        ):
+        steps = self._inner.steps(text, position, None, expected | 1 << self._newline)
+        for letters, end, _, ignored in steps:
             if letters != (self._newline,):
                 change = self._depths.get(letters[0], 0) if letters else 0
                 yield Step(letters, end, (depth + change, columns), ignored)
@@ -114,7 +113,7 @@ class ContextualTokeniser(Tokeniser):
 
     Where Lark has resolved a conflict, the grammar has words that the table refuses, and the lexer has
     no context for the rest of them. From a token that the table refuses, the text is read as `dynamic`
-    reads it, as the speller writes it. A state is Lark's tokens, or None from there on, and that of `dynamic`.
+    reads it, as the speller writes it. A state is Lark's tokens (None from there on) and that of `dynamic`.
     """
 
     dynamic: Tokeniser

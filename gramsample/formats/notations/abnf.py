@@ -62,7 +62,7 @@ _LWSP = Repeat(Choice((_WSP, Sequence((_CRLF, _WSP)))), 0, None)
 
 def read(source: Source, options: Options) -> Grammar:
     builder = Builder(source, options.limits)
-    parser = _Parser(builder, tokens_of(source, options.limits, **_TOKENS))
+    parser = _AbnfParser(builder, tokens_of(source, options.limits, **_TOKENS))
     defined = set()
     for head, sign, body in parser.rules():
         name = parser.spelling(head.text)
@@ -80,7 +80,7 @@ def read(source: Source, options: Options) -> Grammar:
     return builder.grammar(start, {parser.token_name(name): text for name, text in options.token.items()})
 
 
-class _Parser(Parser):
+class _AbnfParser(Parser):
     example = 'name = "text" / 1*other'
     remedies = _REMEDIES
 

@@ -27,7 +27,7 @@ _EMPTY_NAMES = ("<empty>", "<epsilon>")
 
 def read(source: Source, options: Options) -> Grammar:
     builder = Builder(source, options.limits)
-    parser = _Parser(builder, _tokens(source, options.limits))
+    parser = _BnfParser(builder, _tokens(source, options.limits))
     for head, _, body in parser.rules():
         builder.add(_tidy(head.text), body)
     first = builder.leading_rule()
@@ -89,7 +89,7 @@ def _tidy(name: str) -> str:
     return " ".join(name.split())
 
 
-class _Parser(Parser):
+class _BnfParser(Parser):
     example = '<name> ::= "text" | <other> <name>'
 
     def __init__(self, builder: Builder, tokens: list[Token]) -> None:

@@ -35,7 +35,7 @@ def read(origin: Source | Dictionary, options: Options) -> Grammar:
     dictionary = origin if isinstance(origin, Dictionary) else copied(_parsed(origin, options), origin)
     total = sum(map(len, dictionary.rules.values()))
     options.limits.check("rules", total, f"{dictionary.name}: the grammar")
-    builder = _Builder(dictionary.source, options.limits)
+    builder = _DictionaryBuilder(dictionary.source, options.limits)
     for name, expansions in dictionary.rules.items():
         builder.add(name, choice(_expression(expansion, dictionary) for expansion in expansions))
     start = builder.start(options.start and builder.bracketed(options.start), ["<start>", "<START>", "start"])
@@ -113,6 +113,6 @@ def _error(source: Source, word: str, message: str) -> SourceError:
     return source.error(offset, message) if offset >= 0 else SourceError(f"{source.name}: {message}")
 
 
-class _Builder(Builder):
+class _DictionaryBuilder(Builder):
     def error(self, reference: Reference, message: str) -> SourceError:
         return _error(self.source, reference.name, message)

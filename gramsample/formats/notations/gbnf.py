@@ -35,7 +35,7 @@ _REMEDIES = {
 def read(source: Source, options: Options) -> Grammar:
     builder = Builder(source, options.limits)
     again = None
-    for head, _, body in _Parser(builder, tokens_of(source, options.limits, **_TOKENS)).rules():
+    for head, _, body in _GbnfParser(builder, tokens_of(source, options.limits, **_TOKENS)).rules():
         again = again or (head if head.text in builder.rules else None)
         builder.rules[head.text] = [body]
     if again:
@@ -45,7 +45,7 @@ def read(source: Source, options: Options) -> Grammar:
     return builder.grammar(builder.start(options.start, ["root"]), options.token)
 
 
-class _Parser(Parser):
+class _GbnfParser(Parser):
     example = 'name ::= "text" | [a-z]+ other'
     remedies = _REMEDIES
 

@@ -37,7 +37,7 @@ def python_dictionary(source: Source, limits: Limits) -> Any:
         raise SourceError(f"{source.name}: it has no dictionary at its top level, such as GRAMMAR = {{...}}")
     if len(grammars) > 1:
         warn(f"{source.name}:{grammars[-1].lineno}: reading the last of its {len(grammars)} dictionaries")
-    evaluator = _Evaluator(source, limits)
+    evaluator = _Literals(source, limits)
     evaluator.refuse_changes(module, grammars[-1])
     return evaluator.value(grammars[-1])
 
@@ -51,7 +51,7 @@ def _is_rule_name(key: ast.expr | None) -> bool:
     return isinstance(key, ast.Constant) and isinstance(key.value, str) and key.value.startswith("<")
 
 
-class _Evaluator:
+class _Literals:
     def __init__(self, source: Source, limits: Limits) -> None:
         self._source = source
         self._limits = limits

@@ -24,7 +24,7 @@ _REMEDIES = {"[": "feature structures are not supported", "%": "the only directi
 def read(source: Source, options: Options) -> Grammar:
     builder = Builder(source, options.limits)
     tokens = tokens_of(source, options.limits, **_TOKENS)
-    for head, _, body in _Parser(builder, [token for token in tokens if token.kind != "start"]).rules():
+    for head, _, body in _NltkParser(builder, [token for token in tokens if token.kind != "start"]).rules():
         builder.add(head.text, body)
     if any(token.kind == "probability" for token in tokens):
         warn(f"{source.name}: the probabilities are ignored, since words are drawn uniformly")
@@ -38,7 +38,7 @@ def read(source: Source, options: Options) -> Grammar:
     return replace(builder.grammar(builder.start(options.start, start), options.token), separator=" ")
 
 
-class _Parser(Parser):
+class _NltkParser(Parser):
     example = "S -> NP VP | 'text'"
     remedies = _REMEDIES
 

@@ -77,8 +77,8 @@ def whole_number(digits: str) -> int:
 
 
 def class_regex(ranges: Iterable[tuple[int, int]], negated: bool = False) -> str:
-    members = (_member(low) + f"-{_member(high)}" * (high > low) for low, high in ranges)
-    return f"[{'^' * negated}{''.join(members)}]"
+    members = (f"{_member(low)}-{_member(high)}" if high > low else _member(low) for low, high in ranges)
+    return f"[{'^' if negated else ''}{''.join(members)}]"
 
 
 def _member(code: int) -> str:

@@ -51,12 +51,8 @@ class _WholeText(Tokeniser):
 
     def steps(self, text: str, position: int, state: Any, expected: int) -> list[Step]:
         texts = self._texts
-        matches = (
-            expected
-            and texts
-            and texts.automaton.accepts(text)
-            and (texts.exact or texts.compiled.fullmatch(text))
-        )
+        candidate = expected and texts and texts.automaton.accepts(text)
+        matches = candidate and (texts.exact or texts.compiled.fullmatch(text))
         return [Step((0,), len(text))] if matches else []
 
     def fault(self, text: str) -> tuple[int, list[str]] | None:

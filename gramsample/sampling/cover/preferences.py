@@ -21,7 +21,7 @@ Floats = NDArray[np.float64]
 
 _MOST_VARIETY = 4096
 """Rules are counted in bit sets of this width, which keeps the work linear in the grammar."""
-_MOST_BIAS = 1e30
+_MOST_BIAS = 1e30  # Products of a few such weights stay within the range of a float.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Preferences:
     short: Floats
     long: Floats
     """For each rule, its weight in a part with few letters to spare, and in one with many."""
-    appetite: Floats
+    claim: Floats
     """For each symbol, its claim on the spare letters of a rule."""
 
 
@@ -48,12 +48,15 @@ def preferences(
     # The last place serves the two rules that have no source.
     worth = np.array([*(1 / alike[kind] for kind in kinds), 1])
 
+    # Below 1, the power keeps a rule that leads to many others from starving its siblings.
     short = (worth * (_load(rotation, shortest, worth) / worth) ** 0.75)[sources]
     variety = _variety(rotation, kinds)
-    poorer = binary * np.minimum(variety[lefts], variety[rights]) / variety[heads]
-    richer = np.maximum(variety[lefts], variety[rights]) / variety[heads]
+    less_varied = binary * np.minimum(variety[lefts], variety[rights]) / variety[heads]
+    more_varied = np.maximum(variety[lefts], variety[rights]) / variety[heads]
     share = short / np.bincount(heads, short)[heads]
-    long = (share / 4 + worth[sources] * (poorer**4 + richer**4 / 16)) * richer**2
+    # The high powers favour rules both of whose parts are about as varied as the head, as in a list.
+    # Rules with one such part, and then those preferred in short parts, keep a small chance.
+    long = (share / 4 + worth[sources] * (less_varied**4 + more_varied**4 / 16)) * more_varied**2
 
     # A rule that fits few of the sizes is chosen more often at those.
     top = heads == rotation.root

@@ -33,7 +33,7 @@ cdef struct Walk:
     int32_t picky  # Each rule's weight is halved up to so many times.
     int32_t narrow  # The same, where one letter is chosen.
     int32_t echoing  # Of 256 symbols, about so many repeat themselves.
-    bint fair  # Whether all symbols have the same appetite.
+    bint fair  # Whether all symbols have the same claim.
     int64_t word
     int32_t* letters
     Span* stack
@@ -106,14 +106,14 @@ cdef class CoverWalker:
             return self.fits[left, length]
         return self.low[left] + self.low[right] <= length <= self.high[left] + self.high[right]
 
-    cdef inline int32_t split_near(self, int32_t rule, int32_t length, int32_t wish) noexcept nogil:
-        """The left length nearest to the wish at which a rule that may fit does so, or 0."""
+    cdef inline int32_t split_near(self, int32_t rule, int32_t length, int32_t target) noexcept nogil:
+        """The left length nearest to the target at which a rule that may fit does so, or 0."""
         cdef int32_t left = self.left[rule], right = self.right[rule]
         if right < 0:
             return length
         cdef int32_t least = max(self.low[left], length - self.high[right])
         cdef int32_t most = min(self.high[left], length - self.low[right])
-        cdef int32_t down = min(max(wish, least), most), up = down + 1
+        cdef int32_t down = min(max(target, least), most), up = down + 1
         while least <= down or up <= most:
             if least <= down and self.fits[left, down] and self.fits[right, length - down]:
                 return down
@@ -123,7 +123,7 @@ cdef class CoverWalker:
             up += 1
         return 0
 
-    cdef int32_t wish(self, Walk* walk, int32_t rule, Span span, const double* appetite) noexcept nogil:
+    cdef int32_t target_split(self, Walk* walk, int32_t rule, Span span, const double* claim) noexcept nogil:
         """A length for the left part."""
         cdef int32_t left = self.left[rule], right = self.right[rule]
         if right < 0:
@@ -133,8 +133,8 @@ cdef class CoverWalker:
                 return walk.last[left].length
             if echo(walk, right, span.begin):
                 return span.length - walk.last[right].length
-        cdef double one = (1 if walk.fair else appetite[left]) * (1 - next_unit(&walk.state))
-        cdef double other = (1 if walk.fair else appetite[right]) * (1 - next_unit(&walk.state))
+        cdef double one = (1 if walk.fair else claim[left]) * (1 - next_unit(&walk.state))
+        cdef double other = (1 if walk.fair else claim[right]) * (1 - next_unit(&walk.state))
         cdef int32_t spare = span.length - self.low[left] - self.low[right]
         cdef int32_t given = <int32_t>(spare * one / (one + other) + next_unit(&walk.state))
         # Clipping would always give a bounded symbol its longest words.
@@ -149,7 +149,7 @@ cdef class CoverWalker:
         cdef double share = next_unit(&walk.state)
         return self.low[symbol] + <int32_t>(share * share * (self.high[symbol] - self.low[symbol] + 1))
 
-    cdef int32_t choose(self, Walk* walk, Span span, const double* weights, const double* appetite, int32_t* split) noexcept nogil:
+    cdef int32_t choose(self, Walk* walk, Span span, const double* weights, const double* claim, int32_t* split) noexcept nogil:
         cdef int32_t first = self.first[span.symbol], count = self.first[span.symbol + 1] - first, index, chosen = 0
         cdef int32_t halvings = walk.narrow if span.length == 1 else walk.picky
         cdef double total
@@ -168,12 +168,12 @@ cdef class CoverWalker:
                     total -= walk.weights[index]
                     if total < 0:
                         break
-            split[0] = self.split_near(first + chosen, span.length, self.wish(walk, first + chosen, span, appetite))
+            split[0] = self.split_near(first + chosen, span.length, self.target_split(walk, first + chosen, span, claim))
             if split[0]:
                 return first + chosen
             walk.weights[chosen] = 0
 
-    cdef void derive(self, Walk* walk, int32_t length, const double* few, const double* many, const double* appetite) noexcept nogil:
+    cdef void derive(self, Walk* walk, int32_t length, const double* few, const double* many, const double* claim) noexcept nogil:
         cdef Span span = Span(self.root, 0, length)
         cdef int32_t depth = 0, rule, split = 0
         while True:
@@ -184,7 +184,7 @@ cdef class CoverWalker:
             else:
                 walk.last[span.symbol] = Part(walk.word, span.begin, span.length)
                 rule = self.choose(
-                    walk, span, many if span.length - self.low[span.symbol] > walk.grain else few, appetite, &split
+                    walk, span, many if span.length - self.low[span.symbol] > walk.grain else few, claim, &split
                 )
                 if self.right[rule] >= 0:
                     walk.stack[depth] = Span(self.right[rule], span.begin + split, span.length - split)
@@ -197,7 +197,7 @@ cdef class CoverWalker:
             span = walk.stack[depth]
 
     def draw(self, preferences, words, const uint64_t[::1] keys):
-        cdef const double[::1] few = preferences.short, many = preferences.long, appetite = preferences.appetite
+        cdef const double[::1] few = preferences.short, many = preferences.long, claim = preferences.claim
         cdef const int64_t[::1] bounds = words.bounds
         cdef int32_t[::1] out = words.letters, ring = np.empty(self.fits.shape[1], np.int32)
         cdef uint8_t[::1] stack = np.empty(self.fits.shape[1] * sizeof(Span), np.uint8)
@@ -212,7 +212,7 @@ cdef class CoverWalker:
                 if not size:
                     continue
                 begin_word(&walk, keys[index])
-                self.derive(&walk, size + 1, &few[0], &many[0], &appetite[0])
+                self.derive(&walk, size + 1, &few[0], &many[0], &claim[0])
                 mark = 0
                 while ring[mark]:
                     mark += 1

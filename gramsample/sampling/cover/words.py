@@ -46,9 +46,7 @@ class CoverWords:
         self.sizes = found[found >= sizes.least]
         if not len(self.sizes):
             # The count table knows the nearest sizes, which the error names.
-            table = Table(layout, program.members)
-            table.fill()
-            sizes.with_words(table)
+            sizes.with_words(Table(layout, program.members).fill())
         if self._walker:
             self._preferences = preferences(rotation, cfg.letters, _kinds(cfg, form, rotation), self.sizes)
 

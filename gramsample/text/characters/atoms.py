@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
-from gramsample.automata.dfa import Dfa
-from gramsample.automata.minimal import Automaton, bits, minimise
+from gramsample.automata.dfa import Automaton, Dfa, bits, minimise
 from gramsample.automata.patterns.automaton import MARK
 from gramsample.grammar.cfg import Rule
 from gramsample.limits import Spend
@@ -42,7 +41,7 @@ class Atoms:
     def marked(self, automaton: Automaton) -> Automaton:
         """Each word, then `MARK`, then any text."""
         last = len(automaton.edges)
-        edges = [row + ((self.mark, last),) * ends for row, ends in zip(*automaton, strict=True)]
+        edges = [(*row, (self.mark, last)) if ends else row for row, ends in zip(*automaton, strict=True)]
         marked = Automaton((*edges, ((self.characters, last),)), (False,) * last + (True,))
         return minimise(marked) if last else automaton
 

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from functools import cache, reduce
 from operator import or_
 
-from gramsample.automata.minimal import Automaton, explore, minimise
+from gramsample.automata.dfa import Automaton, explore, minimise
 from gramsample.automata.regular import initials, intersection
 from gramsample.grammar.cfg import Rule
 from gramsample.grammar.product import Acceptor, Copy, Product
@@ -36,9 +36,7 @@ def between_boundaries(
     """
     acceptor = _BoundaryAcceptor(tokens, _Boundaries(readings, atoms, spend, strict))
     product = Product(tokens.rules, tokens.start, acceptor, lambda steps: spend(_STEP * steps), written_out=1)
-    texts = {
-        number: acceptor.texts[copy] for number, copy in enumerate(product.copies) if copy in acceptor.texts
-    }
+    texts = {at: acceptor.texts[copy] for at, copy in enumerate(product.copies) if copy in acceptor.texts}
     result = Skeleton([tokens.names[copy.symbol] for copy in product.copies], product.rules, texts)
     result.start = result.fresh(tokens.names[tokens.start])
     result.rules += [Rule(result.start, (root,)) for root in product.roots]

@@ -12,8 +12,7 @@ from operator import or_
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
-from gramsample.automata.dfa import Dfa
-from gramsample.automata.minimal import Automaton, bits, refine
+from gramsample.automata.dfa import Automaton, Dfa, bits, refine
 from gramsample.automata.patterns.automaton import compile_pattern, has_look_around
 from gramsample.automata.regular import union
 from gramsample.errors import LimitError, OptionError, listed, warn
@@ -30,9 +29,9 @@ from gramsample.text.characters.weights import characters_of
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language
 
-_SWAMPING_SIZE = 1000
-_SWAMPING_SHARE = 0.9
-_STEPS_PER_RULE = 3
+_SWAMPING_SIZE = 1000  # Characters: far more than ASCII has, so a class such as "any but a quote".
+_SWAMPING_SHARE = 0.9  # Past this share of the weight, a sample has little room for anything else.
+_STEPS_PER_RULE = 3  # So that the default limit refuses within seconds.
 
 
 def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
@@ -105,7 +104,7 @@ def _lexed(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, Atoms]:
     spend = _allowance(grammar)
     lexing = Lexing(grammar, used, sets, spend)
     atoms, found = lexing.atoms, lexing.readings()
-    # A lexer that does not ask the parser drops every match of an ignored terminal, even one that a rule uses.
+    # A lexer that does not ask the parser drops an ignored terminal even where a rule uses it.
     visible = [name for name in terminals if not (grammar.frontend.competing and name in grammar.ignored)]
     lexed = [name for name in visible if any(each[name].edges for each in found.values())]
     _warn_of_missing(grammar, [name for name in terminals if name not in lexed])

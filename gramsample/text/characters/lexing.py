@@ -7,8 +7,7 @@ before the terminal if a pattern looks behind.
 from collections.abc import Sequence
 
 from gramsample.automata.charset import CharSet
-from gramsample.automata.dfa import Dfa
-from gramsample.automata.minimal import Automaton, refine
+from gramsample.automata.dfa import Automaton, Dfa, refine
 from gramsample.automata.patterns.automaton import compile_pattern, in_context
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.regular import intersection
@@ -17,7 +16,7 @@ from gramsample.limits import Spend
 from gramsample.text.characters.atoms import Atoms, Matches, Readings
 from gramsample.text.model import Grammar
 
-_LABEL_WIDTH = 60
+_LABEL_WIDTH = 60  # A pattern is its own label, and may run to pages.
 
 
 def fixed_text(grammar: Grammar, name: str) -> Dfa:
@@ -90,9 +89,8 @@ class Lexing:
             for previous, dfa in variants
             if atoms.masks[previous] & context
         }
-        lexed, differing = grammar.frontend.readings(
-            grammar, self._used, Matches(matches, alone, atoms, spend)
-        )
+        unrivalled = Matches(matches, alone, atoms, spend)
+        lexed, differing = grammar.frontend.readings(grammar, self._used, unrivalled)
         unsettled += differing
         if not grammar.frontend.matches_in_context:
             matches = {name: atoms.marked(alone[name]) for name in self._fixed if name in alone}

@@ -22,7 +22,7 @@ _PLAINEST_FIRST: tuple[CharSet, ...] = (
 class CharacterSpeller(Speller):
     def __init__(self, letters: Sequence[CharSet]) -> None:
         self._letters = tuple(letters)
-        self._plainest = [_plainest(chars) for chars in letters]
+        self._simplest = [_simplest(chars) for chars in letters]
         sets, ranges = [], []
         for chars in letters:
             rank = 0
@@ -47,7 +47,7 @@ class CharacterSpeller(Speller):
     def _kept(self, token: Token) -> str:
         text = token.text or ""
         fits = len(text) == 1 and charset.contains(self._letters[token.letter], ord(text))
-        return text if fits else self._plainest[token.letter]
+        return text if fits else self._simplest[token.letter]
 
     def automaton(self, letter: int) -> Dfa:
         return Dfa((((self._letters[letter], 1),), ()), (False, True))
@@ -59,7 +59,7 @@ class CharacterSpeller(Speller):
         return codes.astype("<u4", copy=False).tobytes().decode("utf-32-le")
 
 
-def _plainest(chars: CharSet) -> str:
+def _simplest(chars: CharSet) -> str:
     return next(
         chr(common[0][0]) for plain in _PLAINEST_FIRST if (common := charset.intersection(chars, plain))
     )

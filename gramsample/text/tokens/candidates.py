@@ -7,7 +7,7 @@ from gramsample.automata.patterns.packing import EDGY, TAME, WILD
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.text.lexer import Slot
 
-_PROBES = 96
+_PROBES = 96  # Random texts that must all be misread before a terminal is taken to have none.
 _SURROUNDINGS = ("", " ", "\n", "(", "a", "0")
 _BLANKS = (" ", "\n", "\t", "\r\n")
 
@@ -32,13 +32,12 @@ class Candidates:
         self.slot = slot
         self._library = library
         self._fixed = fixed
-        self.relaxed: Candidates = (
-            Candidates(slot.fallback, library, fixed).relaxed if slot.fallback else self
-        )
+        fallback = slot.fallback and Candidates(slot.fallback, library, fixed)
+        self.relaxed: Candidates = fallback.relaxed if fallback else self
         """The least demanding slot that is still right."""
 
     @cached_property
-    def peeks(self) -> bool:
+    def looks_around(self) -> bool:
         return any(any(self._library.matched(source).reach) for source in self.slot.sources)
 
     @cached_property
@@ -49,7 +48,7 @@ class Candidates:
         if all(texts.loose or self._mostly_reads(texts) for texts in offered):
             return offered
         narrow = [self._library.written(self.slot.narrowed(texts.dfa)) for texts in offered]
-        if self.peeks and any(narrow):
+        if self.looks_around and any(narrow):
             return offered  # Other surroundings than those that were tried may suit it.
         # What the narrow automata leave out may still be right, so the others stay on offer.
         return [

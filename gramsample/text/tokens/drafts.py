@@ -12,7 +12,7 @@ from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.text.lexer import Outline
 from gramsample.text.tokens.drafter import Drafter
-from gramsample.text.tokens.style import Manner
+from gramsample.text.tokens.style import Spacing
 
 
 class Spelling(NamedTuple):
@@ -20,7 +20,7 @@ class Spelling(NamedTuple):
 
     texts: Sequence[Texts]
     pattern: int | None
-    manner: Manner | None = None
+    spacing: Spacing | None = None
     """None for a filler, and for a newline, indent or dedent."""
 
 
@@ -74,12 +74,12 @@ class _Tables:
         own, doubted = -1, not (self._trusted and spelling.texts and all(each.exact for each in texts))
         if spelling.pattern is not None and (matched := self._patterns[spelling.pattern]):
             doubted |= not matched.exact
-            if spelling.manner is None or matched.only is None or matched.only != texts[0].only:
+            if spelling.spacing is None or matched.only is None or matched.only != texts[0].only:
                 own = self._number(spelling.pattern)
             for other in self._near(spelling.pattern):
                 if fatal := self._outline.fatal(spelling.pattern, other, ignorable):
                     self.rivals.append((self._number(other), other, fatal, not self._patterns[other].exact))
-        left, right, wordy = spelling.manner or Manner()
+        left, right, wordy = spelling.spacing or Spacing()
         # A keyword that is glued to its neighbour may be right, but it reads badly.
         wordy |= len(texts[0].only or "") > 1
         rivals = len(self.rivals) - rival

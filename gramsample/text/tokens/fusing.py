@@ -10,8 +10,7 @@ from functools import reduce
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
-from gramsample.automata.dfa import Dfa
-from gramsample.automata.minimal import bits
+from gramsample.automata.dfa import Dfa, bits
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import gathered

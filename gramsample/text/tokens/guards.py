@@ -41,9 +41,8 @@ class _GuardAcceptor(Acceptor[int]):
         self._state_matters = [bit or nullable[each] for each, bit in enumerate(gathered(openers, watched))]
 
     def exits(self, symbol: int, state: int) -> Iterable[int]:
-        after = (
-            self._guard.step(state, symbol) if symbol < len(self._cfg.letters) and state != ENCLOSED else None
-        )
+        readable = symbol < len(self._cfg.letters) and state != ENCLOSED
+        after = self._guard.step(state, symbol) if readable else None
         return () if after is None else (after,)
 
     def entering(self, rule: int, position: int, state: int) -> int | None:
@@ -67,8 +66,6 @@ def guarded(cfg: Cfg, guard: Guard, limits: Limits, what: str) -> Cfg:
         if symbol >= len(cfg.letters):
             names.append(cfg.names[symbol])
     rules = [Rule(len(names), (numbers[root],)) for root in product.roots]
-    rules += [
-        Rule(numbers[head], tuple(numbers[each] for each in body), source)
-        for head, body, source in product.rules
-    ]
+    for head, body, source in product.rules:
+        rules.append(Rule(numbers[head], tuple(numbers[each] for each in body), source))
     return Cfg(cfg.letters, (*names, cfg.names[cfg.start]), tuple(rules), len(names))

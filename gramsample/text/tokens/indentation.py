@@ -22,7 +22,7 @@ from gramsample.text.tokens import indentation_levels
 from gramsample.text.tokens.guards import ENDING, START, Guard
 
 PLAIN, NEWLINE, INDENT, DEDENT, OPENING, CLOSING = range(6)
-UNWRITTEN, IMPOSSIBLE = -2, -3
+UNWRITTEN, IMPOSSIBLE = -2, -3  # In place of a level: an indent or dedent; an undeliverable word.
 _UNITS = ("    ", "\t", " ", "   ")
 
 

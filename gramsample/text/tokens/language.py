@@ -24,9 +24,8 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     if left_out := _left_out(grammar, letters, speller, library):
         letters = [name for name in letters if name not in left_out]
         speller = TokenSpeller(grammar, letters, library)
-    cfg = replace(
-        grammar.cfg(letters), letters=tuple(Letter(weight=weights.get(name, 1.0)) for name in letters)
-    )
+    weighted = tuple(Letter(weight=weights.get(name, 1.0)) for name in letters)
+    cfg = replace(grammar.cfg(letters), letters=weighted)
     if speller.indenter is not None:
         cfg = guarded(cfg, speller.indenter, grammar.limits, f"{grammar.name}: following its indentation")
     cfg = _without_fusing(grammar, cfg, speller)
@@ -93,9 +92,7 @@ def _cause(grammar: Grammar, letter: int, name: str, speller: TokenSpeller, libr
     """Why a terminal has no text, if it has none."""
     pattern, indenter = grammar.terminals[name].pattern, speller.indenter
     if indenter is not None and indenter.roles[letter] in (INDENT, DEDENT):
-        return (
-            None if indenter.unit else "the newline terminal must match the spaces or tabs after a line feed"
-        )
+        return None if indenter.unit else "the newline terminal must match spaces or tabs after a line feed"
     if name in grammar.tokens:
         return None
     if indenter is not None and indenter.roles[letter] == NEWLINE and not indenter.breaks:

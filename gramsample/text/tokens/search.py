@@ -16,10 +16,10 @@ from gramsample.automata.patterns.packing import EDGY, TAME, WILD
 from gramsample.text.tokens.candidates import Candidates
 from gramsample.text.tokens.style import in_word
 
-_DRAWS = 24
-_FEW = 4
-_VARIANTS = 8
-_DEPTH = 2
+_DRAWS = 24  # Texts tried for a token. If one in five fits, all fail once in 200 times.
+_FEW = 4  # The same, while later tokens are being varied too.
+_VARIANTS = 8  # Ways to write the later tokens. They multiply with the draws.
+_DEPTH = 2  # Later tokens that may be written anew. Few patterns look further ahead.
 _STRICT, _RELAXED, _UNSEEN = range(3)
 """With `_UNSEEN`, a token that may look behind is not checked until the one before it is there."""
 
@@ -59,7 +59,7 @@ def confirmed(positions: Sequence[Position], found: Sequence[tuple[str, str]]) -
 
 
 class TextSearch:
-    """With `plain`, the simplest texts come first, and given texts are kept at the cost of their neighbours."""
+    """With `plain`, the simplest texts come first, and given ones are kept at their neighbours' cost."""
 
     def __init__(
         self, positions: Sequence[Position], key: int, *, plain: bool, looks_behind: bool, sight: int
@@ -103,11 +103,8 @@ class TextSearch:
     def _obvious(self, index: int, after: _Placed) -> _Placed | None:
         """The first of all options, which nearly always fits, without the cost of listing the others."""
         position = self._positions[index]
-        token = (
-            position.candidates.plain[0]
-            if position.token is None and position.candidates.plain
-            else position.token
-        )
+        simplest = position.candidates.plain
+        token = simplest[0] if position.token is None and simplest else position.token
         if index >= 0 and token is not None and position.indentation is None:
             gap = self._near_gaps(position, token, self._positions[index + 1], after)[0]
             if self._fits(index, token, gap, after, _STRICT):
@@ -123,14 +120,13 @@ class TextSearch:
         rigours = [_STRICT]
         if self._has_fallback(index):
             rigours.append(_RELAXED)
-        if self._looks_behind and index >= 0 and position.candidates.peeks:
+        if self._looks_behind and index >= 0 and position.candidates.looks_around:
             rigours.append(_UNSEEN)
         if self._plain and index >= 0 and position.token is not None:
             yield from ((rigour, True, True) for rigour in rigours if rigour != _UNSEEN)
         yield from ((rigour, False, self._plain) for rigour in rigours)
-        if self._plain and any(
-            position.token is not None for position in self._positions[index + 1 : index + 1 + _DEPTH]
-        ):
+        later = self._positions[index + 1 : index + 1 + _DEPTH]
+        if self._plain and any(each.token is not None for each in later):
             yield rigours[-1], False, False
 
     def _variants(self, index: int, placed: _Placed, depth: int, keep: bool) -> Iterator[_Placed]:
@@ -171,9 +167,8 @@ class TextSearch:
             yield ""
             return
         position = self._positions[index]
-        for token in self._spellings(
-            position, position.candidates.relaxed if rigour else position.candidates, keep, draws
-        ):
+        candidates = position.candidates.relaxed if rigour else position.candidates
+        for token in self._spellings(position, candidates, keep, draws):
             if position.indentation is not None:
                 head, feed, _ = token.rpartition("\n")
                 token = f"{head if feed else token}\n{position.indentation}"
@@ -228,11 +223,8 @@ class TextSearch:
     @cached_property
     def _leads(self) -> list[tuple[str, ...]]:
         """For each token, guesses at the text before it."""
-        tokens = [
-            position.token or next(iter(position.candidates.relaxed.plain), "")
-            for position in self._positions
-        ]
+        tokens = [each.token or next(iter(each.candidates.relaxed.plain), "") for each in self._positions]
         return [
-            (" ", "".join(tokens[max(0, index - _FEW) : index]), *("\n",) * position.candidates.peeks)
-            for index, position in enumerate(self._positions)
+            (" ", "".join(tokens[max(0, at - _FEW) : at]), *(["\n"] if each.candidates.looks_around else []))
+            for at, each in enumerate(self._positions)
         ]

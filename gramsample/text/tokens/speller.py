@@ -5,7 +5,8 @@ rest, and if one objects, a search mends the draft. Each step depends only on th
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
-from gramsample.text.lexer import Entry, Outline, Slot
+from gramsample.text.lexer import Outline, Slot, Sources
 from gramsample.text.model import Grammar
 from gramsample.text.speller import END, Speller, Token, text_of, word_of
 from gramsample.text.tokens.candidates import Candidates, Unchecked
@@ -27,7 +28,7 @@ from gramsample.text.tokens.drafts import Spelling, build_drafter
 from gramsample.text.tokens.fusing import absorbed
 from gramsample.text.tokens.indentation import IMPOSSIBLE, UNWRITTEN, Indenter
 from gramsample.text.tokens.search import Position, TextSearch, confirmed
-from gramsample.text.tokens.style import Manner, manners
+from gramsample.text.tokens.style import Spacing, spacings
 
 _SIGHTS = (200, 200, 5000)
 """For each try at a word, how far ahead its tokens are checked while it is being written."""
@@ -47,9 +48,7 @@ class TokenSpeller(Speller):
 
     def spell(self, words: Words, keys: Keys, *, edges: bool = False) -> list[str | None]:
         if self._grammar.separator:
-            each = (
-                self.tokens(word, key, edges=edges) for word, key in zip(words, keys.tolist(), strict=True)
-            )
+            each = map(partial(self.tokens, edges=edges), words, keys.tolist())
             return [None if tokens is None else text_of(tokens) for tokens in each]
         levels = self._levels(words)
         texts, doubted, spans = self._draft(words, keys, levels, edges)
@@ -127,8 +126,8 @@ class TokenSpeller(Speller):
         return frozenset(letter for letter, name in named if name in tokens and not lexes(letter, name))
 
     @cached_property
-    def _manners(self) -> list[Manner]:
-        return manners(self._grammar, self._letters, self._library)
+    def _spacings(self) -> list[Spacing]:
+        return spacings(self._grammar, self._letters, self._library)
 
     @cached_property
     def _drafting(self) -> tuple[Drafter, Outline]:
@@ -139,18 +138,18 @@ class TokenSpeller(Speller):
             fixed = self._fixed(letter)
             texts = [each for each in map(self._library.written, entry.sources) if each]
             pattern = None if letter in self.unchecked else entry.pattern
-            manner = None if self.indenter and self.indenter.watches(letter) else self._manners[letter]
-            letters.append(Spelling(texts if fixed is None else [fixed], pattern, manner))
+            spacing = None if self.indenter and self.indenter.watches(letter) else self._spacings[letter]
+            letters.append(Spelling(texts if fixed is None else [fixed], pattern, spacing))
         unit = self.indenter.unit if self.indenter else None
         return build_drafter(self._library, outline, letters, unit, trusted=known is not None), outline
 
     def _rough_outline(self) -> Outline:
         homes = [list(self._lexer.homes(letter)) for letter in range(len(self._letters))]
         letters = [
-            Entry([*dict.fromkeys(each for slot in slots for each in slot.sources)]) for slots in homes
+            Sources([*dict.fromkeys(each for slot in slots for each in slot.sources)]) for slots in homes
         ]
         fillers = dict.fromkeys(source for slots in homes for slot in slots for source in slot.fillers)
-        return Outline(letters, [Entry([source]) for source in fillers])
+        return Outline(letters, [Sources([source]) for source in fillers])
 
     def _levels(self, words: Words) -> NDArray[np.int32] | None:
         return None if self.indenter is None else self.indenter.levels(words)
@@ -175,9 +174,8 @@ class TokenSpeller(Speller):
             while levels and after < len(word) and levels[after] == UNWRITTEN:
                 after += 1
             end = size - spans.item(index, 1)
-            if not self._candidates(slots[index], word[index]).slot.reads(
-                text, size - spans.item(index, 0), end
-            ):
+            slot = self._candidates(slots[index], word[index]).slot
+            if not slot.reads(text, size - spans.item(index, 0), end):
                 return False
             if not slots[after].skips(text, end, size - spans.item(after, 0) if after < len(word) else size):
                 return False
@@ -187,9 +185,8 @@ class TokenSpeller(Speller):
         candidates = self._known_candidates.get((slot, letter))
         if candidates is None:
             fixed = None if letter == END else self._fixed(letter)
-            candidates = Candidates(
-                Unchecked(slot) if letter in self.unchecked else slot, self._library, fixed
-            )
+            judge = Unchecked(slot) if letter in self.unchecked else slot
+            candidates = Candidates(judge, self._library, fixed)
             self._known_candidates[slot, letter] = candidates
         return candidates
 
@@ -203,23 +200,17 @@ class TokenSpeller(Speller):
             slots = self._lexer.slots(word, key + attempt)
             if slots is None or slots == failed:
                 return None
-            positions = [
-                self._position(draft[index], slots[index], levels[index] if levels else -1)
-                for index in written
-            ]
+            positions = [self._position(draft[at], slots[at], levels[at] if levels else -1) for at in written]
             if not all(position.candidates.relaxed.texts for position in positions):
                 failed = slots
                 continue
             positions.append(Position(self._candidates(slots[-1], END), draft[-1].gap))
             looks_behind = self._lexer.looks_behind
-            found = TextSearch(
-                positions, key + attempt, plain=plain, looks_behind=looks_behind, sight=sight
-            ).run()
+            search = TextSearch(positions, key + attempt, plain=plain, looks_behind=looks_behind, sight=sight)
+            found = search.run()
             if found is None:
                 failed = slots
-            elif (not looks_behind and sum(len(gap + text) for text, gap in found) <= sight) or confirmed(
-                positions, found
-            ):
+            elif (not looks_behind and sum(map(len, chain(*found))) <= sight) or confirmed(positions, found):
                 spellings = dict(zip([*written, len(word)], found, strict=True))
                 tokens = [Token(each.letter, *spellings.get(at, ("", ""))) for at, each in enumerate(draft)]
                 return self._separated(tokens)
@@ -232,7 +223,7 @@ class TokenSpeller(Speller):
 
     def _position(self, token: Token, slot: Slot, level: int) -> Position:
         indentation = self.indenter.unit * level if self.indenter and level >= 0 else None
-        wordy = self._manners[token.letter].wordy
+        wordy = self._spacings[token.letter].wordy
         return Position(self._candidates(slot, token.letter), token.gap, token.text, wordy, indentation)
 
 

@@ -8,12 +8,12 @@ from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.text.model import Grammar
 
-_CLOSES, _OPENS, _CALLS = 1, 2, 4
+_CLOSES, _OPENS, _CALLS = 1, 2, 4  # No space: before a comma, after a bracket, between f and (.
 _CLOSERS = frozenset(")]},;:.")
 _OPENERS = frozenset("([{.$@\\")
 
 
-class Manner(NamedTuple):
+class Spacing(NamedTuple):
     """Two tokens touch if the `right` of the first shares a bit with the `left` of the second."""
 
     left: int = _OPENS | _CLOSES
@@ -26,7 +26,7 @@ def in_word(char: str) -> bool:
     return char.isalnum() or char == "_"
 
 
-def manners(grammar: Grammar, letters: Sequence[str], library: Library) -> list[Manner]:
+def spacings(grammar: Grammar, letters: Sequence[str], library: Library) -> list[Spacing]:
     texts = {
         name: library.matched(terminal.pattern or Pattern.of_text(grammar.tokens.get(name, "")))
         for name, terminal in grammar.terminals.items()
@@ -40,13 +40,13 @@ def manners(grammar: Grammar, letters: Sequence[str], library: Library) -> list[
         if following not in parentheses
     }
 
-    def manner(name: str, own: Texts) -> Manner:
+    def spacing(name: str, own: Texts) -> Spacing:
         text = own.only
         named = bool(own) and in_word(own.plain[-1][-1:]) and (name not in uncalled or own.endless)
-        left = _OPENS | _CLOSES * (text in _CLOSERS) | _CALLS * (text in ("(", "["))
-        right = _CLOSES | _OPENS * (text in _OPENERS) | _CALLS * (named or text in (")", "]"))
+        left = _OPENS | (_CLOSES if text in _CLOSERS else 0) | (_CALLS if text in ("(", "[") else 0)
+        right = _CLOSES | (_OPENS if text in _OPENERS else 0) | (_CALLS if named or text in (")", "]") else 0)
         if text is None or grammar.terminals[name].pattern is None:
-            return Manner(left, right, wordy=True)
-        return Manner(left, right, any(each.accepts(text + char) for each in varied for char in "aA0"))
+            return Spacing(left, right, wordy=True)
+        return Spacing(left, right, any(each.accepts(text + char) for each in varied for char in "aA0"))
 
-    return [manner(name, texts[name]) for name in letters]
+    return [spacing(name, texts[name]) for name in letters]

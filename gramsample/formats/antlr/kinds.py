@@ -9,13 +9,13 @@ from gramsample.formats.antlr.vocabulary import Vocabulary
 from gramsample.limits import Limits
 
 
-class Outcome(NamedTuple):
+class TokenKind(NamedTuple):
     type: str
     hidden: bool
     effect: Effect
 
 
-class Outcomes:
+class TokenKinds:
     def __init__(self, vocabulary: Vocabulary, limits: Limits, name: str) -> None:
         self._spend = limits.allowance("rules", f"{name}: following the lexer's modes")
         self._beneath: dict[str, dict[str, None]] = {mode: {} for mode in vocabulary.modes}
@@ -34,10 +34,10 @@ class Outcomes:
                     for upper, lower in pairwise(leaves):
                         self._beneath[upper][lower] = None
 
-    def of(self, action: Action, effect: Effect, hidden: bool = False) -> list[Outcome]:
+    def of(self, action: Action, effect: Effect, hidden: bool = False) -> list[TokenKind]:
         """`effect` and `hidden` are what the token's earlier matches came to."""
-        hidden = action.kind == "skip" or (hidden if action.hidden is None else action.hidden)
-        return [Outcome(action.type, hidden, after) for after in self._extended(effect, action.moves)]
+        hidden = action.command == "skip" or (hidden if action.hidden is None else action.hidden)
+        return [TokenKind(action.type, hidden, after) for after in self._extended(effect, action.moves)]
 
     def _extended(self, effect: Effect, moves: tuple[tuple[str, str], ...]) -> list[Effect]:
         """The effect and then the commands: one result for each mode that a pop may uncover."""

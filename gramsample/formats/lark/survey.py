@@ -33,14 +33,14 @@ class Import:
 
 
 @dataclass(frozen=True)
-class Outline:
+class Survey:
     imports: list[Import]
     alternatives: int
     terminals: dict[str, list[str]]
     """The strings, patterns and names in each terminal's definition."""
 
 
-def outline(source: Source, limits: Limits) -> Outline:
+def survey(source: Source, limits: Limits) -> Survey:
     imports: dict[tuple[str, ...], Import] = {}
     terminals: dict[str, list[str]] = {}
     parts: list[str] = []
@@ -64,7 +64,7 @@ def outline(source: Source, limits: Limits) -> Outline:
             _check_part(source, match, limits)
             parts.append(match[0])
     check_brackets(source, limits, brackets)
-    return Outline(list(imports.values()), alternatives, terminals)
+    return Survey(list(imports.values()), alternatives, terminals)
 
 
 def _import(source: Source, match: re.Match[str]) -> Import:

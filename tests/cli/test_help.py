@@ -1,0 +1,57 @@
+"""Help in panels, and completion as a shell asks for it."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests.cli.running import run
+
+COMMANDS = ["count", "sample", "parse", "cover", "inspect", "fuzz"]
+
+
+def completions(line, cwd=None):
+    words = line.split(" ")
+    asked = {"_GRAMSAMPLE_COMPLETE": "complete_bash", "COMP_WORDS": line, "COMP_CWORD": str(len(words) - 1)}
+    command = [sys.executable, "-m", "gramsample"]
+    done = subprocess.run(command, env=os.environ | asked, cwd=cwd, capture_output=True, text=True)
+    assert not done.stderr
+    return done.stdout.split()
+
+
+def test_commands_and_flags_are_completed():
+    assert completions("gramsample ") == COMMANDS
+    assert completions("gramsample sample --dist") == ["--distribution", "--distinct"]
+    assert completions("gramsample sample --lexer dyn") == ["dynamic", "dynamic_complete"]
+
+
+@pytest.mark.parametrize("line", ["sample ", "parse a.lark ", "cover a.lark --out-dir "])
+def test_file_names_are_left_to_the_shell(line):
+    assert completions(f"gramsample {line}") == []
+
+
+@pytest.mark.parametrize(
+    "flag", ["--format", "--unit", "--parser", "--lexer", "--method", "--distribution", "--output"]
+)
+def test_the_choices_offered_are_those_that_the_library_takes(flag, tmp_path):
+    (tmp_path / "a.lark").write_text('start: "a"\n')
+    done = run("sample", "a.lark", flag, "wrong", cwd=tmp_path)
+    known = re.search(r"use one of (.*)", done.stderr)[1].split(", ")
+    assert sorted(completions(f"gramsample sample {flag} ")) == sorted(known)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_groups_the_flags(command):
+    text = run(command, "--help").stdout
+    panels = dict(re.findall(r"╭─ ([\w ]+?) ─+╮(.*?)╰", text, re.DOTALL))
+    assert "--start" in panels["Reading SOURCE"]
+    assert "--start" not in panels["Output"]
+    assert f"gramsample {command} " in text.partition("Examples:")[2]
+
+
+def test_without_a_command_the_help_goes_to_standard_error():
+    done = run()
+    assert (done.returncode, done.stdout) == (2, "")
+    assert all(command in done.stderr for command in COMMANDS)
