@@ -21,6 +21,7 @@ from gramsample.engine.sizes import SizeRange
 from gramsample.errors import GramsampleWarning
 from gramsample.sampling.drawer import Drawer
 from gramsample.sampling.request import Request
+from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
 from tests.corpus import ROOT, entries
 from tests.spelling.oracles import corpus_parser
@@ -53,7 +54,7 @@ def _up_to(tokens: int, samples: Iterator[tuple[str, int]]) -> Iterator[str]:
 
 
 def cover_and_coin(parser: lark.Lark, grammar: Grammar, samples: int, seed: int) -> tuple[int, int]:
-    batch = Drawer(Request(grammar, SizeRange(), seed, distribution="cover")).batch(0, samples)
+    batch = Drawer(Request(grammar, SizeRange(), seed, steering=Steering("cover"))).batch(0, samples)
     coin = _up_to(sum(batch.sizes), tossed(grammar, seed))
     return len(reduced(parser, batch.samples)), len(reduced(parser, coin))
 

@@ -15,7 +15,7 @@ The names here and in `gramsample.strategies` are public. All other modules are 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gramsample.errors import GramsampleError, GramsampleWarning, ParseError
+from gramsample.errors import GramsampleError, GramsampleWarning, ParseError, Reject
 
 __version__ = "0.1.0"
 
@@ -27,6 +27,7 @@ __all__ = [
     "GramsampleError",
     "GramsampleWarning",
     "ParseError",
+    "Reject",
     "Sampler",
     "Tree",
     "build_circuit",

@@ -1,7 +1,7 @@
 """The public functions. Each checks its options, and imports only the work that it needs."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,8 +14,11 @@ from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, ParseError, check_fraction, check_integer
 from gramsample.files import checked_folder
 from gramsample.formats.decoding import read_input
+from gramsample.formats.inputs import Inputs
 from gramsample.program.keys import chosen_seed
-from gramsample.sampling.request import Request, paper_overrides
+from gramsample.sampling.hooks import Hook
+from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
+from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
 
 if TYPE_CHECKING:
@@ -160,7 +163,12 @@ def fuzz(
     seed: int | None = None,
     timeout: float = 5.0,
     invalid: bool = False,
-    distribution: str = "cover",
+    distribution: str | None = None,
+    like: Inputs | None = None,
+    weight: Mapping[str, float] | None = None,
+    dictionary: Inputs | None = None,
+    style: str | None = None,
+    hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
     jobs: int | None = None,
     out_dir: str | os.PathLike[str] | None = None,
     rejects: type[BaseException] | tuple[type[BaseException], ...] = Exception,
@@ -176,7 +184,9 @@ def fuzz(
         target: A function of one text, which accepts by returning anything and rejects by raising. It
             runs in forked processes, so its side effects are not seen here. Or a command, as a list, which
             accepts by exit status 0. Its input is the file `{}` in an argument, or else standard input.
-        size, min_size, max_size, seed, distribution: As for `Sampler`. Shrinking goes below `min_size`.
+        size, min_size, max_size, seed: As for `Sampler`. Shrinking goes below `min_size`.
+        distribution: As for `Sampler`, but by default `cover`.
+        like, weight, dictionary, style, hooks: As for `Sampler`. Hooks also run on every shrunk input.
         samples: How many inputs to draw.
         timeout: Seconds for one input.
         invalid: Give the target near misses, which it must reject.
@@ -192,7 +202,19 @@ def fuzz(
     from gramsample.fuzzing.options import FuzzOptions, checked_target, default_jobs
 
     sizes = SizeRange.of(size, min_size, max_size)
-    request = Request(grammar, sizes, chosen_seed(seed), distribution=distribution, invalid=invalid)
+    steering = Steering.of(
+        grammar,
+        "cover",
+        distribution=distribution,
+        weight=weight,
+        like=like,
+        dictionary=dictionary,
+        style=style,
+        hooks=hooks,
+    )
+    request = Request(
+        in_natural_unit(grammar, steering), sizes, chosen_seed(seed), steering=steering, invalid=invalid
+    )
     folder = checked_folder(out_dir)
     jobs = default_jobs() if jobs is None else jobs
     options = FuzzOptions(request, checked_target(target), samples, timeout, jobs, folder, rejects)

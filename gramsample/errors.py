@@ -34,6 +34,14 @@ class EmptyError(GramsampleError):
     """There is nothing, or nothing more, to sample."""
 
 
+class HookError(GramsampleError):
+    """A hook raised an exception, or returned something other than a text."""
+
+
+class Reject(Exception):
+    """A hook raises this to have the sample drawn again."""
+
+
 class ParseError(GramsampleError):
     """A text is not in a grammar's language.
 

@@ -1,7 +1,5 @@
 """From a grammar or a circuit to its program. The latest results are kept, since sources are immutable."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -23,8 +21,6 @@ if TYPE_CHECKING:
 
 Weights = tuple[tuple[str, float], ...]
 
-_HEAVIEST = 1e100  # A letter of a million such members still weighs far less than the largest float.
-
 
 def check_source(source: object) -> None:
     if not isinstance(source, Grammar | Circuit):
@@ -32,19 +28,6 @@ def check_source(source: object) -> None:
             f"a grammar or a circuit is needed, not {type(source).__name__}; "
             "read one with gramsample.load() or gramsample.loads()"
         )
-
-
-def checked_weights(weight: Mapping[str, float] | None) -> Weights:
-    if not isinstance(weight, Mapping | None):
-        raise OptionError(f"weight={weight!r} must map terminals to numbers, as in weight={{'NAME': 2}}")
-    for name, value in (weight or {}).items():
-        if not isinstance(name, str) or not isinstance(value, int | float) or math.isnan(value):
-            raise OptionError(f"the weight {name!r}={value!r} must give a terminal a number")
-        if value and not 1 / _HEAVIEST <= value <= _HEAVIEST:
-            raise OptionError(
-                f"the weight {name}={value!r} must be 0, or from {1 / _HEAVIEST} to {_HEAVIEST}"
-            )
-    return tuple((weight or {}).items())
 
 
 @lru_cache(KEPT_GRAMMARS)

@@ -14,6 +14,7 @@ from gramsample.errors import EmptyError
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.sampling.drawer import Drawer, Rejection
 from gramsample.sampling.request import Request, checking_parser
+from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
 
 _SHORT_TEXT = 16  # Characters that Earley parses within a few milliseconds, even in a large grammar.
@@ -41,7 +42,7 @@ def _passes_trials(grammar: Grammar, rejection: Rejection) -> bool:
         return False
     try:
         sizes = SizeRange(0, int(program.shortest[program.start]) + _TRIAL_WIDTH)
-        texts = Drawer(Request(grammar, sizes, seed=0, distribution="cover")).batch(0, _TRIALS).samples
+        texts = Drawer(Request(grammar, sizes, seed=0, steering=Steering("cover"))).batch(0, _TRIALS).samples
         return all(rejection(text) is None for text in texts)
     except EmptyError:
         return False

@@ -8,6 +8,7 @@ from gramsample import pipeline
 from gramsample.engine.sizes import SizeRange
 from gramsample.sampling.drawer import Drawer, Rejection
 from gramsample.sampling.request import Request
+from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
 from gramsample.text.speller import END, Token, text_of
 from gramsample.trees.edits import UNTOUCHED, Edits, respelled_gap, with_gaps
@@ -25,26 +26,30 @@ class Examples:
     """Safe across threads. Every text lies within the sizes, and `rejection` has nothing against it."""
 
     def __init__(
-        self, grammar: Grammar, sizes: SizeRange, distribution: str, rejection: Rejection | None
+        self, grammar: Grammar, sizes: SizeRange, steering: Steering, rejection: Rejection | None
     ) -> None:
-        drawer = Drawer(Request(grammar, sizes, seed=0, distribution=distribution), rejection)
+        self._drawer = drawer = Drawer(Request(grammar, sizes, seed=0, steering=steering), rejection)
         self.language, self._rejection = drawer.language, rejection
-        self._edits, form = Edits(grammar, drawer.language), pipeline.as_written(grammar, ())
+        self._edits, form = Edits(grammar, drawer.language), pipeline.as_written(grammar, steering.weights)
         self._most = sizes.top(form.program)
         start, shortest = self.language.cfg.start, self._edits.shortest_trees
         self._simplest_tree = self._edits.simplest(start) if sizes.least else shortest[start]
         short = self._simplest_tree.size < sizes.least
         self._padded = Padding(self._edits, form, sizes.least, self._most).padded if short else tokens_of
         # A seed is the number of a sample. All seeds share one set of pools.
-        self.sample = lru_cache(RECENT_SAMPLES)(lambda seed: drawer.tokens(seed, epoch_of=0))
-        self._tree = lru_cache(RECENT_SAMPLES)(lambda seed: self._edits.tree(self.sample(seed)))
+        self.sample = lru_cache(RECENT_SAMPLES)(lambda seed: drawer.drawn(seed, epoch_of=0))
+        self._tree = lru_cache(RECENT_SAMPLES)(lambda seed: self._edits.tree(self.sample(seed).tokens))
         self.simplest = self._arranged([*self._padded(self._simplest_tree), Token(END)])
         # The first sample builds the speller's tables, and tells if there is no hope of any.
         self.sample(0)
 
+    def hooked(self, text: str, seed: int) -> str | None:
+        """What the hooks make of a seed's sample, or of what is left of it."""
+        return self._drawer.hooked(text, self.sample(seed).key)
+
     def reduced(self, seed: int, levels: list[int]) -> list[Token] | None:
         """None if what is left has no text that will do."""
-        sample = self.sample(seed)
+        sample = self.sample(seed).tokens
         count = _structure_levels(sample)
         structure, spelling = levels[:count], levels[count:]
         if min(structure, default=KEPT) >= KEPT and min(spelling, default=UNTOUCHED) >= UNTOUCHED:

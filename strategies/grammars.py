@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -10,9 +11,12 @@ from hypothesis import reject
 from hypothesis import strategies as st
 
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import OptionError, check_choice
+from gramsample.errors import OptionError
+from gramsample.formats.inputs import Inputs
 from gramsample.limits import KEPT_GRAMMARS
-from gramsample.sampling.request import DISTRIBUTIONS
+from gramsample.sampling.hooks import Hook
+from gramsample.sampling.request import in_natural_unit
+from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
 from gramsample.text.speller import text_of
 
@@ -37,7 +41,12 @@ def from_cfg(
     unit: str | None = None,
     alphabet: st.SearchStrategy[str] | Collection[str] | None = None,
     explicit: Mapping[str, st.SearchStrategy[str]] | None = None,
-    distribution: str = "uniform",
+    distribution: str | None = None,
+    like: Inputs | None = None,
+    weight: Mapping[str, float] | None = None,
+    dictionary: Inputs | None = None,
+    style: str | None = None,
+    hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
     check: bool | None = None,
 ) -> st.SearchStrategy[str]:
     """A strategy for the texts of a context-free grammar, ambiguous or not.
@@ -55,7 +64,9 @@ def from_cfg(
         alphabet: The characters that may appear: a `characters()` or `sampled_from()` strategy, a union of
             them, a collection of characters, `"unicode"`, `"ascii"` or a class such as `"[a-z ]"`.
         explicit: A strategy for the text of each of some terminals, by name. Its values are written as drawn.
-        distribution: `uniform` over words, or `cover`, which reaches every production that fits.
+        distribution: `uniform`, `natural` or `cover`, as for `Sampler`. By default it is `uniform` in token
+            unit, and in char unit `natural` with the style `mixed`.
+        like, weight, dictionary, style, hooks: As for `Sampler`. Hooks also run on every shrunk example.
         check: Give only texts that the grammar's own Lark parser accepts. By default on for a `lark.Lark`,
             though an Earley parser is then spared the long texts, which are valid by construction.
 
@@ -64,8 +75,7 @@ def from_cfg(
     """
     options = dict(locals())
     del options["grammar"]
-    shown = {**options, "distribution": None if distribution == "uniform" else distribution}
-    return lazy("from_cfg", grammar, shown, partial(_text_drawer, grammar, **options))
+    return lazy("from_cfg", grammar, options, partial(_text_drawer, grammar, **options))
 
 
 def _text_drawer(
@@ -75,17 +85,24 @@ def _text_drawer(
     min_size: int | None,
     max_size: int | None,
     explicit: object,
-    distribution: str,
     check: object,
-    **reading: Any,
+    start: object,
+    unit: object,
+    alphabet: object,
+    **steered: Any,
 ) -> Callable[[st.DrawFn], str]:
     sizes = SizeRange.of(size, min_size, max_size)
-    check_choice("distribution", distribution, DISTRIBUTIONS)
-    grammar = _grammar(source, **reading)
+    grammar = _grammar(source, start=start, unit=unit, alphabet=alphabet)
+    steering = Steering.of(grammar, "natural" if grammar.unit == "char" else "uniform", **steered)
+    if steered["distribution"] or steering.examples:
+        grammar = in_natural_unit(grammar, steering)
+    elif grammar.unit == "char":
+        # A test should still meet odd characters and stray white space.
+        steering = replace(steering, style=steering.style or "mixed")
     strategies = {} if explicit is None else checked_strategies(explicit, grammar)
     declared = [name for name in strategies if grammar.terminals[name].pattern is None]
     if declared:
-        tokens = dict.fromkeys(declared, _STAND_IN) | dict(grammar.tokens)
+        tokens = dict.fromkeys(declared, (_STAND_IN,)) | grammar.given_pools()
         grammar = _grammar(grammar, token=tuple(tokens.items()))
     check_spelled = full_check if check else spelled_check
     if check is None:
@@ -94,20 +111,23 @@ def _text_drawer(
     if not isinstance(check, bool):
         raise OptionError(f"check={check!r} must be True or False")
     rejection = check_spelled(grammar) if check and not declared else None
-    examples = _examples(grammar, sizes, distribution, rejection)
+    examples = _examples(grammar, sizes, steering, rejection)
     own = Explicit(strategies, grammar, examples.language) if strategies else None
 
     def draw_text(draw: st.DrawFn) -> str:
         seed = draw_seed(draw)
-        sample = text = examples.sample(seed) if seed else examples.simplest
+        sample = text = examples.sample(seed).tokens if seed else examples.simplest
         if seed and sample:
             text = examples.reduced(seed, draw_levels(draw, levels_needed(sample)))
         if sample is None or text is None:
             reject()
-        if own is None:
+        if own is None and steering.hooks is None:
             return text_of(text)
-        written, lexes = own.written(draw, sample, text)
-        if check and (check_spelled if lexes else full_check)(grammar)(written) is not None:
+        spelled, lexes = own.written(draw, sample, text) if own else (text_of(text), True)
+        written = examples.hooked(spelled, seed)
+        if written is None or (
+            check and (check_spelled if lexes else full_check)(grammar)(written) is not None
+        ):
             reject()
         return written
 

@@ -70,8 +70,12 @@ def sample(
     size: str | None = None,
     samples: int = 10,
     seed: int | None = None,
-    distribution: str = "uniform",
+    distribution: str | None = None,
+    like: list[Path] | None = None,
     weight: list[str] | None = None,
+    dictionary: list[Path] | None = None,
+    style: str | None = None,
+    hooks: Path | None = None,
     distinct: bool = False,
     invalid: bool = False,
     check: bool = False,
@@ -89,13 +93,13 @@ def sample(
 
     Examples:
       gramsample sample examples/json.lark -n 15
+      gramsample sample examples/json.lark -n 15 --distribution natural
       gramsample sample examples/python.lark --indent -n 60..80 --out-dir programs
       gramsample sample --format regex '\\[a-z]+@\\[a-z]+' -n 12 --output jsonl
     """
-    others = _others(locals(), "size", "samples", "weight", "output", "out_dir")
+    others = options.steering(_others(locals(), "size", "samples", "output", "out_dir"))
     least, most = options.size_range(size)
-    weights = options.numbers("--weight", weight)
-    sampler = gramsample.Sampler(source, min_size=least, max_size=most, weight=weights, **others)
+    sampler = gramsample.Sampler(source, min_size=least, max_size=most, **others)
     note(f"guarantee: {sampler.guarantee or 'none, not uniform'}; seed: {sampler.seed}")
     if sampler.hint and sys.stderr.isatty():
         note(f"hint: {sampler.hint}")
@@ -186,7 +190,12 @@ def fuzz(
     samples: int = 1000,
     seed: int | None = None,
     invalid: bool = False,
-    distribution: str = "cover",
+    distribution: str | None = None,
+    like: list[Path] | None = None,
+    weight: list[str] | None = None,
+    dictionary: list[Path] | None = None,
+    style: str | None = None,
+    hooks: Path | None = None,
     timeout: float = 5.0,
     jobs: int | None = None,
     out_dir: Path,
@@ -202,7 +211,7 @@ def fuzz(
       gramsample fuzz examples/json.lark --out-dir findings -- ./parser {}
       gramsample fuzz examples/json.lark --invalid --out-dir findings -- jq .
     """
-    others = _others(locals(), "target", "size", "seed")
+    others = options.steering(_others(locals(), "target", "size", "seed"))
     least, most = options.size_range(size)
     seed = secrets.randbits(32) if seed is None else seed
     note(f"seed: {seed}")

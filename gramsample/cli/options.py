@@ -25,13 +25,20 @@ _FLAGS = {
         "--samples -k K": "How many to draw.",
         "--seed S": "Repeats a run. (default: chosen, and reported)",
         "inspect --seed S": "For the estimates and the search for ambiguity.",
-        "--distribution uniform|cover": "{}: uniform over words, or reaching every production.",
-        "--weight TERMINAL=W": "Each use of the terminal makes a word W times as likely. May be repeated.",
         "--distinct": "Leave out repeats.",
         "--invalid": "Near misses, one edit outside the language.",
         "--check": "Keep only what the grammar's own Lark parser accepts.",
         "count --epsilon E": "The relative error to aim for.",
         "--delta D": "The probability of missing that aim.",
+    },
+    "Steering": {
+        "--distribution uniform|natural|cover": "{}. Natural is the readable one. (default: uniform)",
+        "fuzz --distribution uniform|natural|cover": "{}. (default: cover)",
+        "--like PATH": "Learn from this file or folder of examples. Implies natural. May be repeated.",
+        "--weight NAME=W": "Each use of a terminal or rule makes a word W times as likely. May be repeated.",
+        "--dictionary FILE": "Words for the terminals that they fit: in AFL's format, or one a line.",
+        "--style tidy|compact|rough|mixed": "Spellings and ignorable text: {}.",
+        "--hooks FILE.py": "Defines HOOKS: functions that rewrite or reject the nodes of a sample.",
     },
     "Running": {
         "--jobs J": "Processes to use. The output is the same.",
@@ -63,7 +70,7 @@ _FLAGS = {
         "--parser earley|lalr|cyk": "For Lark: {}.",
         "--lexer basic|contextual|dynamic|dynamic_complete": "For Lark: {}.",
         "--indent": "For Lark: Python-style _NEWLINE, _INDENT and _DEDENT.",
-        "--token NAME=TEXT": "The text of a terminal. May be repeated.",
+        "--token NAME=TEXT": "A text for a terminal or a rule. Repeat a NAME for a pool of texts.",
         "--variables N": "For a circuit: its number of variables.",
         "--project LIST": "For a circuit: the variables to keep, as in 1..40,57.",
         "--limit NAME=N": "Change a limit. May be repeated.",
@@ -127,6 +134,13 @@ def as_command(function: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def steering(values: dict[str, Any]) -> dict[str, Any]:
+    """A command's flags, with those that steer samples in the library's types."""
+    paths = {name: [*map(Path, values[name])] if values[name] else None for name in ("like", "dictionary")}
+    hooks = None if values["hooks"] is None else Path(values["hooks"])
+    return {**values, **paths, "hooks": hooks, "weight": numbers("--weight", values["weight"])}
+
+
 def size_range(text: str | None) -> tuple[int | None, int | None]:
     """The ends of `N`, `A..B`, `A..` or `..B`."""
     if text is None:
@@ -140,22 +154,22 @@ def size_range(text: str | None) -> tuple[int | None, int | None]:
     return least, most
 
 
-def assignments(flag: str, texts: Sequence[str] | None, *, numbers: bool = False) -> dict[str, str]:
+def assignments(flag: str, texts: Sequence[str] | None, *, numbers: bool = False) -> dict[str, list[str]]:
     """`NAME=VALUE` pairs. A name may hold `=` where the value is a number, and otherwise the value may."""
-    pairs = {}
+    pairs: dict[str, list[str]] = {}
     for text in texts or ():
         name, equals, value = text.rpartition("=") if numbers else text.partition("=")
         if not name or not equals:
             raise GramsampleError(
                 f"{flag} {text}: give a name and a value, as in NAME={'2' if numbers else 'text'}"
             )
-        pairs[name] = value
+        pairs.setdefault(name, []).append(value)
     return pairs
 
 
 def numbers(flag: str, texts: Sequence[str] | None) -> dict[str, float]:
     values: dict[str, float] = {}
-    for name, text in assignments(flag, texts, numbers=True).items():
+    for name, (*_, text) in assignments(flag, texts, numbers=True).items():
         try:
             value = float(text)
         except ValueError:

@@ -24,6 +24,7 @@ from gramsample.sampling.loop import Loop
 from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import checking_parser
 from gramsample.text.model import Grammar
+from gramsample.text.style import EDGES, Style
 from gramsample.trees.building import TreeBuilder
 from gramsample.trees.parsing import parser_of
 from gramsample.trees.tree import Tree, rules_of, tokens_of
@@ -102,8 +103,9 @@ class _SuiteSearch:
         builder = TreeBuilder(language.cfg, grammar.productions)
         self._speller, self._shortest = language.speller, builder.shortest
         self._check_size()
-        self.lalr = own is not None and own.algorithm == "lalr"
-        self._rejection = own.rejection if own and (self.lalr or check) else None
+        # The parser knows nothing of the productions that stand for a rule's pool.
+        self.lalr = own is not None and own.algorithm == "lalr" and grammar.unpooled is None
+        self._rejection = own.rejection if own and (own.algorithm == "lalr" or check) else None
         self.entries: dict[str, _Text] = {}
         self.reached: set[int] = set()
         self.reasons = obstacles(grammar, self._shortest)
@@ -175,7 +177,9 @@ class _SuiteSearch:
             return text
 
         most = _ATTEMPTS_EARLEY if self._rejection and not self.lalr else _ATTEMPTS
-        loop = Loop(derive(self._seed, goal), words, partial(self._speller.spell, edges=True), objection)
+        loop = Loop(
+            derive(self._seed, goal), words, partial(self._speller.spell, style=Style(EDGES)), objection
+        )
         loop.run(np.zeros(1, np.uint64), lambda attempt: attempt < min(most, len(failures) + _UNSPELLED))
         if len(trees) == 1:
             self._blame(trees[0])

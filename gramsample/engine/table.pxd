@@ -38,6 +38,8 @@ cdef class Table:
     cdef const int64_t[::1] base, share_base, order
     cdef Scaled[::1] values, sums
     cdef double[::1] shares
+    cdef const double[::1] factors
+    cdef bint weighted
     cdef Pool* pools
 
     cdef int64_t compute(self, int32_t symbol, int32_t length) noexcept nogil

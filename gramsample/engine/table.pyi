@@ -8,7 +8,11 @@ from gramsample.engine.layout import Layout
 class Table:
     @property
     def layout(self) -> Layout: ...
-    def __init__(self, layout: Layout, weights: Sequence[float]) -> None: ...
+    def __init__(
+        self, layout: Layout, weights: Sequence[float], factors: NDArray[np.float64] | None = None
+    ) -> None:
+        """A weight for each letter, and perhaps a factor above 0 for each rule."""
+
     def fill(self, last: int = -1) -> Table:
         """Compute nodes in order, up to and including the one with this index, or to the end."""
 
@@ -22,4 +26,7 @@ class Table:
         """Every node's `log2`; minus infinity where there is no word."""
 
     def push_down(self, visits: NDArray[np.float64]) -> None:
-        """Given how often walks start at each node, add how often they reach each, passing through pools."""
+        """Given how often walks start at each node, add how often they reach each, passing through pools.
+
+        It is for a table without factors.
+        """

@@ -2,7 +2,8 @@
 
 `settle` replaces a node's value by a better one, and gives it a pool of words; nodes filled after
 that build on the new value. `shares` holds, for each node, the running total of its rules' sums,
-on the node's own scale, so that a walk need not add them up again.
+on the node's own scale, so that a walk need not add them up again. With `factors`, each rule's sum is
+multiplied by its factor, and the table is that of a weighted grammar.
 """
 
 cimport cython
@@ -29,7 +30,7 @@ cdef inline Scaled normalised(double mantissa, int64_t exponent) noexcept nogil:
 
 @cython.final
 cdef class Table:
-    def __init__(self, layout, weights):
+    def __init__(self, layout, weights, factors=None):
         cdef int32_t letter
         rules = layout.program.rules
         self.layout = layout
@@ -37,6 +38,7 @@ cdef class Table:
         self.low, self.high, self.base, self.share_base = layout.low, layout.high, layout.base, layout.share_base
         self.symbols, self.lengths, self.order = layout.symbols, layout.lengths, layout.order
         self.letters = len(weights)
+        self.factors, self.weighted = factors, factors is not None
         self.values = np.zeros(len(layout.order), SCALED)
         self.sums = np.zeros(np.diff(rules.first).max(initial=0), SCALED)
         self.shares = np.zeros(layout.shares)
@@ -90,6 +92,8 @@ cdef class Table:
                         scale = exponent
                     total += product(lefts, rights, scale)
                 steps += max(most - least, 0)
+            if self.weighted:
+                total *= self.factors[first + index]
             self.sums[index] = normalised(total, scale)
             top = max(top, self.sums[index].exponent)
 

@@ -42,6 +42,8 @@ cdef inline int32_t choose_split(Table table, int32_t rule, Span span, double ta
     cdef int64_t exponent = table.values[table.base[span.symbol] + span.length].exponent
     cdef int64_t lefts = table.base[left], rights = table.base[right] + span.length
     cdef double share
+    if table.weighted:
+        target /= table.factors[rule]
     while least <= most:
         share = product(&table.values[lefts + least], &table.values[rights - least], exponent)
         # If rounding leaves some of the target over, the last split with words takes it.

@@ -102,12 +102,22 @@ class Builder:
         self.rules: dict[str, list[Expression]] = {}
         self.terminals: dict[str, Terminal] = {}
         """Terminals that references may name. Lowering adds those that stand in expressions."""
+        self.probabilities: dict[str, list[float]] = {}
+        """For some rules, those of their alternatives."""
+        self._weights: dict[Production, float] = {}
         self.refusals: dict[str, str] = {}
         """Why a name cannot be sampled; an error only if the start reaches it."""
 
     def add(self, name: str, expression: Expression) -> None:
         """Defines a rule, or gives it a further alternative."""
         self.rules.setdefault(name, []).append(expression)
+
+    def state_probabilities(self, stated: Mapping[str, list[float | None]]) -> None:
+        """One for each alternative of each rule. Those that are None share evenly what the others leave."""
+        if any(each is not None for given in stated.values() for each in given):
+            for name, given in stated.items():
+                rest = max(1 - sum(filter(None, given)), 0) / max(given.count(None), 1)
+                self.probabilities[name] = [rest if each is None else each for each in given]
 
     def repeat(self, item: Expression, least: int, most: int | None, offset: int) -> Repeat:
         """A repeat whose counts are checked."""
@@ -127,6 +137,7 @@ class Builder:
         for name, alternatives in self.rules.items():
             if name in reached:
                 lowering.add_rule(name, Choice(tuple(alternatives)))
+        self._weights = lowering.probabilities
         return (*lowering.productions, *lowering.helper_productions)
 
     def unused(self, start: str) -> tuple[str, ...]:
@@ -141,17 +152,18 @@ class Builder:
         """A name that the user gave, in angle brackets if the grammar writes it so."""
         return f"<{name}>" if f"<{name}>" in reachable(self._uses().get, self.rules) else name
 
-    def grammar(self, start: str, token: Mapping[str, str]) -> Grammar:
+    def grammar(self, start: str, token: Mapping[str, tuple[str, ...]]) -> Grammar:
         """The grammar of a format without a lexer. A token may also stand for a rule, defined or not."""
         names = reachable(self._uses().get, self.rules).keys() - self.terminals.keys()
-        self.rules |= {name: [literal(text)] for name, text in token.items() if name in names}
+        self.rules |= {name: [*map(literal, pool)] for name, pool in token.items() if name in names}
+        self.probabilities = {name: each for name, each in self.probabilities.items() if name not in token}
         productions = self.productions(start)
         used = {name for production in productions for name in production.body}
         terminals = {name: terminal for name, terminal in self.terminals.items() if name in used}
-        rest = {name: text for name, text in token.items() if name not in names}
+        rest = {name: pool for name, pool in token.items() if name not in names}
         texts = texts_by_terminal(self.source.name, terminals, rest, sorted(names))
         grammar = Grammar(self.source.name, productions, terminals, start, "char", PlainFrontend())
-        return replace(grammar, tokens=texts, unused=self.unused(start))
+        return replace(grammar, tokens=texts, probabilities=self._weights, unused=self.unused(start))
 
     def undefined(self, reference: Reference) -> SourceError:
         name = reference.name
@@ -177,14 +189,20 @@ class _Lowering:
     def __init__(self, builder: Builder) -> None:
         self.productions: list[Production] = []
         self.helper_productions: list[Production] = []
+        self.probabilities: dict[Production, float] = {}
         self._builder = builder
         self._rule = ""
         self._helpers: dict[str | tuple[_Body, ...], str] = {}
 
-    def add_rule(self, name: str, expression: Expression) -> None:
+    def add_rule(self, name: str, expression: Choice) -> None:
         self._rule = name
         bodies = self._bodies(expression) or [(name,)]  # Every name needs a production, even a dead one.
         self._emit(self.productions, name, bodies)
+        for option, probability in zip(
+            expression.options, self._builder.probabilities.get(name, ()), strict=False
+        ):
+            for production in (Production(name, body, name) for body in self._bodies(option)):
+                self.probabilities[production] = self.probabilities.get(production, 0) + probability
 
     def _emit(self, productions: list[Production], head: str, bodies: Iterable[_Body]) -> None:
         productions.extend(Production(head, body, self._rule) for body in bodies)

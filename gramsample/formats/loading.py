@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -13,7 +13,7 @@ from gramsample.automata.patterns.parser import parse_alphabet
 from gramsample.errors import LimitError, OptionError, check_choice, check_integer
 from gramsample.formats.decoding import read_source, source_of
 from gramsample.formats.detection import FORMATS, detect
-from gramsample.formats.rules import check_start_finishes, texts_by_terminal, without_unreachable
+from gramsample.formats.rules import check_start_finishes, without_unreachable
 from gramsample.formats.source import Options, Source
 from gramsample.limits import Limits
 from gramsample.text.model import Grammar
@@ -43,7 +43,7 @@ def load(
     parser: str | None = None,
     lexer: str | None = None,
     indent: bool = False,
-    token: Mapping[str, str] | None = None,
+    token: Mapping[str, str | Sequence[str]] | None = None,
     variables: int | None = None,
     project: str | Iterable[int] | None = None,
     limit: Mapping[str, int] | None = None,
@@ -59,7 +59,7 @@ def load(
         parser: For Lark: `earley`, `lalr` or `cyk`.
         lexer: For Lark: `basic`, `contextual`, `dynamic` or `dynamic_complete`.
         indent: For Lark: treat `_NEWLINE`, `_INDENT` and `_DEDENT` as Python does. Implies `lalr`.
-        token: A fixed text for each of some terminals, such as `{"NAME": "x"}`.
+        token: A text, or a pool of texts, for each of some terminals and rules: `{"NAME": ["x", "y"]}`.
         variables: For a circuit: its number of variables, where the file does not say.
         project: For a circuit: the variables to keep, as numbers or as in `"1..40,57"`.
         limit: New values for limits, such as `{"size": 10**7}`.
@@ -98,7 +98,7 @@ def loads(
     parser: str | None = None,
     lexer: str | None = None,
     indent: bool = False,
-    token: Mapping[str, str] | None = None,
+    token: Mapping[str, str | Sequence[str]] | None = None,
     variables: int | None = None,
     project: str | Iterable[int] | None = None,
     limit: Mapping[str, int] | None = None,
@@ -133,16 +133,19 @@ def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar
         return result
     check_start_finishes(result)
     result = without_unreachable(result)
-    return replace(
+    result = replace(
         result,
         unit=given.get("unit", result.unit),
+        stated_unit="unit" in given,
         alphabet=_ranges(given["alphabet"]) if "alphabet" in given else result.alphabet,
-        tokens=texts_by_terminal(result.name, result.terminals, options.token)
-        if result.frontend.has_lexer
-        else result.tokens,
         limits=options.limits,
         reread=cast("Callable[..., Grammar]", partial(_read, origin, **given)),
     )
+    if options.token and result.frontend.has_lexer:
+        from gramsample.formats.pools import pooled
+
+        return pooled(result, options.token)
+    return result
 
 
 def _format_of(origin: object, given: str | None) -> str:
@@ -168,10 +171,6 @@ def _options(format: str, given: Mapping[str, Any]) -> Options:
     start, token, project = given.get("start"), given.get("token", {}), given.get("project")
     if not isinstance(start, str | None):
         raise OptionError(f"start={start!r} must be the name of a rule")
-    if not isinstance(token, Mapping) or not all(
-        isinstance(part, str) for item in token.items() for part in item
-    ):
-        raise OptionError(f"token={token!r} must map names to texts, as in token={{'NAME': 'x'}}")
     if not isinstance(project, Iterable | None):
         raise OptionError(f"project={project!r} must list variables, as in [1, 2, 57] or '1..40,57'")
     return Options(
@@ -179,10 +178,22 @@ def _options(format: str, given: Mapping[str, Any]) -> Options:
         parser=given.get("parser"),
         lexer=given.get("lexer"),
         indent=bool(given.get("indent")),
-        token=dict(token),
+        token=_pools(token),
         variables=given.get("variables"),
         project=project if isinstance(project, str | None) else tuple(project),
         limits=_limits(given.get("limit")),
+    )
+
+
+def _pools(token: object) -> dict[str, tuple[str, ...]]:
+    if isinstance(token, Mapping):
+        pools = {
+            name: tuple(pool) if isinstance(pool, list | tuple) else (pool,) for name, pool in token.items()
+        }
+        if all(pool and all(isinstance(text, str) for text in (name, *pool)) for name, pool in pools.items()):
+            return pools
+    raise OptionError(
+        f"token={token!r} must map names to a text or a list of texts, as in token={{'NAME': ['x', 'y']}}"
     )
 
 

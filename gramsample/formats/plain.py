@@ -16,8 +16,14 @@ class PlainFrontend(Frontend):
 
     def tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
         plain = PatternTokeniser(grammar.matched(), letters, (), Texts.full_matches)
-        separated = grammar.separator and grammar.unit == "token"
-        return [_Separating(plain, grammar.separator) if separated else plain]
+        if not grammar.separator or (grammar.stated_unit and grammar.unit == "char"):
+            return [plain]
+        # Where no unit is stated, uniform samples have no separators, and natural ones have.
+        separating = _Separating(plain, grammar.separator)
+        return [separating] if grammar.stated_unit else [plain, separating]
+
+    def lenient_tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
+        return self.tokenisers(grammar, letters)
 
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> Lexer:
         return _NoLexer([grammar.terminals[name].pattern for name in letters], library)

@@ -93,8 +93,11 @@ def check_start_finishes(grammar: Grammar) -> None:
 
 
 def texts_by_terminal(
-    source_name: str, terminals: Mapping[str, Terminal], token: Mapping[str, str], rules: Sequence[str] = ()
-) -> dict[str, str]:
+    source_name: str,
+    terminals: Mapping[str, Terminal],
+    token: Mapping[str, tuple[str, ...]],
+    rules: Sequence[str] = (),
+) -> dict[str, tuple[str, ...]]:
     """The user's texts by terminal name. A terminal may also be given by its label."""
     names = {terminal.label: name for name, terminal in terminals.items()} | {
         name: name for name in terminals
@@ -104,6 +107,6 @@ def texts_by_terminal(
             known = [*rules, *(terminal.label for terminal in terminals.values())]
             remedy = suggestion(given, known) or f"; it has {listed(known) or 'none'}"
             raise OptionError(
-                f"{source_name}: token {given!r} is not a terminal that the grammar uses{remedy}"
+                f"{source_name}: token {given!r} is not a terminal or a rule that the grammar uses{remedy}"
             )
     return {names[given]: text for given, text in token.items()}

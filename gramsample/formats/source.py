@@ -28,7 +28,7 @@ class Options:
     parser: str | None = None
     lexer: str | None = None
     indent: bool = False
-    token: Mapping[str, str] = field(default_factory=dict)
+    token: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     variables: int | None = None
     project: str | tuple[int, ...] | None = None
     limits: Limits = field(default_factory=Limits)

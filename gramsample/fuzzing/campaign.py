@@ -22,7 +22,7 @@ from gramsample.fuzzing.runner import Runner
 from gramsample.fuzzing.targets import PLACEHOLDER, CommandJob, FunctionJob, Job
 from gramsample.sampling.drawer import Drawer
 from gramsample.sampling.workers import Workers
-from gramsample.text.speller import text_of, word_of
+from gramsample.text.speller import word_of
 
 _ROUND_A_JOB = 16  # Inputs a round: enough to keep the jobs busy, and few to waste if the run stops.
 _PROBES = 20  # Valid inputs that must all be rejected before the target is taken to be set up wrongly.
@@ -114,10 +114,11 @@ class Campaign:
         options = self._options
         request = options.request
         drawer = Drawer(replace(request, invalid=False)) if request.invalid else self._workers.drawer
-        drawn = (text_of(drawer.tokens(number)) for number in range(_PROBES))
-        words = chain([None], (word_of(drawer.tokens(number)) for number in range(_PROBES)))
+        drawn = (drawer.drawn(number).text for number in range(_PROBES))
+        words = chain([None], (word_of(drawer.drawn(number).tokens) for number in range(_PROBES)))
         rejected: dict[str, Outcome] = {}
-        for text in chain(drawn, (findings.shrinker.simplest_text(word) for word in words)):
+        simplest = filter(None, map(findings.shrinker.simplest_text, words))
+        for text in chain(drawn, (drawer.hooked(text, 0, any_size=True) for text in simplest)):
             if text is not None and text not in rejected:
                 rejected[text] = runner.run(text)
                 if rejected[text].kind != "rejected":

@@ -45,7 +45,7 @@ class Findings:
 
     def excuse(self, text: str, outcome: Outcome) -> str | None:
         """Why the target was right to reject a word: the Lark parser that the user chose does so too."""
-        grammar = self._options.grammar
+        grammar = self._options.grammar.unpooled or self._options.grammar
         parser = grammar.frontend.own_parser
         if outcome.kind != "rejected" or parser is None or not parser.stated:
             return None
@@ -64,7 +64,8 @@ class Findings:
             if outcome.kind == "accepted" and not self._is_new_edit(number, shrink):
                 return
             if shrink:
-                trial.shrink(self._drawer.tokens(number))
+                drawn = self._drawer.drawn(number)
+                trial.shrink(drawn.tokens, partial(self._drawer.hooked, key=drawn.key, any_size=True))
         except BaseException:
             self._keep(number, trial)
             raise
@@ -74,7 +75,7 @@ class Findings:
         """An accepted input has no message to go by, so a few are shrunk, and told apart by the result."""
         if not shrink or len(self._edits) == _EDITS:
             return not any(failure.kind == "accepted" for failure in self.failures)
-        edit = kind_of_edit(self._drawer.tokens(number))
+        edit = kind_of_edit(self._drawer.drawn(number).tokens)
         is_new = edit not in self._edits
         self._edits.add(edit)
         return is_new
@@ -124,13 +125,14 @@ class _Trial:
         self._passed: set[str] = set()
         self._runs = self._timeouts = 0
 
-    def shrink(self, tokens: list[Token]) -> None:
+    def shrink(self, tokens: list[Token], hooked: Callable[[str], str | None]) -> None:
+        """What is shrunk is the input before the hooks. The target gets what they make of each step."""
         if not any(self._recurs() for _ in range(_REPEATS)):
             self.verdict = f"no, as it did not fail again in {_REPEATS} tries"
             return
         verdict = "until the limit on work was reached"
         with suppress(Exhausted), progress.task("Shrinking") as update:
-            self._findings.shrinker.shrink(tokens, partial(self._fails, update))
+            self._findings.shrinker.shrink(tokens, lambda text: self._fails(update, hooked(text)))
             verdict = "until no step made it simpler"
         self.verdict = verdict
         for _ in range(1 if self.outcome.kind == "timeout" else _REPEATS):
@@ -141,8 +143,8 @@ class _Trial:
         self.flaky |= not recurs
         return recurs
 
-    def _fails(self, update: progress.Update, text: str) -> bool:
-        if text in self._passed:
+    def _fails(self, update: progress.Update, text: str | None) -> bool:
+        if text is None or text in self._passed:
             return False
         if self._runs == _RUNS or self._timeouts == _TIMEOUTS:
             raise Exhausted

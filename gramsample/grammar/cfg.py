@@ -4,7 +4,8 @@ Symbols are integers, and the letters come first. Empty rules, unit cycles, repe
 dead or unreachable symbols are all allowed.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 
@@ -32,6 +33,8 @@ class Cfg:
     rules: tuple[Rule, ...]
     start: int
     """Never a letter."""
+    weights: Mapping[int, float] = field(default_factory=dict)
+    """The user's weights for productions, by `Rule.source`. They bear on sampling only."""
 
     def rules_by_head(self) -> list[list[Rule]]:
         grouped: list[list[Rule]] = [[] for _ in self.names]
@@ -43,7 +46,14 @@ class Cfg:
         """What each letter weighs in a sampler's table. One of weight 0 must be in no rule."""
         return [letter.members * (letter.weight or 1.0) for letter in self.letters]
 
+    def rule_weights(self) -> list[float]:
+        return [self.weights.get(rule.source, 1.0) for rule in self.rules]
+
     def without_weightless(self) -> "Cfg":
-        """Without the rules that use a letter of weight 0."""
+        """Without the rules of weight 0, and those that use a letter of weight 0."""
         banned = {symbol for symbol, letter in enumerate(self.letters) if not letter.weight}
-        return replace(self, rules=tuple(rule for rule in self.rules if banned.isdisjoint(rule.body)))
+        kept = (
+            rule for rule in self.rules if banned.isdisjoint(rule.body) and self.weights.get(rule.source, 1)
+        )
+        weights = {source: weight for source, weight in self.weights.items() if weight}
+        return replace(self, rules=tuple(kept), weights=weights)

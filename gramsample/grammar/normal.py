@@ -31,7 +31,17 @@ def normal_form(cfg: Cfg, limits: Limits, *, unambiguous: bool = False) -> Norma
     letters = len(cfg.letters)
     symbols, rules = binarised(cfg)
     nullable = [length == 0 for length in shortest_lengths(symbols, letters, rules)]
-    rules = live_rules(symbols, letters, list(_without_empty_words(rules, nullable)))
+    return assembled(
+        cfg, symbols, list(_without_empty_words(rules, nullable)), nullable[cfg.start], limits, unambiguous
+    )
+
+
+def assembled(
+    cfg: Cfg, symbols: int, rules: list[Rule], has_empty_word: bool, limits: Limits, unambiguous: bool = False
+) -> NormalForm:
+    """From rules with one or two symbols each. Their sources become the origins."""
+    letters = len(cfg.letters)
+    rules = live_rules(symbols, letters, rules)
     number = _numbering(symbols, letters, rules, cfg.start)
 
     count = 1 + max(number.values(), default=-1)
@@ -49,7 +59,7 @@ def normal_form(cfg: Cfg, limits: Limits, *, unambiguous: bool = False) -> Norma
         shortest=np.array(shortest_lengths(count, letters, final), np.int32),
         longest=np.array(_longest_lengths([list(group) for group in bodies]), np.int32),
         start=number.get(cfg.start),
-        has_empty_word=nullable[cfg.start],
+        has_empty_word=has_empty_word,
         ordered=True,
         unambiguous=unambiguous,
         oracle=recogniser_for,

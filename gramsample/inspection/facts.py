@@ -80,7 +80,7 @@ def grammar_facts(grammar: Grammar, seed: int) -> tuple[Record, list[Record], Se
         "unit": grammar.unit,
         "rules": rules,
         "productions": len(grammar.productions),
-        "terminals": [terminal.label for terminal in grammar.terminals.values()],
+        "terminals": [terminal.label for terminal in (grammar.unpooled or grammar).terminals.values()],
         "dead_rules": [rule for rule in rules if rule not in alive],
         "dead_productions": [{"production": names.production(at), "reason": why} for at, why in dead.items()],
         "unreachable_rules": list(grammar.unused),

@@ -1,21 +1,28 @@
 """Sample i of a request: its distribution, its speller and its check, put into the loop."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import EmptyError, abridged
+from gramsample.errors import EmptyError, abridged, warn
 from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.words import Words
-from gramsample.sampling.loop import Batch, Drops, Loop
+from gramsample.sampling.hooks import Hooked, Rewriter
+from gramsample.sampling.loop import Batch, Loop
 from gramsample.sampling.request import Request, checking_parser
+from gramsample.sampling.steering import Steering
 from gramsample.sampling.uniform import UniformWords
-from gramsample.text.speller import Token, text_of
+from gramsample.sampling.weighted import exactly_weighted
+from gramsample.text.model import Grammar
+from gramsample.text.speller import Language, Token, text_of
+from gramsample.text.style import COMPACT, EDGES, MIXED, STYLES, TIDY, Style, Vocabulary
 
 if TYPE_CHECKING:
     from gramsample.sampling.near_misses import NearMisses
@@ -29,7 +36,18 @@ _ATTEMPTS_AT_FIRST_SIZE = 50
 """So that dropping texts hardly skews the sizes. Each later attempt has a new size."""
 
 
+class Drawn(NamedTuple):
+    """A sample as it was spelled, and as the hooks left it."""
+
+    tokens: list[Token]
+    key: int
+    """For `Drawer.hooked`."""
+    text: str
+
+
 class WordSource(Protocol):
+    sizes: NDArray[np.int64]
+
     @property
     def guarantee(self) -> str | None:
         """None if the words are not meant to be uniform."""
@@ -51,19 +69,25 @@ class Drawer:
             cause = "it has no model to sample" if isinstance(source, Circuit) else error
             raise EmptyError(f"{source.name}: {cause}") from None
         self.near_misses: NearMisses | None = None
-        self._edges = request.distribution == "cover"
+        self._rewriter: Rewriter | None = None
         self._spell: Callable[[Words, Keys], list[Any]]
         if isinstance(source, Circuit):
             circuit = pipeline.circuit_program(source)
             self._spell = lambda words, keys: circuit.models(words)
             return
-        self.language = pipeline.language(source, request.weights)
+        steering = request.steering
+        self.language = pipeline.language(source, steering.weights)
+        self._style = _style(source, self.language, steering, self.words)
+        self._rewriter = Rewriter(source, steering.hooks) if steering.hooks else None
+        self._sizes = range(request.sizes.least, max(request.sizes.most or 0, int(self.words.sizes[-1])) + 1)
+        if source.probabilities and steering.distribution != "natural":
+            warn(f"{source.name}: its probabilities are ignored; to follow them, use --distribution natural")
         if request.invalid:
             from gramsample.sampling import near_misses
 
             self.near_misses = near_misses.NearMisses(source, self.language)
         self.speller = self.near_misses or self.language.speller
-        self._spell = partial(self.speller.spell, edges=self._edges)
+        self._spell = partial(self.speller.spell, style=self._style)
         if request.check:
             self._rejection = checking_parser(source).rejection
 
@@ -72,22 +96,36 @@ class Drawer:
 
     @property
     def guarantee(self) -> str | None:
-        return None if self.request.invalid else self.words.guarantee
+        return None if self.request.invalid or self._rewriter else self.words.guarantee
 
     def batch(self, first: int, stop: int) -> Batch:
         """Texts, or lists of signed literals, from `first` up to `stop`, which must be in one epoch."""
-        return self._run(np.arange(first, stop, dtype=np.uint64), first, self._spell, self._objection)
+        numbers = np.arange(first, stop, dtype=np.uint64)
+        rewrite = partial(self._rewriter.run, sizes=self._sizes) if self._rewriter else None
+        return self._run(numbers, first, self._spell, self._objection, rewrite)
 
-    def tokens(self, number: int, epoch_of: int | None = None) -> list[Token]:
-        """One sample of a grammar, as a spelled word. It may be drawn from the pools of another sample."""
+    def drawn(self, number: int, epoch_of: int | None = None) -> Drawn:
+        """One sample of a grammar. It may be drawn from the pools of another sample."""
 
         def spell(words: Words, keys: Keys) -> list[Any]:
-            return [self.speller.tokens(word, int(keys[0]), edges=self._edges) for word in words]
+            return [self.speller.tokens(word, int(keys[0]), style=self._style) for word in words]
+
+        def rewrite(tokens: list[Token], key: int) -> tuple[Drawn | None, int, str]:
+            text, size, reason = Hooked(text_of(tokens))
+            if self._rewriter:
+                text, size, reason = self._rewriter.run(text_of(tokens), key, self._sizes)
+            return None if text is None else Drawn(tokens, key, text), size, reason
 
         numbers, epoch = np.array([number], np.uint64), number if epoch_of is None else epoch_of
-        batch = self._run(numbers, epoch, spell, lambda tokens: self._objection(text_of(tokens)))
-        tokens: list[Token] = batch.samples[0]
-        return tokens
+        batch = self._run(numbers, epoch, spell, lambda drawn: self._objection(drawn.text), rewrite)
+        drawn: Drawn = batch.samples[0]
+        return drawn
+
+    def hooked(self, text: str, key: int, *, any_size: bool = False) -> str | None:
+        """What the hooks make of another text, such as a shrunk one; None if that will not do."""
+        return (
+            self._rewriter.run(text, key, None if any_size else self._sizes).text if self._rewriter else text
+        )
 
     def _run(
         self,
@@ -95,6 +133,7 @@ class Drawer:
         epoch: int,
         spell: Callable[[Words, Keys], list[Any]],
         objection: Callable[[Any], str | None],
+        rewrite: Callable[[Any, int], tuple[Any, int, str]] | None,
     ) -> Batch:
         seed = self.request.seed
 
@@ -102,10 +141,10 @@ class Drawer:
             size_keys = mixed(numbers, derive(seed, "size", max(attempt + 1 - _ATTEMPTS_AT_FIRST_SIZE, 0)))
             return self.words.draw(epoch, size_keys, mixed(numbers, derive(seed, "word", attempt)))
 
-        loop = Loop(seed, words, spell, objection if self._rejection else None)
+        loop = Loop(seed, words, spell, objection if self._rejection else None, rewrite)
         batch = loop.run(numbers, lambda attempt: attempt < _ATTEMPTS)
         if None in batch.samples:
-            raise EmptyError(f"{self.request.source.name}: {self._why_hopeless(batch.drops)}")
+            raise EmptyError(f"{self.request.source.name}: {self._why_hopeless(batch)}")
         return batch
 
     def _objection(self, text: str) -> str | None:
@@ -114,7 +153,13 @@ class Drawer:
             return None if reason else abridged(text)
         return None if reason is None else f"{abridged(text)} ({reason})"
 
-    def _why_hopeless(self, drops: Drops) -> str:
+    def _why_hopeless(self, batch: Batch) -> str:
+        drops = batch.drops
+        if batch.unhooked.count > drops.count:
+            return (
+                f"the hooks let none of {_ATTEMPTS:,} texts in a row through: {batch.unhooked.example}; "
+                "have them mend a text where they can, or give a wider range of sizes"
+            )
         if self.near_misses:
             return f"no near miss could be proved invalid in {_ATTEMPTS:,} tries; {self.near_misses.remedy}"
         if drops.count:
@@ -128,20 +173,40 @@ class Drawer:
         )
 
 
-def _word_source(request: Request) -> WordSource:
-    source, sizes, seed = request.source, request.sizes, request.seed
-    if not isinstance(source, Circuit):
-        source.limits.check("size", sizes.least, "the size asked for")
-        if request.distribution == "cover":
-            from gramsample.sampling.cover.words import CoverWords
+def _style(grammar: Grammar, language: Language, steering: Steering, words: WordSource) -> Style:
+    kind = STYLES.index(steering.style or ("tidy" if steering.distribution == "natural" else "mixed"))
+    kind = EDGES if kind == MIXED and steering.distribution == "cover" else kind
+    if vocabulary := getattr(words, "vocabulary", None):
+        return Style(kind, vocabulary)
+    if steering.dictionary or (grammar.unit == "char" and kind in (TIDY, COMPACT)):
+        from gramsample.sampling.natural.spellings import LetterSpellings
 
-            return CoverWords(pipeline.language(source, request.weights).cfg, source.limits, sizes, seed)
-    program = pipeline.program(source, request.method, request.weights)
+        return Style(
+            kind, Vocabulary(list(enumerate(LetterSpellings(grammar, language, steering.dictionary).usual)))
+        )
+    return Style(kind)
+
+
+def _word_source(request: Request) -> WordSource:
+    source, sizes, seed, steering = request.source, request.sizes, request.seed, request.steering
     if isinstance(source, Circuit):
+        program = pipeline.program(source, request.method)
         sizes = SizeRange(len(source.shown), len(source.shown))
         weights = [float(members) for members in program.members]
     else:
-        weights = pipeline.language(source, request.weights).cfg.letter_weights()
+        source.limits.check("size", sizes.least, "the size asked for")
+        cfg = pipeline.language(source, steering.weights).cfg.without_weightless()
+        if steering.distribution == "cover":
+            from gramsample.sampling.cover.words import CoverWords
+
+            return CoverWords(cfg, source.limits, sizes, seed)
+        if steering.distribution == "natural":
+            from gramsample.sampling.natural.words import natural_words
+
+            return natural_words(source, replace(steering, hooks=None), sizes)
+        if any(weight != 1 for weight in cfg.weights.values()):
+            return exactly_weighted(source, cfg, sizes, request.method)
+        program, weights = pipeline.program(source, request.method, steering.weights), cfg.letter_weights()
     if request.method == "paper":
         from gramsample.paper.sampler import PaperWords
 

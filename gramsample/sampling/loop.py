@@ -1,4 +1,4 @@
-"""The loop behind every text: draw a word, spell it, check the text, and draw again if it will not do."""
+"""The loop behind every text: draw a word, spell it, run the hooks, check it, and perhaps draw again."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ _ATTEMPTS_TOGETHER = 4
 
 @dataclass
 class Drops:
-    """The texts that a check refused."""
+    """The texts that a check refused, or that hooks did."""
 
     count: int = 0
     example: str | None = None
@@ -29,6 +29,7 @@ class Batch:
     samples: list[Any]
     sizes: list[int]
     drops: Drops = field(default_factory=Drops)
+    unhooked: Drops = field(default_factory=Drops)
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Loop:
     """A sample for each word, or None if it has none."""
     objection: Callable[[Any], str | None] | None = None
     """Why a sample will not do."""
+    rewrite: Callable[[Any, int], tuple[Any, int, str]] | None = None
+    """From a spelled sample and its key: another and its size, or None and the reason."""
 
     def run(self, numbers: Keys, attempts: Callable[[int], bool]) -> Batch:
         """Goes on while `attempts` allows. If a sample finds nothing, it and perhaps later ones are None."""
@@ -58,6 +61,7 @@ class Loop:
         for attempt in attempts:
             again = self._attempt(numbers[pending], attempt)
             batch.drops.add(again.drops)
+            batch.unhooked.add(again.unhooked)
             for place, sample, size in zip(pending, again.samples, again.sizes, strict=True):
                 batch.samples[place], batch.sizes[place] = sample, size
             if not (pending := [place for place in pending if batch.samples[place] is None]):
@@ -68,6 +72,11 @@ class Loop:
         words = self.words(numbers, attempt)
         keys = mixed(numbers, derive(self.seed, "text", attempt))
         batch = Batch(self.spell(words, keys), words.sizes().tolist())
+        if self.rewrite:
+            for place, sample in enumerate(batch.samples):
+                if sample is not None:
+                    batch.samples[place], batch.sizes[place], why = self.rewrite(sample, int(keys[place]))
+                    batch.unhooked.add(Drops(1, why) if why else Drops())
         if self.objection:
             for place, sample in enumerate(batch.samples):
                 if sample is not None and (reason := self.objection(sample)) is not None:

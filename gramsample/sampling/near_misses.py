@@ -25,6 +25,7 @@ from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language, Token, text_of
+from gramsample.text.style import DEFAULT_STYLE, Style
 from gramsample.trees.edits import Edits, spliced
 from gramsample.trees.parsing import TextParser
 
@@ -54,12 +55,12 @@ class NearMisses:
         self.is_invalid = invalidity_test(grammar)
         self.remedy = _remedy(grammar)
 
-    def spell(self, words: Words, keys: Keys, *, edges: bool = False) -> list[str | None]:
-        misses = (self.tokens(word, key, edges=edges) for word, key in zip(words, keys.tolist(), strict=True))
+    def spell(self, words: Words, keys: Keys, *, style: Style = DEFAULT_STYLE) -> list[str | None]:
+        misses = (self.tokens(word, key, style=style) for word, key in zip(words, keys.tolist(), strict=True))
         return [None if tokens is None else text_of(tokens) for tokens in misses]
 
-    def tokens(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[Token] | None:
-        chance = Random(key)
+    def tokens(self, word: Sequence[int], key: int, *, style: Style = DEFAULT_STYLE) -> list[Token] | None:
+        chance, word = Random(key), style.plain(Words.of([word])).letters.tolist()
         for _ in range(_EDITS):
             if (edit := self._edit(word, chance)) is None:
                 continue
@@ -67,7 +68,7 @@ class NearMisses:
             edited = [*word[:begin], *letters, *word[end:]]
             if self._parser.chart(edited):
                 continue
-            tokens = self._speller.tokens([each for each in edited if each != FOREIGN], key, edges=edges)
+            tokens = self._speller.tokens([each for each in edited if each != FOREIGN], key, style=style)
             if tokens and FOREIGN in letters:
                 tokens.insert(begin, Token(FOREIGN, self._foreign_character(chance), ""))
             return _marked(word, begin, end, tokens) if tokens and self.is_invalid(text_of(tokens)) else None
@@ -151,7 +152,7 @@ def invalidity_test(grammar: Grammar) -> Callable[[str], bool]:
 
 def _versions(grammar: Grammar) -> list[Grammar]:
     """The grammar and, if fixed texts took the place of rules, the one with those rules back."""
-    given = getattr(grammar.reread, "keywords", {}).get("token", {})
+    given = grammar.given_pools()
     if grammar.reread is None or len(given) == len(grammar.tokens) or grammar.frontend.has_lexer:
         return [grammar]
     widest = grammar

@@ -1,15 +1,19 @@
 """Everything that sample i depends on, besides i."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import TypeVar
 
 from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, check_choice, check_fraction, check_integer
+from gramsample.limits import KEPT_GRAMMARS
+from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar, OwnParser
 
-DISTRIBUTIONS = ("uniform", "cover")
+Source = TypeVar("Source", Grammar, Grammar | Circuit)
 
 
 def checking_parser(grammar: Grammar) -> OwnParser:
@@ -30,37 +34,74 @@ class Request:
     epsilon: float = 0.1
     method: str = "auto"
     overrides: Mapping[str, int] = field(default_factory=dict)
-    distribution: str = "uniform"
-    weights: pipeline.Weights = ()
+    steering: Steering = field(default_factory=Steering)
     invalid: bool = False
     check: bool = False
 
     def __post_init__(self) -> None:
         pipeline.check_source(self.source)
         check_fraction("epsilon", self.epsilon)
-        check_choice("distribution", self.distribution, DISTRIBUTIONS)
+        steering, distribution = self.steering, self.steering.distribution
         if isinstance(self.source, Circuit):
             given = {
                 "a size": self.sizes != SizeRange(),
-                "distribution='cover'": self.distribution == "cover",
-                "a weight": self.weights,
+                "like": steering.examples,
+                f"distribution={distribution!r}": distribution != "uniform",
+                "a weight": steering.weights,
+                "a dictionary": steering.dictionary,
+                "a style": steering.style,
+                "a hook": steering.hooks,
                 "invalid": self.invalid,
                 "check": self.check,
             }
             for option in filter(given.get, given):
                 raise OptionError(f"{self.source.name}: {option} does not apply to a circuit; leave it out")
-        elif self.check:
-            checking_parser(self.source)
-        if self.method == "paper" and self.weights:
+        else:
+            self._check_for(self.source)
+        if self.method == "paper" and steering.weights:
             raise OptionError("the paper's algorithm has no weights; leave them out, or use --method auto")
-        if self.method != "auto" and self.distribution == "cover":
+        if self.method != "auto" and distribution != "uniform":
             raise OptionError(f"method={self.method!r} is for the uniform distribution; leave it out")
+
+    def _check_for(self, grammar: Grammar) -> None:
+        steering = self.steering
+        if self.check:
+            checking_parser(grammar)
+        if self.invalid and steering.hooks:
+            raise OptionError("hooks give only texts in the language, and invalid only others; leave one out")
+        if grammar.unit == "char":
+            given = {
+                "a style": steering.style and steering.distribution == "uniform",
+                "a dictionary": steering.dictionary and steering.distribution != "natural",
+            }
+            for option in filter(given.get, given):
+                raise OptionError(
+                    f"{grammar.name}: in char unit, {steering.distribution} samples leave no spelling to "
+                    f"{option}; add --distribution natural, or use --unit token"
+                )
 
     def grammar_with_trees(self) -> Grammar:
         if isinstance(self.source, Circuit) or self.invalid:
             cause = "a near miss" if self.invalid else "the model of a circuit"
             raise OptionError(f"{self.source.name}: {cause} has no tree; ask for plain samples")
         return self.source
+
+
+def in_natural_unit(source: Source, steering: Steering) -> Source:
+    """Where a format's terminals are words and no unit is stated, natural samples are spaced words."""
+    if (
+        isinstance(source, Grammar)
+        and source.separator
+        and not source.stated_unit
+        and steering.distribution == "natural"
+    ):
+        return _in_tokens(source)
+    return source
+
+
+@lru_cache(KEPT_GRAMMARS)
+def _in_tokens(grammar: Grammar) -> Grammar:
+    return replace(grammar, unit="token", stated_unit=True)
 
 
 def paper_overrides(method: str, **given: int | None) -> dict[str, int]:

@@ -6,15 +6,18 @@ from collections.abc import Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
-from gramsample import pipeline, progress
+from gramsample import progress
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, check_integer, warn
+from gramsample.formats.inputs import Inputs
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.hooks import Hook
 from gramsample.sampling.loop import Batch, Drops
 from gramsample.sampling.output import Writer, records
-from gramsample.sampling.request import Request, paper_overrides
+from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
+from gramsample.sampling.steering import Steering
 from gramsample.sampling.workers import Batches, Workers
 from gramsample.text.model import Grammar
 
@@ -41,8 +44,14 @@ class Sampler:
         seed: By default one is chosen; see the attribute `seed`.
         epsilon: Where the guarantee is `empirical`, a smaller value gives larger pools.
         method: As for `count`.
-        distribution: `uniform` over words, or `cover`, which reaches every production that fits.
-        weight: A word's probability is in proportion to the product of its terminals' weights.
+        distribution: `uniform` over words, which is the default; `natural`, which is readable and
+            structured; or `cover`, which reaches every production that fits.
+        like: Examples to learn from: a `Path` is a file or a folder, and a `str` a text. Implies `natural`.
+        weight: Each use of a terminal or a rule makes a word so many times as likely. 0 bans it.
+        dictionary: Words for whichever terminals they fit. A `Path` is a file of them.
+        style: `tidy`, `compact`, `rough` or `mixed` spellings and ignorable text.
+        hooks: For some rules and terminals, a `function(node, context)` that returns a new text or None, or
+            raises `Reject`. A `Path` is a Python file that defines them as `HOOKS`.
         distinct: Leave out repeats. If no new sample can be found, a warning says so and the stream ends.
         invalid: Give near misses: texts one edit from a word, and outside the language.
         check: Keep only the texts that the grammar's own Lark parser accepts.
@@ -63,8 +72,12 @@ class Sampler:
         seed: int | None = None,
         epsilon: float = 0.1,
         method: str = "auto",
-        distribution: str = "uniform",
+        distribution: str | None = None,
+        like: Inputs | None = None,
         weight: Mapping[str, float] | None = None,
+        dictionary: Inputs | None = None,
+        style: str | None = None,
+        hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
         distinct: bool = False,
         invalid: bool = False,
         check: bool = False,
@@ -75,15 +88,24 @@ class Sampler:
         n_t: int | None = None,
         threshold: int | None = None,
     ) -> None:
-        self._request = Request(
+        steering = Steering.of(
             source,
+            "uniform",
+            distribution=distribution,
+            weight=weight,
+            like=like,
+            dictionary=dictionary,
+            style=style,
+            hooks=hooks,
+        )
+        self._request = Request(
+            in_natural_unit(source, steering),
             SizeRange.of(size, min_size, max_size),
             chosen_seed(seed),
             epsilon=epsilon,
             method=method,
             overrides=paper_overrides(method, n_s=n_s, n_t=n_t, threshold=threshold),
-            distribution=distribution,
-            weights=pipeline.checked_weights(weight),
+            steering=steering,
             invalid=invalid,
             check=check,
         )
@@ -107,13 +129,15 @@ class Sampler:
 
     @property
     def guarantee(self) -> str | None:
-        """`exact`, `proved` or `empirical`; None for `cover` and near misses, which are not uniform."""
+        """`exact`, `proved` or `empirical`; None where the samples are not meant to be uniform."""
         return self._workers.drawer.guarantee
 
     @property
     def hint(self) -> str | None:
         """One line of advice, if one big class of characters will fill most samples."""
-        uniform = isinstance(self._request.source, Grammar) and self._request.distribution == "uniform"
+        uniform = (
+            isinstance(self._request.source, Grammar) and self._request.steering.distribution == "uniform"
+        )
         return self._workers.drawer.language.hint if uniform else None
 
     @property

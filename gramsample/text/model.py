@@ -29,6 +29,10 @@ class Terminal:
     """None for a terminal that is declared without text."""
     label: str
     """What the user wrote for it: its name, or the literal or pattern if it has none."""
+    lexed_as: str | None = None
+    """For a token of a text in a rule's pool, the lexer's terminal for it."""
+    gap: str | None = None
+    """For such a token but the first, the ignorable text that the user wrote before it."""
 
 
 @dataclass(frozen=True)
@@ -106,9 +110,9 @@ class Frontend(ABC):
     def tokenisers(self, grammar: "Grammar", letters: Letters) -> Sequence[Tokeniser]:
         """The lexer, for the parser. A text's tree comes from the first of these that gives one."""
 
-    def lenient_tokeniser(self, grammar: "Grammar", letters: Letters) -> Tokeniser:
-        """One that misses no way in which any parser of the grammar might read a text."""
-        return self.tokenisers(grammar, letters)[-1]
+    def lenient_tokenisers(self, grammar: "Grammar", letters: Letters) -> Sequence[Tokeniser]:
+        """Together these miss no way in which any parser of the grammar might read a text."""
+        return self.tokenisers(grammar, letters)[-1:]
 
     # Token unit.
 
@@ -152,8 +156,16 @@ class Grammar:
     separator: str = ""
     """What stands between two terminals in token unit, in a format without a lexer."""
     alphabet: CharSet = UNICODE
-    tokens: Mapping[str, str] = field(default_factory=dict)
-    """Texts that the user fixed for terminals; they take the place of the patterns when spelling."""
+    tokens: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The user's pool of texts for some terminals. It takes the place of the pattern when spelling."""
+    unpooled: "Grammar | None" = None
+    """Where pools took the place of rules under a lexer, the grammar that still has those rules."""
+    banned: tuple[str, ...] = ()
+    """Ignored terminals that are never written."""
+    probabilities: Mapping[Production, float] = field(default_factory=dict)
+    """Those that the grammar states, for every production of each rule that has any."""
+    stated_unit: bool = False
+    """Whether the user chose the unit."""
     unused: tuple[str, ...] = ()
     """Rules that the reader dropped because the start rule cannot reach them."""
     limits: Limits = field(default_factory=Limits)
@@ -174,6 +186,24 @@ class Grammar:
             for index, production in enumerate(self.productions)
         )
         return Cfg((Letter(),) * len(letters), names, rules, number[self.start])
+
+    def lexed_as(self, names: Iterable[str]) -> list[str]:
+        return [self.terminals[name].lexed_as or name for name in names]
+
+    def given_pools(self) -> dict[str, tuple[str, ...]]:
+        """The option `token`, as the user gave it."""
+        given = getattr(self.reread, "keywords", {}).get("token", {})
+        return {name: (pool,) if isinstance(pool, str) else tuple(pool) for name, pool in given.items()}
+
+    def written_pattern(self, name: str) -> Pattern | None:
+        """That of the terminal's pool, or else its own."""
+        return Pattern.of_texts(self.tokens[name]) if name in self.tokens else self.terminals[name].pattern
+
+    def pool_patterns(self) -> dict[str, Pattern]:
+        """By name and by label, for the lexer's model: the terminals that have a pool, or are banned."""
+        pools = {**self.tokens, **dict.fromkeys(self.banned, ())}
+        names = {self.terminals[name].label: pool for name, pool in pools.items()} | pools
+        return {name: Pattern.of_texts(pool) for name, pool in names.items()}
 
     def library(self) -> Library:
         labels = {each.pattern: each.label for each in self.terminals.values() if each.pattern}

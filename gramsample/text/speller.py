@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gramsample.automata.dfa import Dfa
+from gramsample.errors import listed, warn
 from gramsample.grammar.cfg import Cfg
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
+from gramsample.text.model import Grammar
+from gramsample.text.style import DEFAULT_STYLE, Style
 
 END = -1  # The letter of a spelled word's last token, which has no text and holds the last gap.
 
@@ -45,6 +48,12 @@ def text_of(tokens: Iterable[Token]) -> str:
     return "".join([text_of(t.instead) if t.instead else (t.gap or "") + (t.text or "") for t in tokens])
 
 
+def warn_of_misfits(grammar: Grammar, terminal: str, texts: Sequence[str]) -> None:
+    verbs = ("are", "do") if len(texts) > 1 else ("is", "does")
+    label = grammar.terminals[terminal].label
+    warn(f"{grammar.name}: {listed(texts)} {verbs[0]} written for {label}, but {verbs[1]} not lex as it")
+
+
 class Speller(ABC):
     """Pickles, and is safe across threads.
 
@@ -52,11 +61,11 @@ class Speller(ABC):
     """
 
     @abstractmethod
-    def spell(self, words: Words, keys: Keys, *, edges: bool = False) -> list[str | None]:
-        """A random text for each word. `edges` favours the ends of character classes and rare branches."""
+    def spell(self, words: Words, keys: Keys, *, style: Style = DEFAULT_STYLE) -> list[str | None]:
+        """A random text for each word."""
 
     @abstractmethod
-    def tokens(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[Token] | None:
+    def tokens(self, word: Sequence[int], key: int, *, style: Style = DEFAULT_STYLE) -> list[Token] | None:
         """The text that `spell` gives for this word and key, as tokens."""
 
     @abstractmethod

@@ -51,6 +51,12 @@ class Tokeniser(ABC):
         return None
 
 
+def own_match(texts: Texts, text: str, begin: int) -> list[int]:
+    """The one match that the pattern's engine finds, as Lark's dynamic lexer reads a terminal."""
+    end = texts.match_end(text, begin)
+    return [end] if end > begin else []
+
+
 class PatternTokeniser(Tokeniser):
     """Any terminal that the parser expects may match, so a keyword may also be a name."""
 

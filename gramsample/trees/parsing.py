@@ -18,7 +18,7 @@ from gramsample.errors import END_OF_TEXT, GramsampleError, ParseError, abridged
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.text.model import Grammar, Production, Terminal
 from gramsample.text.speller import END, Token
-from gramsample.text.tokeniser import NEVER, Shift, Step, Tokeniser
+from gramsample.text.tokeniser import NEVER, PatternTokeniser, Shift, Step, Tokeniser, own_match
 from gramsample.trees.chart import Chart
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Label, Tree
@@ -60,8 +60,10 @@ class Reading:
 class TextParser:
     """Safe across threads. A `lenient` one accepts whatever any parser of the grammar might."""
 
-    def __init__(self, grammar: Grammar, lenient: bool = False) -> None:
-        self._grammar, self._lenient, frontend = grammar, lenient, grammar.frontend
+    def __init__(self, grammar: Grammar, lenient: bool = False, start: str | None = None) -> None:
+        """With a `start`, it reads the texts of that rule, cut out of their surroundings."""
+        self._grammar = grammar = grammar.unpooled or grammar
+        self._lenient, self._is_part, frontend = lenient, start is not None, grammar.frontend
         terminals, productions = dict(grammar.terminals), list(frontend.parser_productions(grammar))
         if end := frontend.end_terminal:
             terminals[end] = Terminal(end, None, END_OF_TEXT)
@@ -72,11 +74,17 @@ class TextParser:
             productions += Production(head, (), ""), Production(head, (name,), "")
         self._terminals = list(terminals.values())
         self._letters = {name: letter for letter, name in enumerate(terminals)}
-        grammar = replace(grammar, productions=tuple(productions), terminals=terminals)
-        self._earley = Earley(grammar.cfg(terminals), grammar)
+        grammar = replace(
+            grammar, productions=tuple(productions), terminals=terminals, start=start or grammar.start
+        )
+        self.builder = Earley(grammar.cfg(terminals), grammar)
+        self.productions = productions
+        """What the `rule` of a label refers to."""
         if end:
-            self._earley.letter_labels[self._letters[end]] = _HIDDEN
-        self._fixed = [(name, text) for name, text in grammar.tokens.items() if text]
+            self.builder.letter_labels[self._letters[end]] = _HIDDEN
+        self._fixed = [
+            (name, text) for name, pool in grammar.tokens.items() for text in dict.fromkeys(pool) if text
+        ]
 
     def _may_be_empty(self) -> Iterator[str]:
         grammar, names = self._grammar, self._grammar.frontend.indentation
@@ -86,13 +94,23 @@ class TextParser:
             made = self._lenient and terminal.pattern is None and name not in grammar.tokens
             made = made and not (names and name in (names.indent, names.dedent))
             texts = None if terminal.pattern is None or terminal.pattern.literal else matched.get(name)
-            if made or grammar.tokens.get(name) == "" or (texts is not None and texts.compiled.fullmatch("")):
+            if (
+                made
+                or "" in grammar.tokens.get(name, ())
+                or (texts is not None and texts.compiled.fullmatch(""))
+            ):
                 yield name
 
     @cached_property
     def _tokenisers(self) -> Iterable[Tokeniser]:
         frontend, arguments = self._grammar.frontend, (self._grammar, self._letters)
-        return [frontend.lenient_tokeniser(*arguments)] if self._lenient else frontend.tokenisers(*arguments)
+        if self._is_part:
+            # The lexer may be in another state or mode where the rule stands.
+            return [
+                *frontend.tokenisers(*arguments),
+                PatternTokeniser(self._grammar.matched(), self._letters, self._grammar.ignored, own_match),
+            ]
+        return frontend.lenient_tokenisers(*arguments) if self._lenient else frontend.tokenisers(*arguments)
 
     def may_accept(self, text: str) -> bool:
         readings = (self._read(text, tokeniser) for tokeniser in self._tokenisers)
@@ -114,10 +132,10 @@ class TextParser:
     def own_trees(self, text: str) -> Iterator[tuple[Tree, Tree]]:
         """For each start from which its own LALR parser accepts: the tree, and the leaf of the last gap."""
         own, rules = self._grammar.frontend.own_parser, self._own_rules
-        for actions in own.derivations(text) if own else ():
+        for actions in own.derivations(text) if own and not self._is_part else ():
             *steps, last = (rules[act] if isinstance(act, int) else self._leaf(text, act) for act in actions)
             assert isinstance(last, Tree)
-            yield self._earley.build(steps), last
+            yield self.builder.build(steps), last
 
     @cached_property
     def _own_rules(self) -> list[int]:
@@ -129,7 +147,7 @@ class TextParser:
         letter = self._letters.get(shift.terminal, END)
         gap = "".join([each for _, each in shift.ignored])
         token = Token(letter, text[shift.begin : shift.end], gap, shift.ignored)
-        return Tree(_HIDDEN if letter == END else self._earley.letter_labels[letter], (), token)
+        return Tree(_HIDDEN if letter == END else self.builder.letter_labels[letter], (), token)
 
     def _from_chart(self, text: str, reading: Reading) -> Tree:
         unplaced: list[tuple[str, str]] = []
@@ -150,7 +168,7 @@ class TextParser:
             letter, begin, end, gap = reading.edges[edge]
             return leaf(self._terminals[letter].name, begin, end, gap)
 
-        tree = self._earley.build(self._earley.decoded(reading.chart.actions(), shifted))
+        tree = self.builder.build(self.builder.decoded(reading.chart.actions(), shifted))
         return self._rooted(tree, leaf("", 0, 0, reading.gap))
 
     def _rooted(self, tree: Tree, last: Tree) -> Tree:
@@ -160,7 +178,7 @@ class TextParser:
         return Tree(label, (), tree.token) if tree.token else Tree(label, [*tree.parts, last])
 
     def _read(self, text: str, tokeniser: Tokeniser) -> Reading:
-        reading = Reading(chart := Chart(self._earley))
+        reading = Reading(chart := Chart(self.builder))
         # A node of the lattice is a position and a state of the tokeniser. The end lies past the text.
         arrivals: dict[tuple[int, Any], list[tuple[int, int, int]]] = {}
         queue: list[tuple[int, int, Any]] = []

@@ -10,6 +10,7 @@ import pytest
 
 import gramsample
 from gramsample.program.words import Words
+from gramsample.text.style import EDGES, Style
 from tests.spelling.oracles import arranged_pieces, language_of, lexed, parses, spelled_pieces
 
 pytestmark = pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
@@ -42,7 +43,11 @@ def texts_of(speller, word, random):
     words = Words.of([word] * 8)
     keys = np.array([random.getrandbits(64) for _ in range(8)], np.uint64)
     plain = arranged_pieces(speller, word)
-    texts = [*speller.spell(words, keys), *speller.spell(words, keys, edges=True), plain and "".join(plain)]
+    texts = [
+        *speller.spell(words, keys),
+        *speller.spell(words, keys, style=Style(EDGES)),
+        plain and "".join(plain),
+    ]
     return [text for text in texts if text is not None]
 
 

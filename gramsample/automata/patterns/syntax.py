@@ -1,7 +1,7 @@
 """A pattern, and its syntax tree: with flags applied and anchors written as look-arounds."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,6 +25,12 @@ class Pattern:
     @classmethod
     def of_text(cls, text: str) -> "Pattern":
         return cls(re.escape(text), literal=text)
+
+    @classmethod
+    def of_texts(cls, texts: Sequence[str]) -> "Pattern":
+        if len(set(texts)) == 1:
+            return cls.of_text(texts[0])
+        return cls("|".join(map(re.escape, dict.fromkeys(texts))) if texts else r"[^\s\S]")
 
 
 @dataclass(frozen=True)

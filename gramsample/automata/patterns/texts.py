@@ -1,7 +1,7 @@
 """The texts of a pattern or an automaton, ready to be drawn. Everything is worked out on first use."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -127,10 +127,17 @@ class Library:
     """One `Texts` for each source of a grammar."""
 
     def __init__(
-        self, alphabet: CharSet, limits: Limits, names: Mapping[Pattern, str], fixed: Iterable[str]
+        self,
+        alphabet: CharSet,
+        limits: Limits,
+        names: Mapping[Pattern, str],
+        pools: Collection[Sequence[str]],
     ) -> None:
         self._alphabet, self._limits, self._names = alphabet, limits, names
-        self._fixed = set(map(Pattern.of_text, fixed))
+        self._fixed = {
+            *map(Pattern.of_texts, pools),
+            *(Pattern.of_text(text) for pool in pools for text in pool),
+        }
         self._texts: dict[tuple[Source, CharSet], Texts] = {}
 
     def written(self, source: Source) -> Texts:

@@ -34,7 +34,7 @@ class AntlrFrontend(Frontend):
         return [_AntlrTokeniser([Simulator(self.rules, name) for name in each], letters) for each in choices]
 
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> AntlrLexer:
-        return AntlrLexer(self.rules, grammar.tokens, letters)
+        return AntlrLexer(self.rules, grammar.pool_patterns(), letters)
 
     def readings(self, grammar: Grammar, used: Sequence[str], matches: Matches) -> tuple[Readings, list[str]]:
         return longest_matches(grammar.name, self.rules, used, matches), []

@@ -159,17 +159,16 @@ class _AntlrSlot(Slot):
 
 
 class AntlrLexer(Lexer):
-    def __init__(self, rules: LexerRules, fixed: Mapping[str, str], letters: Sequence[str]) -> None:
+    def __init__(self, rules: LexerRules, pools: Mapping[str, Pattern], letters: Sequence[str]) -> None:
         self._rules = rules
         self._simulator = Simulator(rules)
         self._guarded = any(entry.guarded for entries in rules.modes.values() for entry in entries)
         self._letters = letters
         self._fillers: dict[str, list[tuple[str, Pattern]]] = {mode: [] for mode in rules.modes}
         for name, effect, pattern in rules.fillers:
-            filler = Pattern.of_text(fixed[name]) if name in fixed else pattern
-            self._fillers[effect.needs[0]].append((name, filler))
+            self._fillers[effect.needs[0]].append((name, pools.get(name, pattern)))
         self._bare = {mode: self._bare_slot(mode) for mode in rules.modes}
-        self._options = [self._options_of(name, name in fixed) for name in letters]
+        self._options = [self._options_of(name, name in pools) for name in letters]
 
     def _bare_slot(self, mode: str) -> Slot:
         slot = _AntlrSlot(self._simulator, Effect.staying(mode), None)

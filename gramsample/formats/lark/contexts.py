@@ -28,7 +28,7 @@ class Contexts:
         heads = dict.fromkeys(rule.origin.name for rule in parser.rules)
         columns = {name: index for index, name in enumerate([*letters, "$END", *heads])}
         rules = {id(rule): index for index, rule in enumerate(parser.rules)}
-        actions = np.zeros((len(states), len(columns)), np.int32)
+        actions = np.zeros((len(states), len(letters) + 1 + len(heads)), np.int32)
         self.present = [frozenset(numbers.values())]
         """For each context, the numbers of its terminals."""
         found: dict[frozenset[int], int] = {}
@@ -43,6 +43,8 @@ class Contexts:
             if found.setdefault(present, len(self.present)) == len(self.present):
                 self.present.append(present)
             contexts.append(found[present])
+        # Several letters may be one terminal to the lexer.
+        actions[:, : len(letters)] = actions[:, [columns[name] for name in letters]]
         self._actions, self._contexts = actions, np.array(contexts, np.int32)
         self._table = LalrTable(
             actions,

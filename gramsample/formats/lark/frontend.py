@@ -14,10 +14,10 @@ from gramsample.formats.lark.lexer import LarkLexer
 from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.readings import Scanners
 from gramsample.formats.lark.scanner import Scanner, Terminals
-from gramsample.formats.lark.tokenisers import IndentingTokeniser, own_match
+from gramsample.formats.lark.tokenisers import IndentingTokeniser
 from gramsample.text.characters.atoms import Matches, Readings
 from gramsample.text.model import Frontend, Grammar, Indentation, Terminal
-from gramsample.text.tokeniser import Letters, PatternTokeniser, Tokeniser
+from gramsample.text.tokeniser import Letters, PatternTokeniser, Tokeniser, own_match
 
 _NUMBERED_REFERENCE = re.compile(r"(?<!\\)(?:\\\\)*\\[1-9]")
 
@@ -47,11 +47,11 @@ class LarkFrontend(Frontend):
         # Of the dynamic lexer's readings, people mean that of the basic lexer: a keyword is not a name.
         return [basic] if parser.lexer == "basic" else [basic, dynamic]
 
-    def lenient_tokeniser(self, grammar: Grammar, letters: Letters) -> Tokeniser:
+    def lenient_tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
         """Each lexer but `dynamic_complete` takes some terminal's own match."""
         whole = self.own_parser.stated and self.own_parser.lexer != "dynamic_complete"
         ends = own_match if whole else tokenisers.any_match
-        return self._indenting(PatternTokeniser(grammar.matched(), letters, grammar.ignored, ends), letters)
+        return [self._indenting(PatternTokeniser(grammar.matched(), letters, grammar.ignored, ends), letters)]
 
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> LarkLexer:
         return LarkLexer(grammar, self.own_parser, letters, self._terminals(grammar, library))

@@ -13,7 +13,6 @@ import numpy as np
 
 from gramsample.automata import charset
 from gramsample.automata.dfa import Dfa, explore, refine
-from gramsample.automata.patterns.syntax import Pattern
 from gramsample.formats.lark.contexts import Contexts
 from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.scanner import Matcher, Scanner, Terminals
@@ -88,10 +87,8 @@ class LarkLexer(Lexer):
         self._parser, self._letters, self._terminals = parser, letters, terminals
         matchers, numbers = self._terminals.matchers, self._terminals.numbers
         self._ignored = [matchers[numbers[name]] for name in grammar.ignored if name in numbers]
-        self._fillers = [
-            Pattern.of_text(grammar.tokens[each.name]) if each.name in grammar.tokens else each.pattern
-            for each in self._ignored
-        ]
+        pools = grammar.pool_patterns()
+        self._fillers = [pools.get(each.name, each.pattern) for each in self._ignored]
         self._contextual = parser.lexer == "contextual"
         self._dynamic = parser.stated and parser.lexer.startswith("dynamic")
         self.greedy = parser.lexer != "dynamic_complete"

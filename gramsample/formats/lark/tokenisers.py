@@ -10,13 +10,7 @@ from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.running import Lexed
 from gramsample.formats.lark.scanner import Scanner
 from gramsample.text.model import Indentation
-from gramsample.text.tokeniser import NEVER, Letters, Step, Tokeniser
-
-
-def own_match(texts: Texts, text: str, begin: int) -> list[int]:
-    """As the dynamic lexer reads a terminal."""
-    end = texts.match_end(text, begin)
-    return [end] if end > begin else []
+from gramsample.text.tokeniser import NEVER, Letters, Step, Tokeniser, own_match
 
 
 def shorter_matches(texts: Texts, text: str, begin: int) -> list[int]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gramsample.errors import SourceError, warn
-from gramsample.formats.ebnf import Builder, Expression, Reference, choice, literal, sequence
+from gramsample.formats.ebnf import Builder, Expression, Reference, literal, sequence
 from gramsample.formats.notations.literals import python_dictionary
 from gramsample.formats.source import Options, Source
 from gramsample.text.model import Grammar
@@ -25,6 +25,8 @@ class Dictionary:
     source: Source
     rules: dict[str, list[str | list[str]]]
     """An expansion is a text with names in it, or a list of names and texts."""
+    probabilities: dict[str, list[float | None]]
+    """The option `prob` of each expansion."""
 
     @property
     def name(self) -> str:
@@ -37,7 +39,9 @@ def read(origin: Source | Dictionary, options: Options) -> Grammar:
     options.limits.check("rules", total, f"{dictionary.name}: the grammar")
     builder = _DictionaryBuilder(dictionary.source, options.limits)
     for name, expansions in dictionary.rules.items():
-        builder.add(name, choice(_expression(expansion, dictionary) for expansion in expansions))
+        for expansion in expansions:
+            builder.add(name, _expression(expansion, dictionary))
+    builder.state_probabilities(dictionary.probabilities)
     start = builder.start(options.start and builder.bracketed(options.start), ["<start>", "<START>", "start"])
     grammar = builder.grammar(start, {builder.bracketed(name): text for name, text in options.token.items()})
     texts = (text for expansions in dictionary.rules.values() for text in expansions if isinstance(text, str))
@@ -50,23 +54,30 @@ def read(origin: Source | Dictionary, options: Options) -> Grammar:
 
 
 def copied(data: object, source: Source | None = None) -> Dictionary:
-    """Checks the shape of a dictionary, and leaves out the options of its expansions."""
+    """Checks the shape of a dictionary, and leaves out the options of its expansions but `prob`."""
     source = source or Source("", "<dictionary>")
     if not isinstance(data, Mapping):
         raise SourceError(f"{source.name}: a grammar maps names to lists of expansions, as in {_EXAMPLE}")
     rules: dict[str, list[str | list[str]]] = {}
+    probabilities: dict[str, list[float | None]] = {}
     annotated = None
     for name, expansions in data.items():
         if not isinstance(name, str) or not isinstance(expansions, list | tuple) or not expansions:
             raise _error(source, str(name), f"{name!r} must name a list of expansions, as in {_EXAMPLE}")
-        rules[name] = []
+        rules[name], probabilities[name] = [], []
         for expansion in expansions:
+            options: Mapping[Any, Any] = {}
             if (
                 isinstance(expansion, list | tuple)
                 and len(expansion) == 2
                 and isinstance(expansion[1], Mapping)
             ):
-                expansion, annotated = expansion[0], annotated or name
+                expansion, options = expansion
+            annotated = annotated or (name if options.keys() - {"prob"} else None)
+            prob = options.get("prob")
+            if prob is not None and not (isinstance(prob, int | float) and 0 <= prob <= 1):
+                raise _error(source, name, f"prob={prob!r} in {name!r} must be a number from 0 to 1")
+            probabilities[name].append(prob)
             parts = expansion if isinstance(expansion, list | tuple) else [expansion]
             if not all(isinstance(part, str) for part in parts):
                 raise _error(
@@ -74,10 +85,8 @@ def copied(data: object, source: Source | None = None) -> Dictionary:
                 )
             rules[name].append(expansion if isinstance(expansion, str) else list(parts))
     if annotated:
-        warn(
-            f"{source.name}: options such as prob, pre and post are ignored (the first are in {annotated!r})"
-        )
-    return Dictionary(source, rules)
+        warn(f"{source.name}: options such as pre are ignored, first in {annotated!r}; write them as hooks")
+    return Dictionary(source, rules, probabilities)
 
 
 def _parsed(source: Source, options: Options) -> Any:

@@ -89,8 +89,12 @@ class _Literals:
                     return operator.add(first, second)
             case ast.Name() | ast.Attribute() if ast.unparse(node) in _CONSTANTS:
                 return _CONSTANTS[ast.unparse(node)]
-            case ast.Call(ast.Name("opts"), []):
-                return {}
+            case ast.Call(ast.Name("opts"), [], options):
+                return {each.arg: self.value(each.value) if each.arg == "prob" else None for each in options}
+            case ast.BinOp(
+                ast.Constant(int(top) | float(top)), ast.Div(), ast.Constant(int(bottom) | float(bottom))
+            ) if bottom:
+                return top / bottom
             case ast.Call(ast.Name("srange" | "list"), [characters], []):
                 return list(self._text(characters))
             case ast.Call(ast.Name("crange"), [ast.Constant(str(low)), ast.Constant(str(high))], []):

@@ -1,9 +1,10 @@
 """NLTK's arrow form: `S -> NP VP | 'a'`, as `CFG.fromstring` and `PCFG.fromstring` read it."""
 
-from dataclasses import replace
+import re
+from dataclasses import dataclass, replace
 
-from gramsample.errors import suggestion, warn
-from gramsample.formats.ebnf import EMPTY, Builder, Expression, Reference, literal
+from gramsample.errors import suggestion
+from gramsample.formats.ebnf import Builder, Choice, Expression, Reference, Sequence, literal, sequence
 from gramsample.formats.notations.parser import Parser, Token, tokens_of
 from gramsample.formats.source import Options, Source
 from gramsample.text.model import Grammar
@@ -24,10 +25,14 @@ _REMEDIES = {"[": "feature structures are not supported", "%": "the only directi
 def read(source: Source, options: Options) -> Grammar:
     builder = Builder(source, options.limits)
     tokens = tokens_of(source, options.limits, **_TOKENS)
+    stated: dict[str, list[float | None]] = {}
     for head, _, body in _NltkParser(builder, [token for token in tokens if token.kind != "start"]).rules():
-        builder.add(head.text, body)
-    if any(token.kind == "probability" for token in tokens):
-        warn(f"{source.name}: the probabilities are ignored, since words are drawn uniformly")
+        for option in body.options if isinstance(body, Choice) else [body]:
+            items = option.items if isinstance(option, Sequence) else (option,)
+            given = [item for item in items if isinstance(item, _Probability)]
+            builder.add(head.text, sequence(item for item in items if item not in given))
+            stated.setdefault(head.text, []).append(given[-1].value if given else None)
+    builder.state_probabilities(stated)
     start = list(builder.rules)[:1]
     for token in tokens:
         if token.kind == "start":
@@ -36,6 +41,13 @@ def read(source: Source, options: Options) -> Grammar:
                 message = f"rule {start[0]!r} is not defined{suggestion(start[0], builder.rules)}"
                 raise source.error(token.offset + len(token.text) - len(start[0]), message)
     return replace(builder.grammar(builder.start(options.start, start), options.token), separator=" ")
+
+
+@dataclass(frozen=True)
+class _Probability(Sequence):
+    """It matches the empty text."""
+
+    value: float
 
 
 class _NltkParser(Parser):
@@ -49,5 +61,9 @@ class _NltkParser(Parser):
             case "string":
                 return literal(token.text[1:-1])
             case "probability":
-                return EMPTY
+                if not re.fullmatch(r"\[(?:[0-9]+\.?|[0-9]*\.[0-9]+)\]", token.text):
+                    raise self.builder.source.error(
+                        token.offset, f"{token.text} is not a probability, as [0.5] is"
+                    )
+                return _Probability((), float(token.text[1:-1]))
         raise self.unexpected(token)

@@ -34,9 +34,16 @@ class Preferences:
 
 
 def preferences(
-    rotation: Rotation, letters: Sequence[Letter], kinds: Sequence[Hashable], sizes: NDArray[np.int64]
+    rotation: Rotation,
+    letters: Sequence[Letter],
+    kinds: Sequence[Hashable],
+    sizes: NDArray[np.int64],
+    factors: Floats,
 ) -> Preferences:
-    """`kinds` has a value for each of the program's rules. Rules of one kind count as one rule together."""
+    """`kinds` has a value for each of the program's rules. Rules of one kind count as one rule together.
+
+    `factors` has the user's weight for each of those rules, and then 1.
+    """
     rules, symbols = rotation.rules, rotation.root + 1
     shortest = [length or 0 for length in shortest_lengths(symbols, rotation.letters, rules)]
     heads = np.array([rule.head for rule in rules])
@@ -62,7 +69,7 @@ def preferences(
     top = heads == rotation.root
     fitting = len(sizes) - np.searchsorted(sizes, lengths[top] - 1)
     short[top] = long[top] = worth[sources[top]] / np.maximum(fitting, 1)
-    bias = _bias(rotation, letters, shortest, lengths)
+    bias = _bias(rotation, letters, shortest, lengths) * factors.clip(1 / _MOST_BIAS, _MOST_BIAS)[sources]
     return Preferences(short * bias, long * bias, variety)
 
 

@@ -30,7 +30,6 @@ class CoverWords:
     guarantee = None
 
     def __init__(self, cfg: Cfg, limits: Limits, sizes: SizeRange, seed: int) -> None:
-        cfg = cfg.without_weightless()
         form = normal_form(cfg, limits)
         program = form.program
         layout = layout_of(program, sizes.top(program))
@@ -48,7 +47,11 @@ class CoverWords:
             # The count table knows the nearest sizes, which the error names.
             sizes.with_words(Table(layout, program.members).fill())
         if self._walker:
-            self._preferences = preferences(rotation, cfg.letters, _kinds(cfg, form, rotation), self.sizes)
+            weights = cfg.rule_weights()
+            factors = np.array([*(weights[origin] for origin in form.origins), 1])
+            self._preferences = preferences(
+                rotation, cfg.letters, _kinds(cfg, form, rotation), self.sizes, factors
+            )
 
     def epoch_end(self, sample: int) -> None:
         return None

@@ -1,14 +1,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gramsample.text.style import Vocabulary
+
 def draw(
     letters: NDArray[np.int32],
     bounds: NDArray[np.int64],
     keys: NDArray[np.uint64],
     sets: NDArray[np.int32],
     ranges: NDArray[np.int32],
-    edges: bool,
     codes: NDArray[np.uint32],
+    variants: NDArray[np.int32],
+    kind: int,
+    vocabulary: Vocabulary | None,
 ) -> None:
     """Fills `codes`.
 

@@ -4,6 +4,9 @@ from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from gramsample.program.rng cimport next_below, next_bits
 
+cdef enum:  # See `style`.
+    MIXED, TIDY, COMPACT, ROUGH, EDGES
+
 
 def draw(
     const int32_t[::1] letters,
@@ -11,21 +14,39 @@ def draw(
     const uint64_t[::1] keys,
     const int32_t[:, ::1] sets,
     const int32_t[:, ::1] ranges,
-    bint edges,
     uint32_t[::1] codes,
+    const int32_t[::1] variants,
+    int kind,
+    vocabulary,
 ):
     cdef Py_ssize_t word, at
-    cdef int32_t letter, low, high, middle, rank
+    cdef int32_t letter, low, high, middle, rank, entry
     cdef uint64_t state
+    cdef bint edges = kind == EDGES or kind == ROUGH, known = vocabulary is not None, rough = edges
+    cdef const int32_t[::1] first = None, entries = None
+    cdef const uint32_t[::1] preferred = None
+    if known:
+        # Each text is one character, so an entry is also its place among the codes.
+        first, entries, preferred = vocabulary.first, vocabulary.entries, vocabulary.codes
     with nogil:
         for word in range(keys.shape[0]):
             state = keys[word]
+            if known and kind == MIXED:
+                rough = next_bits(&state) & 15 >= 13
             for at in range(bounds[word], bounds[word + 1]):
                 letter = letters[at]
                 low, high = sets[letter, 0], sets[letter, 1]
                 if sets[letter, 2] == 1:
                     codes[at] = ranges[low, 0]
-                elif edges and next_bits(&state) & 1:
+                    continue
+                if known and not (rough and next_bits(&state) & 1):
+                    entry = first[variants[at]]
+                    rank = first[variants[at] + 1] - entry
+                    entry = entries[entry + next_below(&state, rank)] if rank else -1
+                    if entry >= 0:
+                        codes[at] = preferred[entry]
+                        continue
+                if rough and next_bits(&state) & 1:
                     low += next_below(&state, high - low)
                     codes[at] = ranges[low, next_bits(&state) & 1]
                 else:

@@ -6,8 +6,10 @@ that lexer splits it into a word of the grammar; ignored text is part of the str
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial, reduce
+from itertools import pairwise
 from operator import or_
 
 from gramsample.automata import charset
@@ -23,11 +25,14 @@ from gramsample.graphs import reachable
 from gramsample.limits import Spend
 from gramsample.text.characters.atoms import Atoms, Skeleton
 from gramsample.text.characters.boundaries import ByContext, between_boundaries
-from gramsample.text.characters.lexing import Lexing, described, fixed_text, is_one_token
+from gramsample.text.characters.lexing import Lexing, described, is_one_token
 from gramsample.text.characters.speller import CharacterSpeller
 from gramsample.text.characters.weights import characters_of
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language
+from gramsample.text.speller import Language, warn_of_misfits
+from gramsample.text.weights import production_weights
+
+IGNORED_TEXT = "ignored text"  # The name of the symbols that spell it.
 
 _SWAMPING_SIZE = 1000  # Characters: far more than ASCII has, so a class such as "any but a quote".
 _SWAMPING_SHARE = 0.9  # Past this share of the weight, a sample has little room for anything else.
@@ -40,7 +45,11 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
             f"{grammar.name}: indentation is not context-free character by character, so unit='char' "
             "cannot count its strings; use --unit token"
         )
-    weighted = {key: characters_of(grammar, key) for key in weight}
+    weighted = {key: chars for key in weight if (chars := characters_of(grammar, key)) is not None}
+    grammar, productions = production_weights(
+        grammar, {key: weight[key] for key in weight if key not in weighted}
+    )
+    _warn_of_misfits(grammar)
     build = _side_by_side if _is_plain(grammar) else _lexed
     skeleton, atoms = build(grammar, list(weighted.values()))
     _prune(skeleton)
@@ -57,7 +66,7 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
         Letter(charset.size(chars), float(math.prod(factor for mask, factor in factors if mask & part)))
         for part, chars in zip(parts, sets, strict=True)
     ]
-    cfg = _over_letters(skeleton, atoms, parts, letters)
+    cfg = replace(_over_letters(skeleton, atoms, parts, letters), weights=productions)
     grammar.limits.check("rules", len(cfg.rules), f"{grammar.name}: the grammar over characters")
     return Language(cfg, CharacterSpeller(sets), _hint(letters, sets))
 
@@ -90,12 +99,10 @@ def _side_by_side(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, 
 
 
 def _texts_of(grammar: Grammar, name: str) -> Dfa:
-    terminal = grammar.terminals[name]
-    if name in grammar.tokens:
-        return fixed_text(grammar, name)
-    if terminal.pattern is None:
+    pattern = grammar.written_pattern(name)
+    if pattern is None:
         return Dfa((), ())
-    return compile_pattern(terminal.pattern, grammar.alphabet, grammar.limits, described(grammar, name))
+    return compile_pattern(pattern, grammar.alphabet, grammar.limits, described(grammar, name))
 
 
 def _lexed(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, Atoms]:
@@ -109,10 +116,11 @@ def _lexed(grammar: Grammar, sets: Sequence[CharSet]) -> tuple[Skeleton, Atoms]:
     lexed = [name for name in visible if any(each[name].edges for each in found.values())]
     _warn_of_missing(grammar, [name for name in terminals if name not in lexed])
     by_symbol = {context: {terminals[name]: each[name] for name in lexed} for context, each in found.items()}
-    if grammar.ignored:
-        ignored = _add_gaps(skeleton, list(terminals.values()))
+    if fillers := [name for name in grammar.ignored if name not in grammar.banned]:
+        joined = {symbol for name, symbol in terminals.items() if grammar.terminals[name].gap is not None}
+        ignored = _add_gaps(skeleton, list(terminals.values()), joined)
         for context, each in found.items():
-            by_symbol[context][ignored] = union([each[name] for name in grammar.ignored], spend)
+            by_symbol[context][ignored] = union([each[name] for name in fillers], spend)
     result = _fitted(grammar, skeleton, by_symbol, atoms)
     if len(lexed) == len(terminals) and not any(rule.head == result.start for rule in result.rules):
         warn(
@@ -140,18 +148,37 @@ def _allowance(grammar: Grammar) -> Spend:
     return grammar.limits.allowance("rules", what, steps_a_unit=_STEPS_PER_RULE, remedy="use --unit token")
 
 
-def _add_gaps(skeleton: Skeleton, terminals: Sequence[int]) -> int:
-    """Puts a gap at the start and after each terminal. Returns a new terminal, for any ignored token."""
-    ignored, gap = skeleton.fresh("ignored text"), skeleton.fresh("gap")
+def _add_gaps(skeleton: Skeleton, terminals: Sequence[int], joined: Collection[int]) -> int:
+    """Puts a gap at the start and after each terminal, unless one of `joined` comes next in its rule.
+
+    Returns a new terminal, for any ignored token.
+    """
+    ignored, gap = skeleton.fresh(IGNORED_TEXT), skeleton.fresh("gap")
     padded = {terminal: skeleton.fresh(skeleton.names[terminal]) for terminal in terminals}
     rules = [
-        rule._replace(body=tuple(padded.get(each, each) for each in rule.body)) for rule in skeleton.rules
+        Rule(
+            head,
+            tuple(each if then in joined else padded.get(each, each) for each, then in pairwise((*body, -1))),
+            source,
+        )
+        for head, body, source in skeleton.rules
     ]
     rules += [Rule(symbol, (terminal, gap)) for terminal, symbol in padded.items()]
     start = skeleton.fresh(skeleton.names[skeleton.start])
     skeleton.rules = [*rules, Rule(gap, ()), Rule(gap, (ignored, gap)), Rule(start, (gap, skeleton.start))]
     skeleton.start = start
     return ignored
+
+
+def _warn_of_misfits(grammar: Grammar) -> None:
+    library = grammar.library()
+    for name, pool in grammar.tokens.items():
+        if pattern := grammar.terminals[name].pattern:
+            matched = library.matched(pattern)
+            if misfits := [
+                text for text in dict.fromkeys(pool) if not (matched and matched.automaton.accepts(text))
+            ]:
+                warn_of_misfits(grammar, name, misfits)
 
 
 def _warn_of_missing(grammar: Grammar, names: Sequence[str]) -> None:
@@ -219,5 +246,5 @@ def _hint(letters: Sequence[Letter], sets: Sequence[CharSet]) -> str | None:
     chars = charset.union(*(sets[index] for index in big))
     return (
         f"a class of {charset.size(chars):,} characters will fill most samples; for more structure, "
-        "try --alphabet ascii, a class of your own as the alphabet, or --weight"
+        "try --distribution natural, or --alphabet ascii"
     )

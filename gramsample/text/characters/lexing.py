@@ -5,22 +5,19 @@ before the terminal if a pattern looks behind.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Automaton, Dfa, refine
 from gramsample.automata.patterns.automaton import compile_pattern, in_context
 from gramsample.automata.patterns.syntax import Pattern
-from gramsample.automata.regular import intersection
+from gramsample.automata.regular import intersection, union
 from gramsample.errors import LimitError, SourceError, listed, warn
 from gramsample.limits import Spend
 from gramsample.text.characters.atoms import Atoms, Matches, Readings
 from gramsample.text.model import Grammar
 
 _LABEL_WIDTH = 60  # A pattern is its own label, and may run to pages.
-
-
-def fixed_text(grammar: Grammar, name: str) -> Dfa:
-    return compile_pattern(Pattern.of_text(grammar.tokens[name]), grammar.alphabet, grammar.limits, name)
 
 
 def described(grammar: Grammar, name: str) -> str:
@@ -39,16 +36,24 @@ class Lexing:
 
     def __init__(self, grammar: Grammar, used: Sequence[str], sets: Sequence[CharSet], spend: Spend) -> None:
         self._grammar = grammar
-        self._used = used
+        self._written = used
+        self._used = list(dict.fromkeys(grammar.lexed_as(used)))
         self._spend = spend
         self._in_context: dict[str, list[tuple[CharSet, Dfa]]] = {}
         self._alone: dict[str, Dfa] = {}
-        self._fixed = {name: fixed_text(grammar, name) for name in used if name in grammar.tokens}
-        for name in grammar.terminals if grammar.frontend.competing else used:
+        self._fixed = {
+            name: [
+                compile_pattern(Pattern.of_text(text), grammar.alphabet, grammar.limits, name)
+                for text in grammar.tokens[name]
+            ]
+            for name in used
+            if name in grammar.tokens
+        }
+        for name in (grammar.unpooled or grammar).terminals if grammar.frontend.competing else self._used:
             self._compile(name)
         variants = [variant for variants in self._in_context.values() for variant in variants]
         self._previous = list(dict.fromkeys(previous for previous, _ in variants))
-        dfas = [*(dfa for _, dfa in variants), *self._alone.values(), *self._fixed.values()]
+        dfas = [*(dfa for _, dfa in variants), *self._alone.values(), *chain(*self._fixed.values())]
         self.atoms = Atoms(grammar.alphabet, dfas, [*sets, *self._previous])
 
     def _compile(self, name: str) -> None:
@@ -89,15 +94,25 @@ class Lexing:
             for previous, dfa in variants
             if atoms.masks[previous] & context
         }
+        known = (grammar.unpooled or grammar).terminals
         unrivalled = Matches(matches, alone, atoms, spend)
-        lexed, differing = grammar.frontend.readings(grammar, self._used, unrivalled)
+        lexed, differing = grammar.frontend.readings(
+            grammar, [name for name in self._used if name in known], unrivalled
+        )
         unsettled += differing
+        read_as = dict(zip(self._written, grammar.lexed_as(self._written), strict=True))
         if not grammar.frontend.matches_in_context:
-            matches = {name: atoms.marked(alone[name]) for name in self._fixed if name in alone}
-        result = {name: lexed.get(name, Automaton((), ())) for name in self._used}
-        for name, dfa in self._fixed.items():
-            text = atoms.marked(atoms.automaton(dfa))
-            # A text that is not one of the pattern's is taken as it is.
-            own = name in matches and intersection(matches[name], text, spend).edges
-            result[name] = intersection(result[name], text, spend) if own else text
+            matches = {
+                name: atoms.marked(alone[name])
+                for name in map(read_as.__getitem__, self._fixed)
+                if name in alone
+            }
+        result = {name: lexed.get(terminal, Automaton((), ())) for name, terminal in read_as.items()}
+        for name, pool in self._fixed.items():
+            readings = []
+            for text in (atoms.marked(atoms.automaton(dfa)) for dfa in pool):
+                # A text that is not one of the pattern's is taken as it is.
+                own = read_as[name] in matches and intersection(matches[read_as[name]], text, spend).edges
+                readings.append(intersection(result[name], text, spend) if own else text)
+            result[name] = union(readings, spend)
         return result

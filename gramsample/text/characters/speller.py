@@ -1,4 +1,4 @@
-"""Spells a word of char unit: each letter becomes one of its characters, all equally likely."""
+"""Spells a word of char unit: each letter becomes one of its characters, by default all equally likely."""
 
 from collections.abc import Sequence
 from itertools import pairwise, repeat
@@ -12,6 +12,7 @@ from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 from gramsample.text.characters.draw import draw
 from gramsample.text.speller import END, Speller, Token
+from gramsample.text.style import DEFAULT_STYLE, Style
 
 _PLAINEST_FIRST: tuple[CharSet, ...] = (
     *(((ord(low), ord(high)),) for low, high in ("az", "09", "AZ", " ~")),
@@ -33,13 +34,13 @@ class CharacterSpeller(Speller):
         self._sets = np.array(sets, np.int32).reshape(-1, 3)
         self._ranges = np.array(ranges, np.int32).reshape(-1, 3)
 
-    def spell(self, words: Words, keys: Keys, *, edges: bool = False) -> list[str | None]:
-        text = self._text(words, keys, edges)
+    def spell(self, words: Words, keys: Keys, *, style: Style = DEFAULT_STYLE) -> list[str | None]:
+        text = self._text(words, keys, style)
         return [text[begin:end] for begin, end in pairwise(words.bounds.tolist())]
 
-    def tokens(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[Token]:
-        text = self._text(Words.of([word]), np.array([key], np.uint64), edges)
-        return [*map(Token, word, text, repeat("")), Token(END, "", "")]
+    def tokens(self, word: Sequence[int], key: int, *, style: Style = DEFAULT_STYLE) -> list[Token]:
+        text = self._text(words := Words.of([word]), np.array([key], np.uint64), style)
+        return [*map(Token, style.plain(words).letters.tolist(), text, repeat("")), Token(END, "", "")]
 
     def arrange(self, tokens: Sequence[Token]) -> list[Token]:
         return [*(Token(token.letter, self._kept(token), "") for token in tokens[:-1]), Token(END, "", "")]
@@ -52,10 +53,19 @@ class CharacterSpeller(Speller):
     def automaton(self, letter: int) -> Dfa:
         return Dfa((((self._letters[letter], 1),), ()), (False, True))
 
-    def _text(self, words: Words, keys: Keys, edges: bool) -> str:
+    def _text(self, words: Words, keys: Keys, style: Style) -> str:
         codes = np.zeros(len(words.letters), np.uint32)
         keys = np.ascontiguousarray(keys[: len(words)])
-        draw(words.letters, words.bounds, keys, self._sets, self._ranges, edges, codes)
+        draw(
+            style.plain(words).letters,
+            words.bounds,
+            keys,
+            self._sets,
+            self._ranges,
+            codes,
+            words.letters,
+            *style,
+        )
         return codes.astype("<u4", copy=False).tobytes().decode("utf-32-le")
 
 

@@ -28,7 +28,7 @@ class Unchecked(Slot):
 
 
 class Candidates:
-    def __init__(self, slot: Slot, library: Library, fixed: Texts | None = None) -> None:
+    def __init__(self, slot: Slot, library: Library, fixed: Sequence[Texts] | None = None) -> None:
         self.slot = slot
         self._library = library
         self._fixed = fixed
@@ -44,7 +44,7 @@ class Candidates:
     def texts(self) -> Sequence[Texts]:
         """Empty if the slot reads nothing."""
         own = [texts for texts in map(self._library.written, self.slot.sources) if texts]
-        offered = own if self._fixed is None else [self._fixed]
+        offered = own if self._fixed is None else self._fixed
         if all(texts.loose or self._mostly_reads(texts) for texts in offered):
             return offered
         narrow = [self._library.written(self.slot.narrowed(texts.dfa)) for texts in offered]

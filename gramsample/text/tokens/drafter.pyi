@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gramsample.automata.patterns.packed import PackedDfa
+from gramsample.text.style import Vocabulary
 
 class Drafter:
     def __init__(
@@ -20,11 +21,13 @@ class Drafter:
         unit: int,
         tidy: bool,
         lenient: bool,
+        plain_breaks: bool,
     ) -> None:
         """The items are the letters, then `fillers` more from `filler` on, then `space` and `newline`.
 
         `unit` is the automaton of one level of indentation; -1 stands for what is missing. `tidy` says
-        that the space is a true one, fit to stand wherever a person would write it.
+        that the space is a true one, fit to stand wherever a person would write it. With `plain_breaks`,
+        a newline token is a bare line feed wherever it can be.
         """
 
     def draft(
@@ -34,7 +37,9 @@ class Drafter:
         keys: NDArray[np.uint64],
         contexts: NDArray[np.int32] | None,
         levels: NDArray[np.int32] | None,
-        edges: bool,
+        variants: NDArray[np.int32],
+        kind: int,
+        vocabulary: Vocabulary | None,
     ) -> tuple[list[str | None], list[int], NDArray[np.int64]]:
         """The texts, the indices of those that are in doubt, and a row for each written letter.
 

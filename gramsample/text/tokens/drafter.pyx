@@ -24,7 +24,11 @@ cdef enum:
 cdef enum:
     NO_GAP, SPACE, FILLER
 
+cdef enum:  # See `style`.
+    MIXED, TIDY, COMPACT, ROUGH, EDGES
+
 cdef enum:
+    PREFERRED_ATTEMPTS = 3  # The later ones draw from the pattern.
     UNWRITTEN = -2
     UNDELIVERED = -3
     ATTEMPTS = 8
@@ -36,12 +40,20 @@ ctypedef struct Item:  # A letter or a filler; see `drafts`.
 ctypedef struct Rival:
     int32_t machine, pattern, fatal, doubted
 
+ctypedef struct Spellings:  # A `Vocabulary`.
+    const int32_t* first
+    const int32_t* entries
+    const int32_t* bounds
+    const uint32_t* codes
+    Py_ssize_t longest
+
 ctypedef struct Page:
     uint32_t* end  # The text so far is the `size` characters before this.
     Py_ssize_t size, room, floor  # The text of the current word begins `floor` characters from the end.
     uint64_t stream
     int mood
     bint compact
+    Spellings spellings
 
 
 cdef inline bint reserve(Page* page, Py_ssize_t more) noexcept nogil:
@@ -63,6 +75,21 @@ cdef inline void put(Page* page, uint32_t char) noexcept nogil:
     page.end[-page.size] = char
 
 
+cdef inline bint put_preferred(Page* page, int variant, uint64_t stream) noexcept nogil:
+    """Writes one of the variant's own spellings, unless a random one is due. Rough texts have fewer."""
+    cdef const Spellings* known = &page.spellings
+    cdef int32_t entry = known.first[variant], count = known.first[variant + 1] - entry
+    if not count or (page.mood != TAME and stream >> 63):
+        return False
+    entry = known.entries[entry + next_below(&stream, count)]
+    if entry < 0:
+        return False
+    count = known.bounds[entry + 1] - known.bounds[entry]
+    page.size += count
+    memcpy(page.end - page.size, known.codes + known.bounds[entry], 4 * <size_t>count)
+    return True
+
+
 cdef inline bint in_word(uint32_t char) noexcept nogil:
     return char == 95 or Py_UNICODE_ISALNUM(char)
 
@@ -75,11 +102,11 @@ cdef class Drafter:
     cdef const uint8_t* present
     cdef Py_ssize_t patterns, room
     cdef int filler, fillers, space, newline, unit
-    cdef bint tidy, lenient
+    cdef bint tidy, lenient, plain_breaks
 
     def __init__(
         self, automata, const int32_t[:, ::1] items, const int32_t[:, ::1] rivals, const uint8_t[:, ::1] present,
-        *, filler, fillers, space, newline, unit, tidy, lenient,
+        *, filler, fillers, space, newline, unit, tidy, lenient, plain_breaks,
     ):
         cdef PackedDfa automaton
         cdef uint8_t[::1] machines = np.empty(sizeof(Machine) * (len(automata) + 1), np.uint8)
@@ -91,11 +118,11 @@ cdef class Drafter:
         self.items, self.rivals = <const Item*>&items[0, 0], <const Rival*>&rivals[0, 0]
         self.present, self.patterns = &present[0, 0], present.shape[1]
         self.filler, self.fillers, self.space, self.newline = filler, fillers, space, newline
-        self.unit, self.tidy, self.lenient = unit, tidy, lenient
+        self.unit, self.tidy, self.lenient, self.plain_breaks = unit, tidy, lenient, plain_breaks
 
     def draft(
         self, const int32_t[::1] letters, const int64_t[::1] bounds, const uint64_t[::1] keys,
-        const int32_t[::1] contexts, const int32_t[::1] levels, bint edges,
+        const int32_t[::1] contexts, const int32_t[::1] levels, const int32_t[::1] variants, int kind, vocabulary,
     ):
         cdef Py_ssize_t index, at, count = len(bounds) - 1
         spans_array = np.empty((len(letters) + 1, 3), np.int64)
@@ -111,14 +138,21 @@ cdef class Drafter:
             context = &contexts[0]
         if levels is not None and len(levels):
             level = &levels[0]
-        cdef Page page = Page(NULL, 0, 0, 0, 0, TAME, False)
+        cdef Page page = Page(NULL, 0, 0, 0, 0, TAME, False, Spellings(NULL, NULL, NULL, NULL, 0))
+        cdef const int32_t* variant = NULL
+        cdef const int32_t[::1] first, entries, text_bounds
+        cdef const uint32_t[::1] codes
+        if vocabulary is not None and len(letters):
+            first, entries, text_bounds, codes = vocabulary.first, vocabulary.entries, vocabulary.bounds, vocabulary.codes
+            page.spellings = Spellings(&first[0], &entries[0], &text_bounds[0], &codes[0], vocabulary.longest)
+            variant = &variants[0]
         cdef bint fits = reserve(&page, 4 * len(letters) + 1)
         with nogil:
             for index in range(count):
                 at, page.stream, page.floor = bounds[index], keys[index], page.size
                 verdicts[index] = IMPOSSIBLE if not fits else self.write(
                     &page, word + at, bounds[index + 1] - at, context + at + index if context else context,
-                    level + at if level else level, &spans[at, 0], edges,
+                    level + at if level else level, variant + at if variant else variant, &spans[at, 0], kind,
                 )
                 fits &= verdicts[index] >= 0
                 floors[index + 1] = page.size
@@ -137,15 +171,19 @@ cdef class Drafter:
 
     cdef int write(
         self, Page* page, const int32_t* word, Py_ssize_t size, const int32_t* contexts, const int32_t* levels,
-        int64_t* spans, bint edges,
+        const int32_t* variants, int64_t* spans, int kind,
     ) noexcept nogil:
         """The worst verdict on the word's tokens, or -1 if memory ran out."""
         cdef Py_ssize_t at, after = size
         cdef int verdict, level, worst = PROVED, style = next_bits(&page.stream) & 15
         cdef const Item* item
         cdef const Item* following = NULL
-        page.mood = (EDGY if style < 11 else WILD) if edges else (TAME if style < 13 else WILD)
-        page.compact = style < 2
+        cdef Py_ssize_t room = 3 * self.room + page.spellings.longest + 1
+        if kind == EDGES or kind == ROUGH:
+            page.mood = EDGY if style < (11 if kind == EDGES else 4) else WILD
+        else:
+            page.mood = WILD if kind == MIXED and style >= 13 else TAME
+        page.compact = kind == COMPACT or (kind != TIDY and style < 2)
         if levels != NULL and size and levels[0] == UNDELIVERED:
             return IMPOSSIBLE
         for at in range(size - 1, -1, -1):
@@ -153,12 +191,12 @@ cdef class Drafter:
             if level == UNWRITTEN:
                 spans[3 * at + 2] = PROVED
                 continue
-            if not reserve(page, 3 * self.room + 1 + (level * self.machines[self.unit].room if level > 0 else 0)):
+            if not reserve(page, room + (level * self.machines[self.unit].room if level > 0 else 0)):
                 return -1
             item = self.items + word[at]
             verdict = self.token(
                 page, item, following, level, contexts[at] if contexts else 0, contexts[after] if contexts else 0,
-                spans + 3 * at,
+                variants[at] if variants else -1, spans + 3 * at,
             )
             spans[3 * at + 2] = verdict
             worst, following, after = max(worst, verdict), item, at
@@ -173,7 +211,7 @@ cdef class Drafter:
 
     cdef inline int token(
         self, Page* page, const Item* item, const Item* following, int level, int context, int next_context,
-        int64_t* span,
+        int variant, int64_t* span,
     ) noexcept nogil:
         """Writes a gap and, before it, a token. Each spelling is tried with up to three gaps."""
         cdef Py_ssize_t rest = page.size, end
@@ -197,7 +235,7 @@ cdef class Drafter:
                 end = page.size
                 if level >= 0:
                     self.line_break(page, item, level, attempt > 0, spelling)
-                else:
+                elif variant < 0 or attempt >= PREFERRED_ATTEMPTS or not put_preferred(page, variant, spelling):
                     self.spell(page, item, mood, spelling)
                 if turn == 0 and item.wordy and self.tidy and page.floor < rest == end < page.size:
                     if in_word(page.end[-end]) and in_word(page.end[-end - 1]):
@@ -257,7 +295,7 @@ cdef class Drafter:
         for at in range(level * unit.room):
             put(page, unit.literal[unit.room - 1 - at % unit.room])
         put(page, 10)
-        cdef bint fancy = page.mood != TAME and stream & 3 == 0
+        cdef bint fancy = page.mood != TAME and stream & 3 == 0 and not self.plain_breaks
         if fancy or again or self.machines[item.source].literal != NULL:
             end = page.size
             self.spell(page, item, page.mood, stream)

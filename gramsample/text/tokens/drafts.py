@@ -12,7 +12,7 @@ from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.text.lexer import Outline
 from gramsample.text.tokens.drafter import Drafter
-from gramsample.text.tokens.style import Spacing
+from gramsample.text.tokens.spacing import Spacing
 
 
 class Spelling(NamedTuple):
@@ -74,14 +74,16 @@ class _Tables:
         own, doubted = -1, not (self._trusted and spelling.texts and all(each.exact for each in texts))
         if spelling.pattern is not None and (matched := self._patterns[spelling.pattern]):
             doubted |= not matched.exact
-            if spelling.spacing is None or matched.only is None or matched.only != texts[0].only:
+            if spelling.spacing is None or any(
+                each.only is None or each.only != matched.only for each in texts
+            ):
                 own = self._number(spelling.pattern)
             for other in self._near(spelling.pattern):
                 if fatal := self._outline.fatal(spelling.pattern, other, ignorable):
                     self.rivals.append((self._number(other), other, fatal, not self._patterns[other].exact))
         left, right, wordy = spelling.spacing or Spacing()
         # A keyword that is glued to its neighbour may be right, but it reads badly.
-        wordy |= len(texts[0].only or "") > 1
+        wordy |= any(len(each.only or "") > 1 for each in texts)
         rivals = len(self.rivals) - rival
         mark = len(texts) == 1 and len(texts[0].only or "") == 1
         bare = mark and own < 0 and not (doubted or rivals or wordy)
@@ -95,6 +97,7 @@ def build_drafter(
     letters: Sequence[Spelling],
     unit: str | None,
     trusted: bool,
+    plain_breaks: bool,
 ) -> Drafter:
     """`unit` is one level of indentation. Unless the outline is `trusted`, every token is doubted."""
     tables = _Tables(library, outline, trusted)
@@ -130,4 +133,5 @@ def build_drafter(
         unit=-1 if unit is None else len(tables.automata) - 1,
         tidy=" " in blanks,
         lenient=outline.lenient,
+        plain_breaks=plain_breaks,
     )

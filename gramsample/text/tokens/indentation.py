@@ -50,7 +50,10 @@ class Indenter(Guard):
         fuses = texts.has(feed * 2)
         breaks = any(contains(chars, ord("\n")) for edges in texts.dfa.edges for chars, _ in edges)
         return cls(
-            np.array([roles.get(name, PLAIN) for name in letters], np.int32), next(units, ""), fuses, breaks
+            np.array([roles.get(name, PLAIN) for name in grammar.lexed_as(letters)], np.int32),
+            next(units, ""),
+            fuses,
+            breaks,
         )
 
     def watches(self, letter: int) -> bool:

@@ -1,24 +1,35 @@
 """A grammar in token unit: one letter for each terminal that has some text."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from gramsample.automata.patterns.texts import Library
-from gramsample.errors import LimitError, OptionError, suggestion, warn
+from gramsample.errors import LimitError, warn
 from gramsample.grammar.cfg import Cfg, Letter
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language
+from gramsample.text.speller import Language, warn_of_misfits
 from gramsample.text.tokens.fusing import Apart, fusing
 from gramsample.text.tokens.guards import guarded
 from gramsample.text.tokens.indentation import DEDENT, INDENT, NEWLINE
 from gramsample.text.tokens.speller import TokenSpeller
+from gramsample.text.weights import production_weights, terminals_by_key
 
 
 def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     used = {symbol for production in grammar.productions for symbol in production.body}
     letters = [name for name in grammar.terminals if name in used]
-    weights = _weights(grammar, letters, weight)
+    known = terminals_by_key(grammar) if weight else {}
+    # A literal's text may also be the name of a rule. Then it stands for the terminal.
+    lettered = {
+        key: names for key in weight if (names := [name for name in known.get(key, ()) if name in used])
+    }
+    weights = {name: float(weight[key]) for key, names in lettered.items() for name in names}
+    grammar, productions = production_weights(
+        grammar, {key: weight[key] for key in weight if key not in lettered}
+    )
+    grammar = replace(
+        grammar, banned=(*grammar.banned, *(name for name in grammar.ignored if weights.get(name) == 0))
+    )
     library = grammar.library()
     speller = TokenSpeller(grammar, letters, library)
     if left_out := _left_out(grammar, letters, speller, library):
@@ -29,7 +40,7 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     if speller.indenter is not None:
         cfg = guarded(cfg, speller.indenter, grammar.limits, f"{grammar.name}: following its indentation")
     cfg = _without_fusing(grammar, cfg, speller)
-    return Language(cfg, speller)
+    return Language(replace(cfg, weights=productions), speller)
 
 
 def _without_fusing(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> Cfg:
@@ -48,37 +59,13 @@ def _without_fusing(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> Cfg:
     return apart
 
 
-def _weights(grammar: Grammar, letters: Sequence[str], weight: Mapping[str, float]) -> dict[str, float]:
-    known: dict[str, list[str]] = {}
-    for name in letters if weight else ():
-        terminal = grammar.terminals[name]
-        quoted = terminal.label.removesuffix("i")
-        bare = quoted[1:-1] if len(quoted) > 2 and quoted[0] == quoted[-1] in "\"'" else None
-        text = terminal.pattern.literal if terminal.pattern else None
-        for alias in dict.fromkeys((terminal.label, text, bare)):
-            if alias:
-                known.setdefault(alias, []).append(name)
-    known |= {name: [name] for name in letters}
-    weights: dict[str, float] = {}
-    for key, value in weight.items():
-        if key not in known:
-            remedy = suggestion(str(key), known) or "; give a terminal's name or a literal's text"
-            cause = "is not used by any rule" if key in grammar.terminals else f"is not a terminal{remedy}"
-            raise OptionError(f"{grammar.name}: the weighted {key!r} {cause}")
-        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
-            raise OptionError(f"the weight of {key!r} is {value!r}; it must be a finite number, 0 or more")
-        weights |= dict.fromkeys(known[key], float(value))
-    return weights
-
-
 def _left_out(grammar: Grammar, letters: Sequence[str], speller: TokenSpeller, library: Library) -> list[str]:
     """The terminals that have no text. Warns of them, once for each cause."""
     causes: dict[str, list[str]] = {}
     for letter, name in enumerate(letters):
         terminal = grammar.terminals[name]
         if letter in speller.unchecked and terminal.pattern is not None:
-            text = grammar.tokens[name]
-            warn(f"{grammar.name}: {text!r} is written for {terminal.label}, but does not lex as it")
+            warn_of_misfits(grammar, name, speller.unchecked[letter])
         if cause := _cause(grammar, letter, name, speller, library):
             causes.setdefault(cause, []).append(name)
     for cause, names in causes.items():

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from gramsample.automata.patterns.packing import EDGY, TAME, WILD
 from gramsample.text.tokens.candidates import Candidates
-from gramsample.text.tokens.style import in_word
+from gramsample.text.tokens.spacing import in_word
 
 _DRAWS = 24  # Texts tried for a token. If one in five fits, all fail once in 200 times.
 _FEW = 4  # The same, while later tokens are being varied too.

@@ -22,13 +22,14 @@ from gramsample.program.words import Words
 from gramsample.text.lexer import Outline, Slot, Sources
 from gramsample.text.model import Grammar
 from gramsample.text.speller import END, Speller, Token, text_of, word_of
+from gramsample.text.style import DEFAULT_STYLE, Style
 from gramsample.text.tokens.candidates import Candidates, Unchecked
 from gramsample.text.tokens.drafter import Drafter
 from gramsample.text.tokens.drafts import Spelling, build_drafter
 from gramsample.text.tokens.fusing import absorbed
 from gramsample.text.tokens.indentation import IMPOSSIBLE, UNWRITTEN, Indenter
 from gramsample.text.tokens.search import Position, TextSearch, confirmed
-from gramsample.text.tokens.style import Spacing, spacings
+from gramsample.text.tokens.spacing import Spacing, spacings
 
 _SIGHTS = (200, 200, 5000)
 """For each try at a word, how far ahead its tokens are checked while it is being written."""
@@ -39,19 +40,22 @@ class TokenSpeller(Speller):
         self._grammar = grammar
         self._letters = tuple(letters)
         self._library = library or grammar.library()
-        self._lexer = grammar.frontend.lexer_model(grammar, letters, self._library)
+        self._lexer = grammar.frontend.lexer_model(grammar, grammar.lexed_as(letters), self._library)
         self.indenter = Indenter.of(grammar, letters, self._library)
+        gaps = (grammar.terminals[name].gap for name in letters)
+        self._gaps = {letter: gap for letter, gap in enumerate(gaps) if gap is not None}
         self._known_candidates: dict[tuple[Slot, int], Candidates] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TokenSpeller, (self._grammar, self._letters)
 
-    def spell(self, words: Words, keys: Keys, *, edges: bool = False) -> list[str | None]:
-        if self._grammar.separator:
-            each = map(partial(self.tokens, edges=edges), words, keys.tolist())
+    def spell(self, words: Words, keys: Keys, *, style: Style = DEFAULT_STYLE) -> list[str | None]:
+        if self._grammar.separator or self._gaps:
+            each = map(partial(self.tokens, style=style), words, keys.tolist())
             return [None if tokens is None else text_of(tokens) for tokens in each]
+        variants, words = words.letters, style.plain(words)
         levels = self._levels(words)
-        texts, doubted, spans = self._draft(words, keys, levels, edges)
+        texts, doubted, spans = self._draft(words, variants, keys, levels, style)
         for index in doubted:
             rows = slice(words.bounds[index], words.bounds[index + 1])
             word, key, text = words.letters[rows].tolist(), int(keys[index]), texts[index] or ""
@@ -62,14 +66,18 @@ class TokenSpeller(Speller):
                 texts[index] = None if tokens is None else text_of(tokens)
         return texts
 
-    def tokens(self, word: Sequence[int], key: int, *, edges: bool = False) -> list[Token] | None:
-        words = Words.of([word])
-        levels = self._levels(words)
-        (text,), doubted, spans = self._draft(words, np.array([key], np.uint64), levels, edges)
+    def tokens(self, word: Sequence[int], key: int, *, style: Style = DEFAULT_STYLE) -> list[Token] | None:
+        words = style.plain(variants := Words.of([word]))
+        levels, word = self._levels(words), words.letters.tolist()
+        (text,), doubted, spans = self._draft(
+            words, variants.letters, np.array([key], np.uint64), levels, style
+        )
         if text is None:
             return None
         own_levels = None if levels is None else levels.tolist()
         draft = _cut(word, text, spans[:-1].tolist(), own_levels)
+        if not self._gaps.keys().isdisjoint(word):
+            return self.arrange(draft)
         if not doubted or self._confirms(word, int(key), text, spans[:-1], own_levels):
             return self._separated(draft)
         return self._search(draft, int(key), own_levels, plain=False)
@@ -78,7 +86,16 @@ class TokenSpeller(Speller):
         levels = None if self.indenter is None else self.indenter.levels(Words.of([word_of(tokens)])).tolist()
         if levels and levels[0] == IMPOSSIBLE:
             return None
+        if self._gaps:
+            tokens = [token._replace(gap=self._gaps.get(token.letter, token.gap)) for token in tokens]
+        if self._grammar.tokens:
+            tokens = [token if self._is_pooled(token) else token._replace(text=None) for token in tokens]
         return self._search(tokens, 0, levels, plain=True)
+
+    def _is_pooled(self, token: Token) -> bool:
+        """False if the token's letter has a pool, and its text is not from it."""
+        pool = None if token.letter == END else self._grammar.tokens.get(self._letters[token.letter])
+        return pool is None or token.text in pool
 
     def automaton(self, letter: int) -> Dfa | None:
         name = self._letters[letter]
@@ -86,11 +103,11 @@ class TokenSpeller(Speller):
         if self.indenter and self.indenter.watches(letter):
             return None
         if name in self._grammar.tokens:
-            return self._library.written(Pattern.of_text(self._grammar.tokens[name])).dfa
+            return self._library.written(Pattern.of_texts(self._grammar.tokens[name])).dfa
         return None if pattern is None else self._library.written(pattern).dfa
 
     def has_text(self, letter: int) -> bool:
-        """False if the lexer reads no text as this letter, or not the text that the user fixed."""
+        """False if the lexer reads no text as this letter, or not a text of its pool."""
         fixed = self._fixed(letter)
         return any(Candidates(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
 
@@ -108,22 +125,27 @@ class TokenSpeller(Speller):
                 found[letter] = chars
         return found
 
-    def _fixed(self, letter: int) -> Texts | None:
-        text = self._grammar.tokens.get(self._letters[letter])
-        return None if text is None else self._library.written(Pattern.of_text(text))
+    def _fixed(self, letter: int) -> list[Texts] | None:
+        pool = self._grammar.tokens.get(self._letters[letter])
+        return None if pool is None else [self._library.written(Pattern.of_text(text)) for text in pool]
 
     @cached_property
-    def unchecked(self) -> frozenset[int]:
-        """The letters whose text the user fixed, though the lexer does not read it as them."""
+    def unchecked(self) -> dict[int, list[str]]:
+        """For some letters, the texts of their pools that the lexer does not read as them."""
         tokens, terminals = self._grammar.tokens, self._grammar.terminals
 
-        def lexes(letter: int, name: str) -> bool:
-            pattern = terminals[name].pattern
+        def lexes(letter: int, name: str, text: str) -> bool:
+            pattern, fixed = terminals[name].pattern, [self._library.written(Pattern.of_text(text))]
             matched = None if pattern is None else self._library.matched(pattern)
-            return bool(matched and matched.automaton.accepts(tokens[name]) and self.has_text(letter))
+            read = (Candidates(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
+            return bool(matched and matched.automaton.accepts(text) and any(read))
 
-        named = enumerate(self._letters)
-        return frozenset(letter for letter, name in named if name in tokens and not lexes(letter, name))
+        misfits = {
+            letter: [text for text in dict.fromkeys(tokens[name]) if not lexes(letter, name, text)]
+            for letter, name in enumerate(self._letters)
+            if name in tokens
+        }
+        return {letter: texts for letter, texts in misfits.items() if texts}
 
     @cached_property
     def _spacings(self) -> list[Spacing]:
@@ -139,9 +161,11 @@ class TokenSpeller(Speller):
             texts = [each for each in map(self._library.written, entry.sources) if each]
             pattern = None if letter in self.unchecked else entry.pattern
             spacing = None if self.indenter and self.indenter.watches(letter) else self._spacings[letter]
-            letters.append(Spelling(texts if fixed is None else [fixed], pattern, spacing))
+            letters.append(Spelling(texts if fixed is None else fixed, pattern, spacing))
         unit = self.indenter.unit if self.indenter else None
-        return build_drafter(self._library, outline, letters, unit, trusted=known is not None), outline
+        # A newline token may hold a comment, and one that is banned must not come back that way.
+        plain = bool(self._grammar.banned)
+        return build_drafter(self._library, outline, letters, unit, known is not None, plain), outline
 
     def _rough_outline(self) -> Outline:
         homes = [list(self._lexer.homes(letter)) for letter in range(len(self._letters))]
@@ -155,11 +179,18 @@ class TokenSpeller(Speller):
         return None if self.indenter is None else self.indenter.levels(words)
 
     def _draft(
-        self, words: Words, keys: Keys, levels: NDArray[np.int32] | None, edges: bool
+        self,
+        words: Words,
+        variants: NDArray[np.int32],
+        keys: Keys,
+        levels: NDArray[np.int32] | None,
+        style: Style,
     ) -> tuple[list[str | None], list[int], NDArray[np.int64]]:
         drafter, outline = self._drafting
         contexts = outline.contexts(words) if outline.contexts else None
-        return drafter.draft(words.letters, words.bounds, np.ascontiguousarray(keys), contexts, levels, edges)
+        return drafter.draft(
+            words.letters, words.bounds, np.ascontiguousarray(keys), contexts, levels, variants, *style
+        )
 
     def _confirms(
         self, word: Sequence[int], key: int, text: str, spans: NDArray[np.int64], levels: list[int] | None

@@ -1,0 +1,86 @@
+"""The user's other files: examples to learn from, and dictionaries of words."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from gramsample.errors import GramsampleError, OptionError, SourceError, located
+from gramsample.formats.decoding import read_input, read_source
+from gramsample.limits import Limits
+
+Inputs = Iterable[str | os.PathLike[str]] | os.PathLike[str]
+"""A `str` is a text, and a path is read."""
+
+# AFL's form is "value", name="value" or name@level="value".
+_AFL_ENTRY = re.compile(r'\s*(?:[\w@]+\s*=\s*)?"(.*)"\s*')
+_AFL_ESCAPE = re.compile(rb"\\(?:x([0-9A-Fa-f]{2})|([\\\"]))")
+
+
+class Example(NamedTuple):
+    name: str
+    text: str | None
+    """None for a file that is not text."""
+    is_file: bool = False
+    error: str = ""
+
+
+def read_examples(given: Sequence[str | os.PathLike[str]], limits: Limits) -> tuple[Example, ...]:
+    """A file in a folder that cannot be read is one more example that does not parse."""
+    examples = []
+    for number, item in enumerate(given, 1):
+        if isinstance(item, str):
+            examples.append(Example(f"<example {number}>", item))
+            continue
+        for path in _files(Path(item)):
+            try:
+                text, name = read_input(path, limits)
+                examples.append(Example(name, text, is_file=True))
+            except GramsampleError as error:
+                if not path.exists() and path == Path(item):
+                    raise
+                examples.append(Example(str(path), None, error=str(error)))
+    if not examples:
+        cause = f"{os.fspath(given[0])} holds no files" if given else "the list is empty"
+        raise OptionError(f"like needs examples to learn from, and {cause}; name a file, or a folder of them")
+    return tuple(examples)
+
+
+def _files(path: Path) -> Iterator[Path]:
+    """In a fixed order, and without what is hidden, such as `.git`."""
+    if not path.is_dir():
+        yield path
+    for folder, folders, names in os.walk(path):
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__pycache__")
+        files = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+        yield from filter(Path.is_file, files)
+
+
+def read_dictionary(given: Sequence[str | os.PathLike[str]], limits: Limits) -> tuple[str, ...]:
+    words = (word for item in given for word in ([item] if isinstance(item, str) else _words(item, limits)))
+    return tuple(filter(None, words))
+
+
+def _words(path: os.PathLike[str], limits: Limits) -> list[str]:
+    """It is in AFL's format if most lines that are no comments have that form."""
+    source = read_source(path, limits)
+    lines = [line for line in re.finditer(r"[^\n]+", source.text) if line[0].strip()]
+    entries = [
+        (line, _AFL_ENTRY.fullmatch(line[0])) for line in lines if not line[0].lstrip().startswith("#")
+    ]
+    if not lines:
+        raise SourceError(f"{source.name}: it is empty; write one word on each line")
+    if 2 * sum(entry is not None for _, entry in entries) <= len(entries):
+        return [line[0].strip() for line in lines]
+    words = []
+    for line, entry in entries:
+        if entry is None:
+            message = 'the other lines are in AFL\'s format, and this one is not; write it as name="value"'
+            raise located(source.name, source.text, line.start(), message)
+        data = _AFL_ESCAPE.sub(lambda match: match[2] or bytes([int(match[1], 16)]), entry[1].encode())
+        try:
+            words.append(data.decode())
+        except UnicodeDecodeError:
+            words.append(data.decode("latin-1"))
+    return words

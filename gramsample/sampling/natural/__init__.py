@@ -1,0 +1,1 @@
+"""The natural distribution: a weighted grammar, tuned or learned from examples."""

@@ -1,0 +1,90 @@
+"""In char unit: texts as words over letters, and the symbols that can spell a whole name or number."""
+
+import copy
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from gramsample.automata import charset
+from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.shortest import edge_symbols
+from gramsample.graphs import components, gathered
+from gramsample.text.model import Grammar
+from gramsample.text.speller import Speller, unspelled
+from gramsample.trees.earley import Earley
+from gramsample.trees.tree import Tree, distinct_nodes
+
+
+class Spelled(NamedTuple):
+    """A text that a symbol derives."""
+
+    word: tuple[int, ...]
+    text: str
+    weight: float
+    """The user's, for the rules of its derivation."""
+
+
+class Lexical:
+    def __init__(self, grammar: Grammar, cfg: Cfg, speller: Speller) -> None:
+        self.cfg, self.parser = cfg, Earley(cfg, grammar)
+        automata = filter(None, map(speller.automaton, range(len(cfg.letters))))
+        self._sets, self._weights = [dfa.first_chars() for dfa in automata], cfg.rule_weights()
+        self.letter_of = cache(self._letter_of)
+        self._uses = [[each for rule in rules for each in rule.body] for rules in cfg.rules_by_head()]
+        self.group: dict[int, frozenset[int]] = {}
+        """For each symbol, those that it leads to and that lead back to it."""
+        self.repeats: set[int] = set()
+        """The recursive symbols that lead to no other recursion, such as the inside of a string."""
+        self._endless: set[int] = set()
+        for group in components(self._uses):
+            self.group |= dict.fromkeys(group, frozenset(group))
+            holds_endless = any(each in self._endless for member in group for each in self._uses[member])
+            is_recursive = len(group) > 1 or group[0] in self._uses[group[0]]
+            self._endless.update(group if holds_endless or is_recursive else ())
+            self.repeats.update(group if is_recursive and not holds_endless else ())
+        openers, self._nullable = edge_symbols(cfg, 1)
+        self._first = gathered(
+            openers, [(symbol < len(cfg.letters)) << symbol for symbol in range(len(cfg.names))]
+        )
+
+    def _letter_of(self, char: str) -> int:
+        return next((at for at, chars in enumerate(self._sets) if charset.contains(chars, ord(char))), -1)
+
+    def spelled(self, tree: Tree, text: str) -> Spelled:
+        word, weight = tuple(map(self.letter_of, text)), 1.0
+        if self.cfg.weights:
+            nodes = distinct_nodes(tree).values()
+            weight = math.prod(self._weights[node.label.rule] for node in nodes if node.label.rule >= 0)
+        banned = not all(self.cfg.letters[letter].weight for letter in word)
+        return Spelled(word, text, 0 if banned else weight)
+
+    def derived(self, symbol: int, texts: Iterable[str]) -> list[Spelled]:
+        """Those of the texts that the symbol derives."""
+        parser, found = copy.copy(self.parser), []
+        parser.start = symbol
+        for text in texts:
+            word = list(map(self.letter_of, text))
+            if word[0] >= 0 and self._first[symbol] >> word[0] & 1 and (tree := parser.tree(unspelled(word))):
+                found.append(self.spelled(tree, text))
+        return found
+
+    def holders(self, probe: str) -> list[int]:
+        """The symbols that derive this text as a whole, and not just as a part of a longer word."""
+        symbols, rules = range(len(self.cfg.letters), len(self.cfg.names)), self.cfg.rules_by_head()
+        able = {symbol for symbol in symbols if symbol in self._endless and self.derived(symbol, [probe])}
+
+        def passes_on(head: int, body: Sequence[int]) -> bool:
+            solid = [symbol for symbol in body if not self._nullable[symbol]]
+            parts = body if not solid else solid if len(solid) == 1 else ()
+            return any(part in able and part not in self.group[head] for part in parts)
+
+        lowest = {head for head in able if not any(passes_on(head, rule.body) for rule in rules[head])}
+        entered = {self.cfg.start} | {
+            each
+            for head in symbols
+            if head not in lowest
+            for each in self._uses[head]
+            if each not in self.group[head]
+        }
+        return sorted(lowest & entered)

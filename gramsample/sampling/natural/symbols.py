@@ -1,0 +1,162 @@
+"""What each symbol of a language writes, as far as that bears on how natural a word looks."""
+
+import re
+from collections.abc import Iterable
+from functools import reduce
+from operator import or_
+
+from gramsample.automata import charset
+from gramsample.automata.dfa import Dfa
+from gramsample.automata.patterns.packing import packed
+from gramsample.grammar.cfg import Rule
+from gramsample.grammar.shortest import live_rules, shortest_lengths
+from gramsample.graphs import components, gathered, reachable
+from gramsample.sampling.natural.spellings import frequency
+from gramsample.text.characters.language import IGNORED_TEXT
+from gramsample.text.model import Grammar
+from gramsample.text.speller import Language
+
+_BLANK = charset.of(" \t\r\n\f\v")
+_SEPARATORS = charset.of(",;")
+_PRINTABLE = charset.difference(((0x20, 0x7E),), charset.of("\\"))
+_COMMENT = re.compile("comment", re.IGNORECASE)
+_OBSOLETE = re.compile(r"<?obs[-_]|.*(obsolete|deprecated)", re.IGNORECASE)
+_CLASS = 8  # Characters. With so many, as the digits have, a class is for names, numbers or strings.
+_NAME = 12.0  # How much likelier a name is than a keyword in its place. Numbers and strings get half of it.
+_MOST_VARIETY = 4096  # Symbols are counted in bit sets of this width, which keeps the work linear.
+_OTHER_CLASS = 1.2  # Such as octal numbers and raw strings.
+
+
+class Symbols:
+    """A *filler* writes only white space and comments. A *single* always writes one letter.
+
+    Attributes:
+        mass: For each single, how often people write it. In token unit, that of a keyword is 1.
+        plain: The symbols that can do without odd characters, backslashes and obsolete rules.
+        bounded: Those with finitely many words.
+        spelled: In token unit, those that may hold a name, a number or a string.
+        group: Symbols that lead to one another have the same number.
+        above: Those that no mutual recursion leads to.
+        outer: Those that hold some other recursion, and that no recursion but their own leads to.
+        openings: Those with which a piece of ignored text begins, in char unit.
+    """
+
+    def __init__(self, grammar: Grammar, language: Language) -> None:
+        self._cfg = cfg = language.cfg
+        self.of_characters = grammar.unit == "char"
+        self._automata = {letter: language.speller.automaton(letter) for letter in range(len(cfg.letters))}
+        self._rules = cfg.rules_by_head()
+        self._bodies = [[rule.body for rule in rules] for rules in self._rules]
+        self._uses = [[symbol for rule in rules for symbol in rule.body] for rules in self._rules]
+        self.shortest = [
+            length or 0 for length in shortest_lengths(len(cfg.names), len(cfg.letters), cfg.rules)
+        ]
+        self.mass = {letter: self._mass_of(dfa) for letter, dfa in self._automata.items()}
+        self.spelled = {letter for letter, mass in self.mass.items() if mass > 1 and not self.of_characters}
+        self._reached = gathered(
+            self._uses, [1 << symbol % _MOST_VARIETY for symbol in range(len(cfg.names))]
+        )
+        self._find_fillers(grammar)
+        self._find_plain()
+        self._follow_groups()
+
+    def solid(self, rule: Rule) -> tuple[int, ...]:
+        """The body without its fillers."""
+        return tuple(symbol for symbol in rule.body if symbol not in self.fillers)
+
+    def is_keywords(self, symbol: int) -> bool:
+        """In token unit: whether it writes only a few keywords or marks."""
+        return not self.of_characters and symbol in self.bounded and symbol not in self.spelled
+
+    def is_modifier(self, symbol: int) -> bool:
+        """Whether most of its alternatives are bare keywords."""
+        bodies = self._bodies
+        choices = reachable(lambda head: [body[0] for body in bodies[head] if len(body) == 1], [symbol])
+        keywords = sum(not bodies[each] and self.is_keywords(each) for each in choices)
+        return keywords > 2 and 2 * keywords > sum(len(body) > 1 for each in choices for body in bodies[each])
+
+    def variety(self, body: Iterable[int]) -> int:
+        """How many symbols these lead to, and at least 1."""
+        return reduce(or_, map(self._reached.__getitem__, body), 0).bit_count() or 1
+
+    def is_character(self, symbol: int) -> bool:
+        """In char unit: whether it is one character of a string, or an escape for one."""
+        return symbol in self.mass or any(
+            len(rule.body) == 1 and rule.body[0] in self.mass for rule in self._rules[symbol]
+        )
+
+    def _mass_of(self, dfa: Dfa | None) -> float:
+        if dfa is not None and self.of_characters:
+            return frequency(dfa.first_chars())
+        if dfa is None or all(charset.size(chars) < _CLASS for row in dfa.edges for chars, _ in row):
+            return 1
+        texts = packed(dfa)
+        if any(map(texts.accepts, ("name", "Name", "NAME"))):
+            return _NAME
+        return _NAME / 2 if any(map(texts.accepts, ("42", '"name"', "'name'"))) else _OTHER_CLASS
+
+    def _letters_within(self, chars: charset.CharSet) -> set[int]:
+        return {
+            letter
+            for letter, dfa in self._automata.items()
+            if dfa and not any(charset.difference(own, chars) for row in dfa.edges for own, _ in row)
+        }
+
+    def _find_fillers(self, grammar: Grammar) -> None:
+        cfg, users = self._cfg, [list[int]() for _ in self._cfg.names]
+        for head, symbols in enumerate(self._uses):
+            for symbol in symbols:
+                users[symbol].append(head)
+        named = {head for head, _, source in cfg.rules if source < 0 or grammar.productions[source].own_name}
+        self.comments = {symbol for symbol in named | self.spelled if _COMMENT.search(cfg.names[symbol])}
+        self.ignored = {symbol for symbol, name in enumerate(cfg.names) if name == IGNORED_TEXT}
+        self.openings = {symbol for symbol in self.ignored if not self.ignored.issuperset(users[symbol])}
+        indentation = grammar.frontend.indentation
+        newlines = {
+            letter for letter in self._automata if indentation and cfg.names[letter] == indentation.newline
+        }
+        stops = self.comments | self.ignored | newlines | self._letters_within(_BLANK)
+        solid = reachable(
+            lambda each: (user for user in users[each] if user not in stops), self._automata.keys() - stops
+        )
+        self.fillers = set(range(len(cfg.names))) - solid.keys()
+
+    def _find_plain(self) -> None:
+        cfg = self._cfg
+        letters = [
+            letter
+            for letter, dfa in self._automata.items()
+            if not self.of_characters or (dfa and charset.intersection(dfa.first_chars(), _PRINTABLE))
+        ]
+        rules = [rule for rule in cfg.rules if not _OBSOLETE.match(cfg.names[rule.head])]
+        rules += [Rule(symbol, ()) for symbol in (*letters, *self.fillers)]
+        self.plain = {rule.head for rule in live_rules(len(cfg.names), 0, rules)}
+
+    def _follow_groups(self) -> None:
+        self.group: dict[int, int] = {}
+        self.bounded, self.separators = set(self._automata), self._letters_within(_SEPARATORS)
+        inner: list[int] = []
+        nested: list[int] = []
+        nesting: set[int] = set()
+        for number, group in enumerate(components(self._uses)):
+            self.group |= dict.fromkeys(group, number)
+            head, used = group[0], [symbol for member in group for symbol in self._uses[member]]
+            solid = [symbol for symbol in used if symbol not in self.fillers]
+            self.spelled.update(() if self.spelled.isdisjoint(used) else group)
+            self.separators.update(
+                group if {*solid} - {head} and self.separators.issuperset({*solid} - {head}) else ()
+            )
+            inner += (
+                [symbol for symbol in used if symbol not in group or len(group) > 1] if head in used else ()
+            )
+            nested += group if len(group) > 1 else ()
+            nesting.update(
+                group if len(group) > 1 or set(used) - self.bounded - self.fillers - {head} else ()
+            )
+            if used and self.bounded.issuperset(used):
+                self.bounded.add(head)
+                if all(len(rule.body) == 1 and rule.body[0] in self.mass for rule in self._rules[head]):
+                    masses = [self.mass[symbol] for symbol in used]
+                    self.mass[head] = sum(masses) if self.of_characters else max(masses)
+        self.above = self.group.keys() - reachable(self._uses.__getitem__, nested).keys()
+        self.outer = nesting - reachable(self._uses.__getitem__, inner).keys()

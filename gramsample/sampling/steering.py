@@ -1,0 +1,88 @@
+"""The options that steer samples, checked. `Sampler`, `fuzz` and `from_cfg` share them."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gramsample.errors import OptionError, check_choice
+from gramsample.formats.inputs import Example, Inputs, read_dictionary, read_examples
+from gramsample.limits import Limits
+from gramsample.pipeline import Weights
+from gramsample.sampling.hooks import Hook, Hooks, checked_hooks
+from gramsample.text.style import STYLES
+
+DISTRIBUTIONS = ("uniform", "natural", "cover")
+
+_HEAVIEST = 1e100  # A letter of a million such members still weighs far less than the largest float.
+
+
+@dataclass(frozen=True)
+class Steering:
+    """Files are read when it is made, so that every process and every run of a test sees the same."""
+
+    distribution: str = "uniform"
+    weights: Weights = ()
+    examples: tuple[Example, ...] = ()
+    dictionary: tuple[str, ...] = ()
+    style: str | None = None
+    hooks: Hooks | None = None
+
+    @classmethod
+    def of(
+        cls,
+        source: object,
+        usual: str,
+        *,
+        distribution: str | None,
+        weight: Mapping[str, float] | None,
+        like: Inputs | None,
+        dictionary: Inputs | None,
+        style: str | None,
+        hooks: Mapping[str, Hook] | os.PathLike[str] | None,
+    ) -> "Steering":
+        """`usual` is the distribution where the user states none, and gives no examples."""
+        if distribution is not None:
+            check_choice("distribution", distribution, DISTRIBUTIONS)
+        if style is not None:
+            check_choice("style", style, STYLES)
+        if like is not None and distribution not in (None, "natural"):
+            raise OptionError(
+                f"like is for the natural distribution; leave out distribution={distribution!r}"
+            )
+        limits = getattr(source, "limits", Limits())
+        return cls(
+            distribution or (usual if like is None else "natural"),
+            _checked_weights(weight),
+            () if like is None else read_examples(_listed("like", like), limits),
+            () if dictionary is None else read_dictionary(_listed("dictionary", dictionary), limits),
+            style,
+            checked_hooks(hooks),
+        )
+
+
+def _listed(option: str, given: object) -> list[str | os.PathLike[str]]:
+    items: list[Any] = (
+        list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+    )
+    for item in items:
+        if not isinstance(item, str | os.PathLike):
+            raise OptionError(
+                f"{option} takes a list of texts and paths, and was given {type(item).__name__}"
+            )
+    return items
+
+
+def _checked_weights(weight: Mapping[str, float] | None) -> Weights:
+    if not isinstance(weight, Mapping | None):
+        raise OptionError(f"weight={weight!r} must map names to numbers, as in weight={{'NAME': 2}}")
+    for name, value in (weight or {}).items():
+        number = isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value)
+        if not isinstance(name, str) or not number:
+            raise OptionError(f"the weight {name!r}={value!r} must give a terminal or a rule a number")
+        if value and not 1 / _HEAVIEST <= value <= _HEAVIEST:
+            raise OptionError(
+                f"the weight {name}={value!r} must be 0, or from {1 / _HEAVIEST} to {_HEAVIEST}"
+            )
+    return tuple((weight or {}).items())

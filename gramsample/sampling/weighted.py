@@ -1,0 +1,54 @@
+"""Words of a weighted grammar: within its size, a derivation's probability is in proportion to its weight."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gramsample.engine.layout import layout_of
+from gramsample.engine.rejection import draw_words
+from gramsample.engine.sizes import SizeRange
+from gramsample.engine.table import Table
+from gramsample.errors import OptionError
+from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.lalr import is_lalr
+from gramsample.grammar.weighted import Floats, weighted_form
+from gramsample.program.keys import Keys
+from gramsample.program.model import Program
+from gramsample.program.words import Words
+from gramsample.text.model import Grammar
+from gramsample.text.style import Vocabulary
+
+
+class WeightedWords:
+    """Safe across threads."""
+
+    guarantee: str | None = None
+    vocabulary: Vocabulary | None = None
+    """If there is one, the words are over its variants."""
+
+    def __init__(self, program: Program, weights: Sequence[float], factors: Floats, sizes: SizeRange) -> None:
+        self._table = Table(layout_of(program, sizes.top(program)), weights, factors).fill()
+        self.sizes = sizes.with_words(self._table)
+
+    def epoch_end(self, sample: int) -> None:
+        return None
+
+    def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
+        words = Words.blank(self.sizes[size_keys % np.uint64(len(self.sizes))])
+        draw_words(self._table, None, words, keys)
+        return words
+
+
+def exactly_weighted(grammar: Grammar, cfg: Cfg, sizes: SizeRange, method: str) -> WeightedWords:
+    """A word's weight is that of its one derivation. With several, it would have none."""
+    if method != "auto":
+        raise OptionError(f"method={method!r} takes no weights for rules; leave it out")
+    if not is_lalr(cfg):
+        raise OptionError(
+            f"{grammar.name}: it is not proved unambiguous as written, so a word has no one count of a "
+            "rule's uses; a weight for a rule, other than 0, needs --distribution natural"
+        )
+    program, factors = weighted_form(cfg, cfg.rule_weights(), grammar.limits)
+    words = WeightedWords(program, cfg.letter_weights(), factors, sizes)
+    words.guarantee = "exact"
+    return words
