@@ -86,9 +86,9 @@ class Texts:
         ]
 
     @property
-    def endless(self) -> bool:
-        """Whether there are more texts than a list of keywords would have."""
-        return len(self.plain) == _PLAIN_TEXTS
+    def is_varied(self) -> bool:
+        """Whether there are several texts that differ in more than their case."""
+        return len({text.lower() for text in self.plain}) > 1
 
     def has(self, text: str) -> bool:
         """Whether a text is among them, as far as an automaton can tell."""

@@ -25,6 +25,7 @@ Kind = tuple[int, ...]
 """Empty, or the list's symbol and one or two productions."""
 
 DEPTH = 2
+_INSIDE: Kind = (-1,)  # The kind of the parts of a spelling, which are no whole words themselves.
 _LEAST_PER_KIND = 12  # With fewer runs for each kind, a list could only repeat the examples' own.
 _SPELLING = re.compile(r"\w\w+")
 _LONGEST_SPELLING = 40  # Characters. A longer one would hardly ever fit, and is a copy more than a word.
@@ -97,6 +98,7 @@ class Counts:
                 # The end of the text is a leaf without a name.
                 parts = [part for part in parts if part.label.name or not part.token]
             kinds = self._kinds(node, parts, kind if len(chain) == 1 else ()) if len(parts) > 1 else ()
+            kinds = kinds if count == 1 else (_INSIDE,) * len(parts)
             chains[above, symbol, kind, steps, tuple(chain), kinds] += count
             is_step = len(parts) > 1 and node.label.name is not None
             if is_step:
@@ -154,7 +156,7 @@ class Counts:
         }
 
         def kept(kind: Kind) -> Kind:
-            return kind if kind and kind[0] in common else ()
+            return kind if kind == _INSIDE or (kind and kind[0] in common) else ()
 
         found: dict[tuple[int, int, Kind, Steps, Chain | Spelled], float] = defaultdict(float)
         for (above, symbol, kind, steps, rules, kinds), count in self._chains.items():
@@ -166,6 +168,6 @@ class Counts:
         for (symbol, scope, kind, steps, event), count in found.items():
             for depth in range(len(steps) + 1):
                 events[State(symbol, scope, kind, steps[:depth])][event] += count
-            if kind:
+            if kind and kind != _INSIDE:
                 events[State(symbol, scope, (), ())][event] += count
         return events

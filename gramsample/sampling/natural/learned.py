@@ -20,7 +20,7 @@ _BACK_OFF = 0.05
 """Witten and Bell's own estimate suits prediction. A sample has many nodes, and one misfit spoils it."""
 _UNSEEN = 0.2  # Over the 3/4 power of a symbol's count: 3% after ten uses, and 0.02% after ten thousand.
 _LEAST_COUNT = 2  # A context that was seen once would only repeat its example.
-_LEAST_TEXTS = 4  # The same for spellings.
+_LEAST_TEXTS = 1, 4  # The same for spellings, by the number of steps. A key must not become a value.
 _OTHER_TEXTS, _NEW_TEXTS = 0.03, 0.005  # The shares of spellings from other contexts, and of unseen ones.
 _LONGEST_TEXT = 80  # Characters. Longer strings and comments would swamp a sample.
 
@@ -94,13 +94,13 @@ class LearnedWriter(RuleWriter):
         """The model's symbol for the longest part of the context of which enough is known."""
         key, scope, kind, steps = state
         if symbol < len(self._cfg.letters):
-            while steps and len(self._counts.texts.get((key, steps), ())) < _LEAST_TEXTS:
+            while steps and len(self._counts.texts.get((key, steps), ())) < _LEAST_TEXTS[len(steps) - 1]:
                 steps = steps[:-1]
             return self._variant(symbol, steps)
-        if key not in self._commonest or symbol in self._pooled:
-            return self._model.symbol(Unlearned(symbol))
         while state.steps and self._totals.get(state, 0) < self._least:
             state = state._replace(steps=state.steps[:-1])
+        if symbol in self._pooled or (state not in self._totals and key not in self._commonest):
+            return self._model.symbol(Unlearned(symbol))
         if state not in self._totals:
             state = (
                 State(key, scope, (), ())
@@ -130,7 +130,7 @@ class LearnedWriter(RuleWriter):
             return super()._write(head, state)
         model, (symbol, own) = self._model, state
         events, total = self._counts.events[own], self._totals[own]
-        unseen = _UNSEEN / (self._totals[own._replace(kind=(), steps=())] + 5) ** 0.75
+        unseen = _UNSEEN / (self._totals.get(own._replace(kind=(), steps=()), total) + 5) ** 0.75
         shorter = _BACK_OFF * len(events) / (total + len(events)) if own.steps else 0
         model.add(head, [model.symbol(Unlearned(symbol))], unseen)
         if shorter:

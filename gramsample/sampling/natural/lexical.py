@@ -15,6 +15,8 @@ from gramsample.text.speller import Speller, unspelled
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Tree, distinct_nodes
 
+_DIGITS = charset.of("0123456789")
+
 
 class Spelled(NamedTuple):
     """A text that a symbol derives."""
@@ -68,6 +70,19 @@ class Lexical:
             if word[0] >= 0 and self._first[symbol] >> word[0] & 1 and (tree := parser.tree(unspelled(word))):
                 found.append(self.spelled(tree, text))
         return found
+
+    def fields(self, width: int) -> tuple[list[int], frozenset[int]]:
+        """The symbols for a field of exactly so many digits, and all those that have only digits."""
+        widths = {
+            letter: 1 for letter, chars in enumerate(self._sets) if not charset.difference(chars, _DIGITS)
+        }
+        rules = self.cfg.rules_by_head()
+        for head, *others in components(self._uses):
+            if not others and self._uses[head] and all(each in widths for each in self._uses[head]):
+                lengths = {sum(map(widths.__getitem__, rule.body)) for rule in rules[head]}
+                widths[head] = lengths.pop() if len(lengths) == 1 else -len(self.cfg.rules)
+        used = {each for head, uses in enumerate(self._uses) if head not in widths for each in uses}
+        return sorted(each for each in used if widths.get(each) == width), frozenset(widths)
 
     def holders(self, probe: str) -> list[int]:
         """The symbols that derive this text as a whole, and not just as a part of a longer word."""

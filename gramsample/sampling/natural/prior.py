@@ -22,7 +22,7 @@ _MOST_KEYWORDS = 3.0  # What any number of keywords weigh together, so that they
 _WORDY = 2.0  # The frequency of the digits, and the least of a class whose repeats spell something.
 _LONGER = 3.0  # The odds that such a repeat goes on: a mean length of four.
 _OPERATORS = 1.2  # About how many an expression has, however many levels of precedence there are.
-_OPTION, _ORNAMENT = 0.5, 0.15
+_OPTION, _ORNAMENT, _NO_ITEM = 0.5, 0.1, 0.01  # The last is for a bare comma or semicolon.
 _VARIETY = 0.4  # A function leads to a hundred times the rules of an import, and is six times as likely.
 _EMPTY = 0.12  # Brackets or quotes with nothing in them.
 
@@ -85,10 +85,10 @@ class Prior:
             interest *= _OPTION if self.roles[index] == Role.OPTION else 1
             if self.roles[index] == Role.OPERATOR:
                 interest *= _OPERATORS / (self._levels[symbols.group[self._cfg.rules[index].head]] + 2)
-            elif self.roles[index] == Role.ORNAMENT or (
-                solid and symbols.separators.issuperset(solid) and not symbols.of_characters
-            ):
+            elif self.roles[index] == Role.ORNAMENT:
                 interest *= _ORNAMENT
+            elif solid and symbols.separators.issuperset(solid) and not symbols.of_characters:
+                interest *= _NO_ITEM
             interests.append(interest)
         return interests
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from enum import IntEnum
+from itertools import dropwhile
 
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.sampling.natural.symbols import Symbols
@@ -71,13 +72,16 @@ def _repeat(symbols: Symbols, rule: Rule, item: Item, siblings: set[Item]) -> Ro
     added = item[1:] if item[0] == head else item[:-1]
     if added not in siblings and () not in siblings:
         return Role.OPERATOR if item[0] == head else Role.ORNAMENT
+    if not added and len(symbols.solid(rule)) > 1:
+        return Role.ORNAMENT
     if not added or (symbols.of_characters and all(map(symbols.is_character, added))):
         return Role.SPELLING
     if all(map(symbols.is_keywords, added)) or (len(added) == 1 and symbols.is_modifier(added[0])):
         return Role.SHORT_LIST
     if head in symbols.outer:
         return Role.OUTER_LIST
-    if len(added) == 2 and added[0] in symbols.bounded and added[0] not in symbols.spelled:
+    bodies = symbols.written_out(added[0]) if len(added) == 1 else [added]
+    if all(len(body) == 2 and body[0] in symbols.signs for body in bodies):
         return Role.OPERATOR
     is_run = len(rule.body) == 2 and added[0] in symbols.bounded and not symbols.of_characters
     return Role.SHORT_LIST if is_run else Role.LIST
@@ -103,6 +107,21 @@ def _choice(
         len(solid) > 2 and (solid[0], solid[-1]) in siblings[head] and symbols.shortest[solid[0]] == 1
     ):
         return Role.CONTENT
+    if (
+        item
+        and symbols.is_keywords(item[0])
+        and (rest := tuple(dropwhile(symbols.is_keywords, item)))
+        and rest in siblings[head]
+    ):
+        return Role.ORNAMENT
+    # Without the first item, the list would begin with its separator.
+    if (
+        len(item) == 1
+        and item[0] in lists
+        and any(other[1:] == item for other in siblings[head])
+        and symbols.opens_with_separator(item[0])
+    ):
+        return Role.ORNAMENT
     if roles:
         return max(roles)
     if item and () in siblings[head]:
@@ -136,8 +155,17 @@ def _addition(
 ) -> Role:
     if lists.get(added) == Role.SHORT_LIST or symbols.is_keywords(added):
         return Role.ORNAMENT
-    if lists.get(added) == Role.LIST and (
-        is_enclosed or any(first and {*first} <= {*rest} for first in siblings[added])
+    firsts = (
+        (
+            body
+            for first in siblings[added]
+            for body in (symbols.written_out(first[0]) if len(first) == 1 else [first])
+        )
+        if added in lists
+        else ()
+    )
+    if lists.get(added) in (Role.LIST, Role.OUTER_LIST) and (
+        is_enclosed or any(body and {*body} <= {*rest} for body in firsts)
     ):
         return Role.CONTENT
     if lists.get(added) in (Role.OUTER_LIST, Role.SPELLING):

@@ -23,6 +23,8 @@ WORDS = _WORDS.split()
 """Plain words for names and strings. Where one is a keyword, the lexer refuses it and another is drawn."""
 _NUMBERS = "0 1 2 3 4 5 7 8 10 12 16 24 42 64 99 100 255 1000 2024 0.5 1.0 1.5 2.5 3.14 0.25 10.0"
 NUMBERS = _NUMBERS.split()
+FIELDS = [f"{number:02}" for number in range(1, 13)], [str(year) for year in range(1970, 2040)]
+"""For fields of two and of four digits. These suit every part of a date or a time."""
 
 WORDS_SHARE = 0.95  # The rest are random, so that every text of a terminal stays possible.
 DICTIONARY_SHARE = 0.5

@@ -34,6 +34,7 @@ class Symbols:
         mass: For each single, how often people write it. In token unit, that of a keyword is 1.
         plain: The symbols that can do without odd characters, backslashes and obsolete rules.
         bounded: Those with finitely many words.
+        signs: Those that write only a few keywords or characters, and perhaps white space.
         spelled: In token unit, those that may hold a name, a number or a string.
         group: Symbols that lead to one another have the same number.
         above: Those that no mutual recursion leads to.
@@ -63,6 +64,19 @@ class Symbols:
     def solid(self, rule: Rule) -> tuple[int, ...]:
         """The body without its fillers."""
         return tuple(symbol for symbol in rule.body if symbol not in self.fillers)
+
+    def written_out(self, symbol: int) -> list[tuple[int, ...]]:
+        """The alternatives of a group, without fillers and separators. Any other symbol stands for itself."""
+        if symbol in self._named or not self._rules[symbol]:
+            return [(symbol,)]
+        return [
+            tuple(each for each in self.solid(rule) if each not in self.separators)
+            for rule in self._rules[symbol]
+        ]
+
+    def opens_with_separator(self, symbol: int) -> bool:
+        firsts = reachable(lambda head: [body[0] for body in self._bodies[head] if body], [symbol])
+        return all(each in self.separators for each in firsts if not self._bodies[each])
 
     def is_keywords(self, symbol: int) -> bool:
         """In token unit: whether it writes only a few keywords or marks."""
@@ -107,8 +121,12 @@ class Symbols:
         for head, symbols in enumerate(self._uses):
             for symbol in symbols:
                 users[symbol].append(head)
-        named = {head for head, _, source in cfg.rules if source < 0 or grammar.productions[source].own_name}
-        self.comments = {symbol for symbol in named | self.spelled if _COMMENT.search(cfg.names[symbol])}
+        self._named = {
+            head for head, _, source in cfg.rules if source < 0 or grammar.productions[source].own_name
+        }
+        self.comments = {
+            symbol for symbol in self._named | self.spelled if _COMMENT.search(cfg.names[symbol])
+        }
         self.ignored = {symbol for symbol, name in enumerate(cfg.names) if name == IGNORED_TEXT}
         self.openings = {symbol for symbol in self.ignored if not self.ignored.issuperset(users[symbol])}
         indentation = grammar.frontend.indentation
@@ -135,6 +153,7 @@ class Symbols:
     def _follow_groups(self) -> None:
         self.group: dict[int, int] = {}
         self.bounded, self.separators = set(self._automata), self._letters_within(_SEPARATORS)
+        self.signs = self.bounded - self.spelled
         inner: list[int] = []
         nested: list[int] = []
         nesting: set[int] = set()
@@ -149,6 +168,7 @@ class Symbols:
             inner += (
                 [symbol for symbol in used if symbol not in group or len(group) > 1] if head in used else ()
             )
+            self.signs.update(group if solid and self.signs.issuperset(solid) else ())
             nested += group if len(group) > 1 else ()
             nesting.update(
                 group if len(group) > 1 or set(used) - self.bounded - self.fillers - {head} else ()

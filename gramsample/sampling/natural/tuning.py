@@ -131,7 +131,8 @@ class Tuner:
         bodies, groups = self._bodies(lengths), 2 * self._heads + apart
         least = np.full(2 * len(lengths), np.inf)
         np.minimum.at(least, groups, bodies)
-        return np.subtract(bodies, least[groups])
+        growths: Floats = bodies - least[groups]
+        return growths
 
     def _sums(self, values: Floats) -> Floats:
         """For each rule, over those of its head. It is never quite 0."""

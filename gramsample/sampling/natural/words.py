@@ -26,6 +26,7 @@ from gramsample.sampling.natural.roles import Role
 from gramsample.sampling.natural.rules import RuleWriter, WholeWords
 from gramsample.sampling.natural.spellings import (
     DICTIONARY_SHARE,
+    FIELDS,
     NUMBERS,
     WORDS,
     WORDS_SHARE,
@@ -107,6 +108,11 @@ def _whole_words(grammar: Grammar, lexical: Lexical, steering: Steering) -> dict
             for symbol in lexical.holders(probe):
                 if symbol not in found and len(fitting := lexical.derived(symbol, texts)) > len(texts) // 2:
                     found[symbol] = WholeWords(fitting, WORDS_SHARE, lexical.group[symbol])
+        for texts in FIELDS:
+            fields, digits = lexical.fields(len(texts[0]))
+            for symbol in fields:
+                if fitting := lexical.derived(symbol, texts):
+                    found[symbol] = WholeWords(fitting, WORDS_SHARE, digits)
     if dictionary := steering.dictionary:
         tried = dictionary[:: len(dictionary) // _PROBES + 1]
         holders = sorted({symbol for probe in tried for symbol in lexical.holders(probe)})

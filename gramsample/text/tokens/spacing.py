@@ -45,7 +45,7 @@ def spacings(grammar: Grammar, letters: Sequence[str], library: Library) -> list
 
     def spacing(name: str, own: Texts) -> Spacing:
         text = own.only
-        named = bool(own) and in_word(own.plain[-1][-1:]) and (name not in uncalled or own.endless)
+        named = bool(own) and in_word(own.plain[-1][-1:]) and (name not in uncalled or own.is_varied)
         left = (
             _OPENS
             | (_CLOSES if text in _CLOSERS or name in closing else 0)
