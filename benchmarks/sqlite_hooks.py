@@ -22,7 +22,7 @@ POOLS = {
 # These need files, an open transaction, a module, bound values or a later version of SQLite.
 BANNED = """attach_stmt detach_stmt vacuum_stmt commit_stmt rollback_stmt release_stmt begin_stmt drop_stmt
 create_virtual_table_stmt BIND_PARAMETER raise_function percentile_clause filter_clause over_clause
-REGEXP_ MATCH_ JPTR JPTR2 ESCAPE_ INDEXED_ INSTEAD_ AUTOINCREMENT_ table_options"""
+REGEXP_ MATCH_ JPTR JPTR2 ESCAPE_ INDEXED_ INSTEAD_ AUTOINCREMENT_ table_options alias"""
 SELDOM = ["values_clause", "alter_table_stmt", "insert_stmt", "column_name_list", "EXPLAIN_", "schema_name"]
 WEIGHTS = dict.fromkeys(BANNED.split(), 0) | dict.fromkeys(SELDOM, 0.1)
 WITH_COLUMNS = {"select_core", "update_stmt", "delete_stmt", "create_index_stmt"}
@@ -46,8 +46,7 @@ def select(node, context):
         return "".join(child.text + " from t" * (at == last) for at, child in enumerate(node.children))
 
 
-def one_argument(node, context):
-    """Our functions take one argument, and a list in brackets is a row, which few places take."""
+def one_argument(node, context):  # Our functions take one, and few places take a row in brackets.
     if "COMMA" in names(node) or ("function_name" in names(node) and "expr" not in names(node)):
         raise Reject
 
@@ -61,8 +60,8 @@ def fresh(prefix, *parents):
     return rename
 
 
-def only_in_select(node, context):
-    return "" if context.path[-1] in ("update_stmt", "delete_stmt") else None
+def not_in(*parents):
+    return lambda node, context: "" if context.path[-1] in parents else None
 
 
 HOOKS = {
@@ -72,9 +71,10 @@ HOOKS = {
     "table_name": fresh("n", "create_table_stmt", "cte_table_name"),
     "column_name": fresh("k", "column_def"),
     **{name: fresh("m") for name in ("index_name", "view_name", "trigger_name")},
-    **dict.fromkeys(("order_clause", "limit_clause"), only_in_select),
+    **dict.fromkeys(("order_clause", "limit_clause"), not_in("update_stmt", "delete_stmt")),
     "indexed_column": lambda node, context: context.random.choice("abc"),
     "result_column": lambda node, context: "*" if "DOT" in names(node) else None,
+    "column_constraint": lambda node, context: "" if "AS_" in names(node) else None,
     "join_operator": lambda node, context: " natural join ",
     "join_constraint": lambda node, context: "",
 }

@@ -18,7 +18,7 @@ from gramsample.formats.inputs import Inputs
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.hooks import Hook
 from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
-from gramsample.sampling.steering import Steering
+from gramsample.sampling.steering import COVER, Steering
 from gramsample.text.model import Grammar
 
 if TYPE_CHECKING:
@@ -163,7 +163,7 @@ def fuzz(
     seed: int | None = None,
     timeout: float = 5.0,
     invalid: bool = False,
-    distribution: str | None = None,
+    distribution: str = COVER,
     like: Inputs | None = None,
     weight: Mapping[str, float] | None = None,
     dictionary: Inputs | None = None,
@@ -204,7 +204,6 @@ def fuzz(
     sizes = SizeRange.of(size, min_size, max_size)
     steering = Steering.of(
         grammar,
-        "cover",
         distribution=distribution,
         weight=weight,
         like=like,

@@ -16,7 +16,7 @@ from gramsample.formats.inputs import Inputs
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.sampling.hooks import Hook
 from gramsample.sampling.request import in_natural_unit
-from gramsample.sampling.steering import Steering
+from gramsample.sampling.steering import UNIFORM, Steering, Unstated
 from gramsample.text.model import Grammar
 from gramsample.text.speller import text_of
 
@@ -41,7 +41,7 @@ def from_cfg(
     unit: str | None = None,
     alphabet: st.SearchStrategy[str] | Collection[str] | None = None,
     explicit: Mapping[str, st.SearchStrategy[str]] | None = None,
-    distribution: str | None = None,
+    distribution: str = UNIFORM,
     like: Inputs | None = None,
     weight: Mapping[str, float] | None = None,
     dictionary: Inputs | None = None,
@@ -75,7 +75,8 @@ def from_cfg(
     """
     options = dict(locals())
     del options["grammar"]
-    return lazy("from_cfg", grammar, options, partial(_text_drawer, grammar, **options))
+    shown = {name: value for name, value in options.items() if not isinstance(value, Unstated)}
+    return lazy("from_cfg", grammar, shown, partial(_text_drawer, grammar, **options))
 
 
 def _text_drawer(
@@ -93,12 +94,12 @@ def _text_drawer(
 ) -> Callable[[st.DrawFn], str]:
     sizes = SizeRange.of(size, min_size, max_size)
     grammar = _grammar(source, start=start, unit=unit, alphabet=alphabet)
-    steering = Steering.of(grammar, "natural" if grammar.unit == "char" else "uniform", **steered)
-    if steered["distribution"] or steering.examples:
+    steering = Steering.of(grammar, **steered)
+    if not isinstance(steered["distribution"], Unstated) or steering.examples:
         grammar = in_natural_unit(grammar, steering)
     elif grammar.unit == "char":
         # A test should still meet odd characters and stray white space.
-        steering = replace(steering, style=steering.style or "mixed")
+        steering = replace(steering, distribution="natural", style=steering.style or "mixed")
     strategies = {} if explicit is None else checked_strategies(explicit, grammar)
     declared = [name for name in strategies if grammar.terminals[name].pattern is None]
     if declared:

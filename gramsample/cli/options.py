@@ -138,6 +138,7 @@ def steering(values: dict[str, Any]) -> dict[str, Any]:
     """A command's flags, with those that steer samples in the library's types."""
     paths = {name: [*map(Path, values[name])] if values[name] else None for name in ("like", "dictionary")}
     hooks = None if values["hooks"] is None else Path(values["hooks"])
+    values = {name: value for name, value in values.items() if name != "distribution" or value is not None}
     return {**values, **paths, "hooks": hooks, "weight": numbers("--weight", values["weight"])}
 
 

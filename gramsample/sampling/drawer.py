@@ -14,7 +14,7 @@ from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError, abridged, warn
 from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.words import Words
-from gramsample.sampling.hooks import Hooked, Rewriter
+from gramsample.sampling.hooks import REMEDIES, Hooked, Rewriter
 from gramsample.sampling.loop import Batch, Loop
 from gramsample.sampling.request import Request, checking_parser
 from gramsample.sampling.steering import Steering
@@ -110,11 +110,11 @@ class Drawer:
         def spell(words: Words, keys: Keys) -> list[Any]:
             return [self.speller.tokens(word, int(keys[0]), style=self._style) for word in words]
 
-        def rewrite(tokens: list[Token], key: int) -> tuple[Drawn | None, int, str]:
-            text, size, reason = Hooked(text_of(tokens))
+        def rewrite(tokens: list[Token], key: int) -> tuple[Drawn | None, int, str, str]:
+            text, size, cause, example = Hooked(text_of(tokens))
             if self._rewriter:
-                text, size, reason = self._rewriter.run(text_of(tokens), key, self._sizes)
-            return None if text is None else Drawn(tokens, key, text), size, reason
+                text, size, cause, example = self._rewriter.run(text_of(tokens), key, self._sizes)
+            return None if text is None else Drawn(tokens, key, text), size, cause, example
 
         numbers, epoch = np.array([number], np.uint64), number if epoch_of is None else epoch_of
         batch = self._run(numbers, epoch, spell, lambda drawn: self._objection(drawn.text), rewrite)
@@ -133,7 +133,7 @@ class Drawer:
         epoch: int,
         spell: Callable[[Words, Keys], list[Any]],
         objection: Callable[[Any], str | None],
-        rewrite: Callable[[Any, int], tuple[Any, int, str]] | None,
+        rewrite: Callable[[Any, int], tuple[Any, int, str, str]] | None,
     ) -> Batch:
         seed = self.request.seed
 
@@ -155,11 +155,10 @@ class Drawer:
 
     def _why_hopeless(self, batch: Batch) -> str:
         drops = batch.drops
-        if batch.unhooked.count > drops.count:
-            return (
-                f"the hooks let none of {_ATTEMPTS:,} texts in a row through: {batch.unhooked.example}; "
-                "have them mend a text where they can, or give a wider range of sizes"
-            )
+        cause = max(batch.refusals, key=lambda cause: batch.refusals[cause].count, default=None)
+        if cause and batch.refusals[cause].count > drops.count:
+            example = batch.refusals[cause].example
+            return f"the hooks let none of {_ATTEMPTS:,} texts in a row through: {example}; {REMEDIES[cause]}"
         if self.near_misses:
             return f"no near miss could be proved invalid in {_ATTEMPTS:,} tries; {self.near_misses.remedy}"
         if drops.count:

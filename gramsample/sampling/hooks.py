@@ -22,6 +22,14 @@ from gramsample.text.model import Grammar
 from gramsample.text.speller import Token
 from gramsample.trees.tree import Tree, spans_of
 
+REJECTED, OUTSIDE, MISSIZED = "rejected", "outside", "missized"
+REMEDIES = {
+    REJECTED: "have them mend a text where they can, in place of rejecting it",
+    OUTSIDE: "return only texts that the grammar allows in that place",
+    MISSIZED: "keep the size of what they replace, or give a wider range of sizes",
+}
+"""For each cause of drawing a sample again."""
+
 
 @dataclass
 class Context:
@@ -41,7 +49,7 @@ class Context:
 Hook = Callable[[Tree, Context], str | None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Hooks:
     functions: tuple[tuple[str, Hook], ...]
     path: Path | None = None
@@ -100,7 +108,8 @@ class Hooked(NamedTuple):
     text: str | None
     """None if the sample will not do."""
     size: int = 0
-    reason: str = ""
+    cause: str = ""
+    example: str = ""
 
 
 class Rewriter:
@@ -125,7 +134,7 @@ class Rewriter:
         try:
             tree = self._parser.tree(text)
         except ParseError:
-            return Hooked(None, reason=f"{abridged(text)} has no tree, as its lexer reads it otherwise")
+            return Hooked(None, 0, OUTSIDE, f"{abridged(text)} has no tree, as its lexer reads it otherwise")
         new = self._rewritten(tree, Context(Random(key)))
         if isinstance(new, Hooked):
             return new
@@ -133,7 +142,9 @@ class Rewriter:
             tree = tree if new == text else self._parser.tree(new)
         except ParseError as error:
             cause = str(error).partition("\n")[0].removeprefix("<text>:")
-            return Hooked(None, reason=f"they made {abridged(new)}, which is not in the language ({cause})")
+            return Hooked(
+                None, 0, OUTSIDE, f"they made {abridged(new)}, which is not in the language ({cause})"
+            )
         size = (
             len(new)
             if self._counts_characters
@@ -141,7 +152,10 @@ class Rewriter:
         )
         if sizes is not None and size not in sizes:
             return Hooked(
-                None, reason=f"they made {abridged(new)}, whose size {size:,} is not one of those asked for"
+                None,
+                0,
+                MISSIZED,
+                f"they made {abridged(new)}, whose size {size:,} is not one of those asked for",
             )
         return Hooked(new, size)
 
@@ -169,7 +183,7 @@ class Rewriter:
                 except Reject as rejection:
                     said = f" ({rejection})" if str(rejection) else ""
                     return Hooked(
-                        None, reason=f"the hook for {node.name!r} rejected {abridged(node.text)}{said}"
+                        None, 0, REJECTED, f"the hook for {node.name!r} rejected {abridged(node.text)}{said}"
                     )
                 if text is not None and text != node.text:
                     node = Tree(node.label, token=Token(-1, text))

@@ -29,7 +29,8 @@ class Batch:
     samples: list[Any]
     sizes: list[int]
     drops: Drops = field(default_factory=Drops)
-    unhooked: Drops = field(default_factory=Drops)
+    refusals: dict[str, Drops] = field(default_factory=dict)
+    """Those of the hooks, by their cause."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ class Loop:
     """A sample for each word, or None if it has none."""
     objection: Callable[[Any], str | None] | None = None
     """Why a sample will not do."""
-    rewrite: Callable[[Any, int], tuple[Any, int, str]] | None = None
-    """From a spelled sample and its key: another and its size, or None and the reason."""
+    rewrite: Callable[[Any, int], tuple[Any, int, str, str]] | None = None
+    """From a spelled sample and its key: another and its size, or None, and the cause with an example."""
 
     def run(self, numbers: Keys, attempts: Callable[[int], bool]) -> Batch:
         """Goes on while `attempts` allows. If a sample finds nothing, it and perhaps later ones are None."""
@@ -61,7 +62,8 @@ class Loop:
         for attempt in attempts:
             again = self._attempt(numbers[pending], attempt)
             batch.drops.add(again.drops)
-            batch.unhooked.add(again.unhooked)
+            for cause, drops in again.refusals.items():
+                batch.refusals.setdefault(cause, Drops()).add(drops)
             for place, sample, size in zip(pending, again.samples, again.sizes, strict=True):
                 batch.samples[place], batch.sizes[place] = sample, size
             if not (pending := [place for place in pending if batch.samples[place] is None]):
@@ -75,8 +77,11 @@ class Loop:
         if self.rewrite:
             for place, sample in enumerate(batch.samples):
                 if sample is not None:
-                    batch.samples[place], batch.sizes[place], why = self.rewrite(sample, int(keys[place]))
-                    batch.unhooked.add(Drops(1, why) if why else Drops())
+                    batch.samples[place], batch.sizes[place], cause, example = self.rewrite(
+                        sample, int(keys[place])
+                    )
+                    if cause:
+                        batch.refusals.setdefault(cause, Drops()).add(Drops(1, example))
         if self.objection:
             for place, sample in enumerate(batch.samples):
                 if sample is not None and (reason := self.objection(sample)) is not None:

@@ -13,11 +13,11 @@ from gramsample.errors import OptionError, check_integer, warn
 from gramsample.formats.inputs import Inputs
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.drawer import Drawer
-from gramsample.sampling.hooks import Hook
+from gramsample.sampling.hooks import OUTSIDE, Hook
 from gramsample.sampling.loop import Batch, Drops
 from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
-from gramsample.sampling.steering import Steering
+from gramsample.sampling.steering import UNIFORM, Steering
 from gramsample.sampling.workers import Batches, Workers
 from gramsample.text.model import Grammar
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _MOST_AHEAD = 256  # Iteration draws in batches that double up to this, where a batch's own cost is hidden.
 _LAST_SAMPLE = 2**63  # Numbers are held in 64 bits.
+_LEAST_MISFITS = 20  # With fewer, it may be chance that they outnumber the samples.
 _REPEATS_A_WORD = 20  # A word that is due so many times is missed once in 500 million runs.
 _LEAST_REPEATS = 2000  # Cheap, and it allows for words that weights make rare.
 
@@ -72,7 +73,7 @@ class Sampler:
         seed: int | None = None,
         epsilon: float = 0.1,
         method: str = "auto",
-        distribution: str | None = None,
+        distribution: str = UNIFORM,
         like: Inputs | None = None,
         weight: Mapping[str, float] | None = None,
         dictionary: Inputs | None = None,
@@ -90,7 +91,6 @@ class Sampler:
     ) -> None:
         steering = Steering.of(
             source,
-            "uniform",
             distribution=distribution,
             weight=weight,
             like=like,
@@ -122,6 +122,7 @@ class Sampler:
         self._ahead, self._reach = Batch([], []), 1
         self._seen = _Seen() if distinct else None
         self._drops, self._told_of_drops = Drops(), False
+        self._misfits, self._told_of_misfits = Drops(), False
 
     @property
     def seed(self) -> int:
@@ -218,6 +219,7 @@ class Sampler:
         with closing(draw(self._drawn, stop, None if seen else output)) as batches:
             for batch in batches:
                 self._drops.add(batch.drops)
+                self._misfits.add(batch.refusals.get(OUTSIDE, Drops()))
                 batch, used = seen.sift(batch, count) if seen else (batch, len(batch.samples))
                 if seen and output:
                     batch.samples = records(source, output, batch.samples, batch.sizes)
@@ -231,6 +233,9 @@ class Sampler:
                 f"{source.name}: the language is too small: there seem to be only "
                 f"{len(seen.digests):,} distinct samples; the last {seen.repeats:,} were repeats"
             )
+        if self._misfits.count > max(self._drawn - self._first, _LEAST_MISFITS) and not self._told_of_misfits:
+            self._told_of_misfits = True
+            warn(f"{source.name}: the hooks spoil most texts, which are drawn again: {self._misfits.example}")
         if self.dropped and not self._told_of_drops:
             self._told_of_drops, total = True, self.dropped + self._drawn - self._first
             verb = "accepted" if self._request.invalid else "rejected"

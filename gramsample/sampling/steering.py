@@ -18,6 +18,13 @@ DISTRIBUTIONS = ("uniform", "natural", "cover")
 _HEAVIEST = 1e100  # A letter of a million such members still weighs far less than the largest float.
 
 
+class Unstated(str):
+    """The default of `distribution`. Examples may override it, as they may not override a stated one."""
+
+
+UNIFORM, COVER = Unstated("uniform"), Unstated("cover")
+
+
 @dataclass(frozen=True)
 class Steering:
     """Files are read when it is made, so that every process and every run of a test sees the same."""
@@ -33,27 +40,24 @@ class Steering:
     def of(
         cls,
         source: object,
-        usual: str,
         *,
-        distribution: str | None,
+        distribution: str,
         weight: Mapping[str, float] | None,
         like: Inputs | None,
         dictionary: Inputs | None,
         style: str | None,
         hooks: Mapping[str, Hook] | os.PathLike[str] | None,
     ) -> "Steering":
-        """`usual` is the distribution where the user states none, and gives no examples."""
-        if distribution is not None:
-            check_choice("distribution", distribution, DISTRIBUTIONS)
+        check_choice("distribution", distribution, DISTRIBUTIONS)
         if style is not None:
             check_choice("style", style, STYLES)
-        if like is not None and distribution not in (None, "natural"):
+        if like is not None and distribution != "natural" and not isinstance(distribution, Unstated):
             raise OptionError(
                 f"like is for the natural distribution; leave out distribution={distribution!r}"
             )
         limits = getattr(source, "limits", Limits())
         return cls(
-            distribution or (usual if like is None else "natural"),
+            f"{distribution}" if like is None else "natural",
             _checked_weights(weight),
             () if like is None else read_examples(_listed("like", like), limits),
             () if dictionary is None else read_dictionary(_listed("dictionary", dictionary), limits),

@@ -82,7 +82,7 @@ def test_a_finite_language_takes_any_upper_end():
         (NESTED, {"size": 3, "max_size": 5}, "give a size or a range"),
         (NESTED, {"min_size": 9, "max_size": 5}, "min_size=9 is above max_size=5"),
         (NESTED, {"weight": {"0": -1}}, "must be 0, or from"),
-        (NESTED, {"distribution": "flat"}, "use one of uniform, cover"),
+        (NESTED, {"distribution": "flat"}, "use one of uniform, natural, cover"),
         (NESTED, {"jobs": 0}, "jobs=0 must be"),
     ],
 )

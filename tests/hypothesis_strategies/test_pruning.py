@@ -8,6 +8,7 @@ import pytest
 import gramsample
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError, SourceError
+from gramsample.sampling.steering import Steering
 from gramsample.strategies.examples import Examples, levels_needed
 from gramsample.text.speller import text_of
 
@@ -54,9 +55,9 @@ def test_any_levels_leave_a_word_within_the_sizes():
         allowed = {word for word in words_of(rules) if len(word) >= least}
         if not allowed:
             with pytest.raises((EmptyError, SourceError)):
-                Examples(loaded(rules), SizeRange(least, MOST), "uniform", None)
+                Examples(loaded(rules), SizeRange(least, MOST), Steering(), None)
             continue
-        examples = Examples(loaded(rules), SizeRange(least, MOST), "uniform", None)
+        examples = Examples(loaded(rules), SizeRange(least, MOST), Steering(), None)
         assert text_of(examples.simplest) in allowed
         assert len(text_of(examples.simplest)) == min(map(len, allowed))
         for seed in range(20):

@@ -67,7 +67,7 @@ def test_productions_remember_the_rule_and_terminals_their_spelling():
 def test_a_declared_terminal_has_no_pattern_and_takes_a_token():
     grammar = loads('start: NAME "+"\n%declare NAME', token={"NAME": "x", '"+"': "+"})
     assert grammar.terminals["NAME"].pattern is None
-    assert grammar.tokens == {"NAME": "x", "PLUS": "+"}
+    assert grammar.tokens == {"NAME": ("x",), "PLUS": ("+",)}
 
 
 def test_imports_are_found_beside_the_file_and_decoded_like_it(tmp_path):

@@ -167,7 +167,7 @@ def test_a_token_supplies_a_rule_from_another_document():
 
 
 def test_a_token_may_fix_a_core_rule():
-    assert loads("a = 2DIGIT", token={"digit": "7"}).tokens == {"DIGIT": "7"}
+    assert loads("a = 2DIGIT", token={"digit": "7"}).tokens == {"DIGIT": ("7",)}
 
 
 def test_an_unknown_token_gets_a_suggestion():
@@ -184,9 +184,8 @@ def test_the_last_definition_of_a_gbnf_rule_counts():
     ("text", "warning"),
     [
         ("<a> ::= if [ else ]", "1:12: '[' and all else without quotes is read as text"),
-        ("S -> 'a' [1.0]", "probabilities are ignored"),
         ('{"<start>": ["<a>+"], "<a>": ["a"]}', "convert_ebnf_grammar"),
-        ('{"<start>": [["a", {"prob": 1}]]}', "prob, pre and post are ignored"),
+        ('{"<start>": [["a", {"pre": 1}]]}', "options such as pre are ignored"),
         ("A = {'<start>': ['a']}\nB = {'<start>': ['b']}", "the last of its 2 dictionaries"),
         ("root ::= [z-ab]", "backwards"),
     ],

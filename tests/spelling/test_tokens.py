@@ -192,7 +192,7 @@ def test_a_weight_names_a_terminal_by_name_label_or_text(key):
 
 
 def test_an_unknown_weight_gets_a_suggestion():
-    with pytest.raises(OptionError, match="'NAEM' is not a terminal; did you mean 'NAME'"):
+    with pytest.raises(OptionError, match="'NAEM' is not a terminal or a rule; did you mean 'NAME'"):
         language_of(read("start: NAME" + NAME), {"NAEM": 2})
 
 

@@ -266,7 +266,6 @@ def test_weights_name_characters_and_multiply():
     ("weight", "message"),
     [
         ({"DIGTI": 2}, "did you mean 'DIGIT'"),
-        ({"WORD": 2}, "not always one character"),
         ({"z": 2}, "no string has"),
     ],
 )

@@ -69,7 +69,7 @@ def preferences(
     top = heads == rotation.root
     fitting = len(sizes) - np.searchsorted(sizes, lengths[top] - 1)
     short[top] = long[top] = worth[sources[top]] / np.maximum(fitting, 1)
-    bias = _bias(rotation, letters, shortest, lengths) * factors.clip(1 / _MOST_BIAS, _MOST_BIAS)[sources]
+    bias = _bias(rotation, letters, shortest, lengths, factors[sources])
     return Preferences(short * bias, long * bias, variety)
 
 
@@ -99,18 +99,22 @@ def _variety(rotation: Rotation, kinds: Sequence[Hashable]) -> Floats:
 
 
 def _bias(
-    rotation: Rotation, letters: Sequence[Letter], shortest: list[int], lengths: NDArray[np.int64]
+    rotation: Rotation,
+    letters: Sequence[Letter],
+    shortest: list[int],
+    lengths: NDArray[np.int64],
+    factors: Floats,
 ) -> Floats:
     """For each rule, the mean of the user's weight over its shortest words."""
     rules = rotation.rules
     bias = np.ones(len(rules))
-    if all(letter.weight in (0, 1) for letter in letters):
+    if all(letter.weight in (0, 1) for letter in letters) and (factors == 1).all():
         return bias
     totals = [1.0, *(letter.weight for letter in letters)] + [0.0] * (len(shortest) - rotation.letters)
     counts = [int(symbol < rotation.letters) for symbol in range(len(shortest))]
     for index in np.argsort(lengths, kind="stable").tolist():
         head, body, _ = rules[index]
-        weight = 1.0
+        weight = float(factors[index])
         for symbol in body:
             weight *= totals[symbol] / counts[symbol]
         bias[index] = weight = min(max(weight, 1 / _MOST_BIAS), _MOST_BIAS)

@@ -30,6 +30,7 @@ class CoverWords:
     guarantee = None
 
     def __init__(self, cfg: Cfg, limits: Limits, sizes: SizeRange, seed: int) -> None:
+        cfg = cfg.without_weightless()
         form = normal_form(cfg, limits)
         program = form.program
         layout = layout_of(program, sizes.top(program))

@@ -2,12 +2,14 @@
 
 import copy
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from gramsample.automata import charset
-from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import components, gathered
 from gramsample.text.model import Grammar
@@ -25,15 +27,31 @@ class Spelled(NamedTuple):
     text: str
     weight: float
     """The user's, for the rules of its derivation."""
+    then: int | None = None
+    """If the text is only the start of the symbol's word, the state of a pattern that it leads to."""
+
+
+def with_all_states(cfg: Cfg) -> Cfg:
+    """A pattern's rules skip the states that have one edge. Before a repeat, a word may begin at one."""
+    names, rules = list(cfg.names), []
+    loops = {head for head, body, source in cfg.rules if source < 0 and len(body) == 2 and body[1] == head}
+    for head, body, source in cfg.rules:
+        while source < 0 and len(body) > 2 and body[-1] in loops:
+            rules.append(Rule(head, (body[0], len(names))))
+            head, body = len(names), body[1:]
+            names.append(names[body[-1]])
+        rules.append(Rule(head, body, source))
+    return replace(cfg, names=tuple(names), rules=tuple(rules))
 
 
 class Lexical:
     def __init__(self, grammar: Grammar, cfg: Cfg, speller: Speller) -> None:
         self.cfg, self.parser = cfg, Earley(cfg, grammar)
         automata = filter(None, map(speller.automaton, range(len(cfg.letters))))
-        self._sets, self._weights = [dfa.first_chars() for dfa in automata], cfg.rule_weights()
+        self.sets, self._weights = [dfa.first_chars() for dfa in automata], cfg.rule_weights()
         self.letter_of = cache(self._letter_of)
-        self._uses = [[each for rule in rules for each in rule.body] for rules in cfg.rules_by_head()]
+        self._rules = cfg.rules_by_head()
+        self._uses = [[each for rule in rules for each in rule.body] for rules in self._rules]
         self.group: dict[int, frozenset[int]] = {}
         """For each symbol, those that it leads to and that lead back to it."""
         self.repeats: set[int] = set()
@@ -51,7 +69,7 @@ class Lexical:
         )
 
     def _letter_of(self, char: str) -> int:
-        return next((at for at, chars in enumerate(self._sets) if charset.contains(chars, ord(char))), -1)
+        return next((at for at, chars in enumerate(self.sets) if charset.contains(chars, ord(char))), -1)
 
     def spelled(self, tree: Tree, text: str) -> Spelled:
         word, weight = tuple(map(self.letter_of, text)), 1.0
@@ -71,12 +89,44 @@ class Lexical:
                 found.append(self.spelled(tree, text))
         return found
 
+    def begun(self, state: int, texts: Iterable[str]) -> list[Spelled]:
+        """Those of the texts that lead from a state of a pattern's automaton to one that loops."""
+        found = []
+        for text in texts:
+            word, at = tuple(map(self.letter_of, text)), state
+            for letter in word:
+                at = self._step(at, letter) if at >= 0 and letter >= 0 else -1
+            if at >= 0 and self._step(at, word[-1]) == at:
+                found.append(Spelled(word, text, all(self.cfg.letters[each].weight for each in word), at))
+        return found
+
+    def _step(self, state: int, letter: int) -> int:
+        edges = (body for _, body, source in self._rules[state] if source < 0 and len(body) == 2)
+        return next(
+            (to for label, to in edges if label not in self._endless and self._is_class(label, letter)), -1
+        )
+
+    def _is_class(self, symbol: int, letter: int) -> bool:
+        return symbol == letter or any(rule.body == (letter,) for rule in self._rules[symbol])
+
+    def beginners(self, probe: str) -> list[int]:
+        return [state for state in sorted(self._endless) if self.begun(state, [probe])]
+
+    @cached_property
+    def within_words(self) -> dict[int, set[int]]:
+        """For each state of a pattern, those from which a letter or a digit leads to it."""
+        before = defaultdict(set)
+        for letter in set(map(self.letter_of, "aeAE01")) - {-1}:
+            for state in self._endless:
+                before[self._step(state, letter)].add(state)
+        return before
+
     def fields(self, width: int) -> tuple[list[int], frozenset[int]]:
         """The symbols for a field of exactly so many digits, and all those that have only digits."""
         widths = {
-            letter: 1 for letter, chars in enumerate(self._sets) if not charset.difference(chars, _DIGITS)
+            letter: 1 for letter, chars in enumerate(self.sets) if not charset.difference(chars, _DIGITS)
         }
-        rules = self.cfg.rules_by_head()
+        rules = self._rules
         for head, *others in components(self._uses):
             if not others and self._uses[head] and all(each in widths for each in self._uses[head]):
                 lengths = {sum(map(widths.__getitem__, rule.body)) for rule in rules[head]}
@@ -84,9 +134,16 @@ class Lexical:
         used = {each for head, uses in enumerate(self._uses) if head not in widths for each in uses}
         return sorted(each for each in used if widths.get(each) == width), frozenset(widths)
 
+    def is_list(self, symbol: int) -> bool:
+        """Whether it is one or more of something, so that two of its words in a row are another."""
+        bodies = [rule.body for rule in self._rules[symbol]]
+        return {body[1:] for body in bodies if body[:1] == (symbol,)} == {
+            body for body in bodies if body[:1] != (symbol,)
+        }
+
     def holders(self, probe: str) -> list[int]:
         """The symbols that derive this text as a whole, and not just as a part of a longer word."""
-        symbols, rules = range(len(self.cfg.letters), len(self.cfg.names)), self.cfg.rules_by_head()
+        symbols, rules = range(len(self.cfg.letters), len(self.cfg.names)), self._rules
         able = {symbol for symbol in symbols if symbol in self._endless and self.derived(symbol, [probe])}
 
         def passes_on(head: int, body: Sequence[int]) -> bool:

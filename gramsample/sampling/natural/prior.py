@@ -29,12 +29,12 @@ _EMPTY = 0.12  # Brackets or quotes with nothing in them.
 
 class Prior:
     def __init__(self, grammar: Grammar, language: Language) -> None:
-        self._grammar, self._cfg, self._symbols = grammar, language.cfg, Symbols(grammar, language)
-        self.roles = roles_of(self._cfg, self._symbols)
+        self._grammar, self._cfg, self.symbols = grammar, language.cfg, Symbols(grammar, language)
+        self.roles = roles_of(self._cfg, self.symbols)
         operators = {
             rule.head for rule, role in zip(self._cfg.rules, self.roles, strict=True) if role == Role.OPERATOR
         }
-        self._levels = Counter(self._symbols.group[head] for head in operators)
+        self._levels = Counter(self.symbols.group[head] for head in operators)
         """For each group of symbols, how many levels of operators it has."""
 
     def probabilities(self, rarity: float) -> list[float]:
@@ -63,7 +63,7 @@ class Prior:
 
     def _interests(self, indexes: Sequence[int]) -> list[float]:
         """For the rules of one head. Atoms come first, or else what leads to most of the grammar."""
-        symbols = self._symbols
+        symbols = self.symbols
         solids = [symbols.solid(self._cfg.rules[index]) for index in indexes]
         singles = [len(solid) == 1 and solid[0] in symbols.mass for solid in solids]
         atoms = [
@@ -94,7 +94,7 @@ class Prior:
 
     def _weights(self, rules: Sequence[Rule], rarity: float) -> list[float]:
         """For the rules of one head."""
-        symbols, head = self._symbols, rules[0].head
+        symbols, head = self.symbols, rules[0].head
         if head in symbols.openings or (
             head in symbols.fillers and head not in symbols.comments and head not in symbols.ignored
         ):
@@ -124,16 +124,14 @@ class Prior:
 
     def _kind(self, solid: tuple[int, ...]) -> tuple[tuple[int | None, ...], float]:
         """The body without its one single, if it has just one, and the mass of that."""
-        singles = [symbol for symbol in solid if symbol in self._symbols.mass]
+        singles = [symbol for symbol in solid if symbol in self.symbols.mass]
         if len(singles) != 1:
             return solid, 1
-        return tuple(None if symbol in singles else symbol for symbol in solid), self._symbols.mass[
-            singles[0]
-        ]
+        return tuple(None if symbol in singles else symbol for symbol in solid), self.symbols.mass[singles[0]]
 
     def _padding(self, rule: Rule) -> int:
         """How many fillers must have some text. A comment counts twice."""
-        symbols = self._symbols
+        symbols = self.symbols
         return sum(
             bool(symbols.shortest[each]) + (each in symbols.comments)
             for each in rule.body
@@ -141,7 +139,7 @@ class Prior:
         )
 
     def _appeal(self, rule: Rule, mass: float, has_class: bool, rarity: float) -> float:
-        symbols, (head, body, _), solid = self._symbols, rule, self._symbols.solid(rule)
+        symbols, (head, body, _), solid = self.symbols, rule, self.symbols.solid(rule)
         only_pads = len(solid) < len(body) and solid in ((), (head,))
         is_escape = (
             has_class
@@ -155,7 +153,7 @@ class Prior:
 
     def _filler_weight(self, rule: Rule, rarity: float) -> float:
         """Short white space is likeliest, and a space more than other blanks."""
-        symbols = self._symbols
+        symbols = self.symbols
         weight = rarity ** min(sum(symbols.shortest[symbol] for symbol in rule.body), 3)
         for symbol in rule.body:
             if symbol in symbols.comments or symbol not in symbols.fillers:

@@ -10,7 +10,7 @@ from gramsample.sampling.natural.symbols import Symbols
 Item = tuple[int, ...]
 """A body without its fillers and separators."""
 
-_MAIN_LIST = 0.7  # Of the greatest variety. A list of imports stands beside that of functions, with far less.
+_MAIN_LIST = 0.7  # Of the start's variety. A list of imports stands beside that of functions, with far less.
 
 
 class Role(IntEnum):
@@ -49,7 +49,8 @@ def roles_of(cfg: Cfg, symbols: Symbols) -> list[Role]:
         for index, role in enumerate(repeats)
         if role == Role.OUTER_LIST
     }
-    for index in (index for index, variety in outer.items() if variety < _MAIN_LIST * max(outer.values())):
+    whole = symbols.variety([cfg.start])
+    for index in (index for index, variety in outer.items() if variety < _MAIN_LIST * whole):
         repeats[index] = Role.SHORT_LIST
     lists = {rule.head: role for rule, role in zip(cfg.rules, repeats, strict=True) if role}
     roles = [
@@ -65,6 +66,8 @@ def roles_of(cfg: Cfg, symbols: Symbols) -> list[Role]:
 def _repeat(symbols: Symbols, rule: Rule, item: Item, siblings: set[Item]) -> Role | None:
     """For a rule that begins or ends with its own head."""
     head = rule.head
+    if symbols.of_characters and rule.source < 0:
+        return Role.SPELLING
     if head in symbols.separators and head in rule.body:
         return Role.SHORT_LIST
     if not item or head not in (item[0], item[-1]):

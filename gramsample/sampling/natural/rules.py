@@ -6,6 +6,10 @@ from typing import NamedTuple
 
 from gramsample.sampling.natural.lexical import Spelled
 from gramsample.sampling.natural.model import Model
+from gramsample.sampling.natural.spaces import Spaces
+
+_MORE_WORDS = 0.15  # Seldom, so that a phrase is for where the size leaves nothing else.
+_PARTED = 0.995  # A word too long for its size would save on spaces first.
 
 
 class WholeWords(NamedTuple):
@@ -15,17 +19,25 @@ class WholeWords(NamedTuple):
     share: float
     group: frozenset[int]
     """The symbols of its own recursion. From those, a word would be only the end of a longer one."""
+    space: Spelled | None = None
+    """What may stand between one of the texts and the next, if a phrase can stand for a word."""
 
 
 @dataclass(frozen=True)
 class Unlearned:
     symbol: int
+    before_word: bool = False
 
 
 @dataclass(frozen=True)
 class _WordOr:
     symbol: int
     otherwise: int
+
+
+@dataclass(frozen=True)
+class _AfterWord:
+    symbol: int
 
 
 @dataclass(frozen=True)
@@ -36,8 +48,15 @@ class _Word:
 class RuleWriter:
     """Fills a model from its start symbol down."""
 
-    def __init__(self, model: Model, prior: Sequence[float], words: Mapping[int, WholeWords]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        prior: Sequence[float],
+        words: Mapping[int, WholeWords],
+        spaces: Spaces | None = None,
+    ) -> None:
         self._model, self._cfg, self._prior, self._words = model, model.cfg, prior, words
+        self._spaces = spaces
         self._weights, letters = self._cfg.rule_weights(), self._cfg.letters
         self._rules: list[list[int]] = [[] for _ in self._cfg.names]
         for index, rule in enumerate(self._cfg.rules):
@@ -53,20 +72,48 @@ class RuleWriter:
     def _write(self, head: int, state: Hashable) -> None:
         model = self._model
         match state:
-            case Unlearned(symbol):
+            case Unlearned(symbol, True) if self._spaces and (space := self._spaces.of(symbol)):
+                model.add(head, model.characters(space.word, space.text), _PARTED, space.weight)
+                model.add(head, [self._anywhere(symbol)], 1 - _PARTED)
+            case Unlearned(symbol, before_word):
                 for index in self._rules[symbol]:
-                    body = [
-                        self._entered(symbol, each, self._anywhere(each))
-                        for each in self._cfg.rules[index].body
-                    ]
-                    model.add(head, body, self._prior[index], self._weights[index], index)
+                    self._copy_rule(head, index, 1, before_word)
             case _WordOr(symbol, otherwise):
                 model.add(head, [model.symbol(_Word(symbol))], self._words[symbol].share)
                 model.add(head, [otherwise], 1 - self._words[symbol].share)
             case _Word(symbol):
-                texts = self._words[symbol].texts
-                for word, text, weight in texts:
-                    model.add(head, model.characters(word, text), 1 / len(texts), weight)
+                texts, _, _, space = self._words[symbol]
+                if space and space.then is None:
+                    model.add(
+                        head,
+                        [head, *model.characters(space.word, space.text), head],
+                        _MORE_WORDS / 2,
+                        space.weight,
+                    )
+                for word, text, weight, then in texts:
+                    rest = [] if then is None else [model.symbol(_AfterWord(then))]
+                    model.add(head, model.characters(word, text) + rest, 1 / len(texts), weight)
+            case _AfterWord(symbol):
+                # What would lengthen the word is left to the spelling without words.
+                ends = [
+                    index for index in self._rules[symbol] if self._cfg.rules[index].body[-1:] != (symbol,)
+                ]
+                if symbol in self._words and (space := self._words[symbol].space) and space.then == symbol:
+                    more = [*model.characters(space.word, space.text), model.symbol(_Word(symbol))]
+                    model.add(head, more, _MORE_WORDS, space.weight)
+                for index in ends:
+                    self._copy_rule(head, index, sum(self._prior[each] for each in ends))
+
+    def _copy_rule(self, head: int, index: int, total: float, before_word: bool = False) -> None:
+        parent, body, _ = self._cfg.rules[index]
+        parting = self._spaces.parting(body, before_word) if self._spaces else [False] * len(body)
+        copies = [
+            self._entered(
+                parent, each, self._model.symbol(Unlearned(each, True)) if is_parted else self._anywhere(each)
+            )
+            for each, is_parted in zip(body, parting, strict=True)
+        ]
+        self._model.add(head, copies, self._prior[index] / total, self._weights[index], index)
 
     def _anywhere(self, symbol: int) -> int:
         """The model's symbol for one of the language's, where nothing is known of its context."""

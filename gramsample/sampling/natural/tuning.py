@@ -23,6 +23,7 @@ _MORE_ITEMS = 1.0, 5.0  # The mean number of a list's later items. Within these,
 _MORE_OF_FEW, _MORE_OF_OUTER = 0.3, 1.0
 _MOST_SHRINKING = 8.0  # With still less room, nothing would be left but empty declarations.
 _LEEWAY = 2.0  # A mean length of so many times the size is near enough.
+_LIST_BIAS = 0.25  # The power of the bias for lists. At 1, a list would fill the size before anything nests.
 _OUTER_SHARE = 0.7  # Of the size, the mean length of an outermost list.
 
 _ROUNDS = 300  # Enough for a hundred levels of rules, and for lists of a few items to settle.
@@ -66,9 +67,15 @@ class Tuner:
 
     def stretched(self) -> Floats:
         """From learned probabilities, which stay as they are unless their words are too short."""
+        nests = np.bincount(self._owners, ~self._is_fixed[self._parts], len(self._heads)) > 0
+        powers = np.select(
+            [self._roles == Role.SPELLING, np.isin(self._roles, (Role.LIST, Role.SHORT_LIST))],
+            [0, _LIST_BIAS],
+            nests & (self._growths(self._shortest) > 0),
+        )
 
         def with_bias(level: float) -> Callable[[Floats], Floats]:
-            bias = np.where(self._growths(self._shortest) > 0, self._size**level, 1)
+            bias = self._size ** (level * powers)
             weights = self._live * bias * (self._sums(self._live) / self._sums(self._live * bias))
             return lambda lengths: weights
 

@@ -6,6 +6,7 @@ them. A word with several derivations has the weight of them all. Every word has
 weight or a probability of 0 bans it.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,21 +20,17 @@ from gramsample.grammar.weighted import weighted_form
 from gramsample.sampling.natural.counts import Counts, Keys
 from gramsample.sampling.natural.examples import example_trees
 from gramsample.sampling.natural.learned import LearnedWriter, matching_keys
-from gramsample.sampling.natural.lexical import Lexical
+from gramsample.sampling.natural.lexical import Lexical, with_all_states
 from gramsample.sampling.natural.model import Model
 from gramsample.sampling.natural.prior import RARITY, Prior
 from gramsample.sampling.natural.roles import Role
-from gramsample.sampling.natural.rules import RuleWriter, WholeWords
+from gramsample.sampling.natural.rules import RuleWriter
+from gramsample.sampling.natural.spaces import Spaces
 from gramsample.sampling.natural.spellings import (
-    DICTIONARY_SHARE,
-    FIELDS,
-    NUMBERS,
-    WORDS,
-    WORDS_SHARE,
     LetterSpellings,
-    warn_of_unused_dictionary,
 )
 from gramsample.sampling.natural.tuning import Tuner
+from gramsample.sampling.natural.whole_words import whole_words
 from gramsample.sampling.steering import Steering
 from gramsample.sampling.weighted import WeightedWords
 from gramsample.text.model import Grammar
@@ -45,17 +42,16 @@ _KEPT_MODELS = 4  # A test makes many samplers of one grammar, and a learned mod
 _MOST_STATES, _LEAST_STATES = 4000, 300  # Contexts. Between these, the table takes under a second.
 _STATES_BY_AREA = 1e8  # Contexts times the square of the size.
 _LETTERS_A_TOKEN = {"char": 2.5, "token": 1}
-_PROBES = 20  # Words of a dictionary by which the symbols for all of it are found.
 
 
 @lru_cache(_KEPT_MODELS)
 def natural_words(grammar: Grammar, steering: Steering, sizes: SizeRange) -> WeightedWords:
     language = pipeline.language(grammar, steering.weights)
+    if grammar.unit == "char":
+        language = replace(language, cfg=with_all_states(language.cfg))
     with collector_paused():
         prior, size = Prior(grammar, language), _usual_size(language.cfg, sizes)
-        model = _model(
-            grammar, language, prior.probabilities(RARITY[steering.style or "tidy"]), steering, size
-        )
+        model = _model(grammar, language, prior, steering, size)
         cfg, vocabulary = model.finished()
         probabilities = np.array(model.probabilities)
         if cfg.rules and (steering.examples or not grammar.probabilities):
@@ -74,15 +70,14 @@ def _usual_size(cfg: Cfg, sizes: SizeRange) -> float:
     return max((least + 2 * (least + DEFAULT_WIDTH if sizes.most is None else sizes.most)) / 3, 1)
 
 
-def _model(
-    grammar: Grammar, language: Language, prior: list[float], steering: Steering, size: float
-) -> Model:
+def _model(grammar: Grammar, language: Language, prior: Prior, steering: Steering, size: float) -> Model:
     cfg, spellings = language.cfg, LetterSpellings(grammar, language, steering.dictionary, words=True)
-    model = Model(cfg, spellings.usual)
+    model, probabilities = Model(cfg, spellings.usual), prior.probabilities(RARITY[steering.style or "tidy"])
     lexical = Lexical(grammar, cfg, language.speller) if grammar.unit == "char" else None
-    words = _whole_words(grammar, lexical, steering) if lexical else {}
+    words = whole_words(grammar, lexical, steering) if lexical else {}
     if not steering.examples:
-        RuleWriter(model, prior, words).run()
+        spaces = Spaces(lexical, prior.symbols) if lexical and not grammar.probabilities else None
+        RuleWriter(model, probabilities, words, spaces).run()
         return model
     if lexical:
         builder: TreeBuilder = lexical.parser
@@ -95,31 +90,13 @@ def _model(
     counts = Counts(example_trees(grammar, steering.examples, lexical), parsed, lists, set(words), lexical)
     most = int(np.clip(_STATES_BY_AREA / size**2, _LEAST_STATES, _MOST_STATES))
     LearnedWriter(
-        model, prior, words, grammar=grammar, counts=counts, keys=keys, spellings=spellings, most_states=most
+        model,
+        probabilities,
+        words,
+        grammar=grammar,
+        counts=counts,
+        keys=keys,
+        spellings=spellings,
+        most_states=most,
     ).run()
     return model
-
-
-def _whole_words(grammar: Grammar, lexical: Lexical, steering: Steering) -> dict[int, WholeWords]:
-    """The user's dictionary where it fits. Plain words elsewhere, unless something else says how to spell."""
-    found: dict[int, WholeWords] = {}
-    if not (steering.examples or grammar.probabilities):
-        for probe, texts in ("name", WORDS), ("Name", [*map(str.capitalize, WORDS)]), ("42", NUMBERS):
-            for symbol in lexical.holders(probe):
-                if symbol not in found and len(fitting := lexical.derived(symbol, texts)) > len(texts) // 2:
-                    found[symbol] = WholeWords(fitting, WORDS_SHARE, lexical.group[symbol])
-        for texts in FIELDS:
-            fields, digits = lexical.fields(len(texts[0]))
-            for symbol in fields:
-                if fitting := lexical.derived(symbol, texts):
-                    found[symbol] = WholeWords(fitting, WORDS_SHARE, digits)
-    if dictionary := steering.dictionary:
-        tried = dictionary[:: len(dictionary) // _PROBES + 1]
-        holders = sorted({symbol for probe in tried for symbol in lexical.holders(probe)})
-        for symbol in holders:
-            found[symbol] = WholeWords(
-                lexical.derived(symbol, dictionary), DICTIONARY_SHARE, lexical.group[symbol]
-            )
-        if not holders:
-            warn_of_unused_dictionary(grammar, dictionary)
-    return found

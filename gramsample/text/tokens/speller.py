@@ -88,14 +88,7 @@ class TokenSpeller(Speller):
             return None
         if self._gaps:
             tokens = [token._replace(gap=self._gaps.get(token.letter, token.gap)) for token in tokens]
-        if self._grammar.tokens:
-            tokens = [token if self._is_pooled(token) else token._replace(text=None) for token in tokens]
         return self._search(tokens, 0, levels, plain=True)
-
-    def _is_pooled(self, token: Token) -> bool:
-        """False if the token's letter has a pool, and its text is not from it."""
-        pool = None if token.letter == END else self._grammar.tokens.get(self._letters[token.letter])
-        return pool is None or token.text in pool
 
     def automaton(self, letter: int) -> Dfa | None:
         name = self._letters[letter]

@@ -1,0 +1,55 @@
+"""In char unit, where names, numbers and the words of a dictionary can be written as a whole."""
+
+from collections.abc import Iterator, Sequence
+
+from gramsample.sampling.natural.lexical import Lexical
+from gramsample.sampling.natural.rules import WholeWords
+from gramsample.sampling.natural.spellings import (
+    DICTIONARY_SHARE,
+    FIELDS,
+    NUMBERS,
+    WORDS,
+    WORDS_SHARE,
+    warn_of_unused_dictionary,
+)
+from gramsample.sampling.steering import Steering
+from gramsample.text.model import Grammar
+
+_PROBES = 20  # Words of a dictionary by which the symbols for all of it are found.
+
+
+def whole_words(grammar: Grammar, lexical: Lexical, steering: Steering) -> dict[int, WholeWords]:
+    """The user's dictionary where it fits. Plain words elsewhere, unless something else says how to spell."""
+    found: dict[int, WholeWords] = {}
+    if not (steering.examples or grammar.probabilities):
+        for probe, texts in ("name", WORDS), ("Name", [*map(str.capitalize, WORDS)]), ("42", NUMBERS):
+            for symbol, words in _places(lexical, [probe], texts, WORDS_SHARE):
+                if len(words.texts) > len(texts) // 2:
+                    found.setdefault(symbol, words)
+        for texts in FIELDS:
+            fields, digits = lexical.fields(len(texts[0]))
+            for symbol in fields:
+                if fitting := lexical.derived(symbol, texts):
+                    found[symbol] = WholeWords(fitting, WORDS_SHARE, digits)
+    if dictionary := steering.dictionary:
+        probes = dictionary[:: len(dictionary) // _PROBES + 1]
+        if not (places := dict(_places(lexical, probes, dictionary, DICTIONARY_SHARE))):
+            warn_of_unused_dictionary(grammar, dictionary)
+        found |= places
+    return found
+
+
+def _places(
+    lexical: Lexical, probes: Sequence[str], texts: Sequence[str], share: float
+) -> Iterator[tuple[int, WholeWords]]:
+    states = sorted({state for probe in probes for state in lexical.beginners(probe)})
+    for state in states:
+        space = next(iter(lexical.begun(state, [" "])), None)
+        yield (
+            state,
+            WholeWords(lexical.begun(state, texts), share, frozenset(lexical.within_words[state]), space),
+        )
+    for symbol in sorted({symbol for probe in probes for symbol in lexical.holders(probe)} - {*states}):
+        space = next(iter(lexical.derived(symbol, [" "])), None) if lexical.is_list(symbol) else None
+        inside = lexical.group[symbol] | lexical.within_words[symbol]
+        yield symbol, WholeWords(lexical.derived(symbol, texts), share, inside, space)
