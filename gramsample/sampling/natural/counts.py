@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from gramsample.sampling.natural.lexical import Lexical, Spelled
 from gramsample.sampling.natural.scopes import telling_scopes
+from gramsample.trees.building import TreeBuilder
 from gramsample.trees.tree import Tree, tokens_of
 
 Steps = tuple[tuple[int, int], ...]
@@ -54,10 +55,21 @@ class State(NamedTuple):
 
 class Counts:
     def __init__(
-        self, trees: Iterable[Tree], keys: Keys, lists: set[int], stops: set[int], lexical: Lexical | None
+        self,
+        trees: Iterable[Tree],
+        keys: Keys,
+        builder: TreeBuilder,
+        stops: set[int],
+        lexical: Lexical | None,
     ) -> None:
-        """`lists` are the left-recursive helpers. A chain of unit rules ends before each of `stops`."""
-        self._keys, self._lists, self._stops, self._lexical = keys, lists, stops, lexical
+        """`keys` are for the trees of the builder. A chain of unit rules ends before each of `stops`."""
+        self._keys, self._stops, self._lexical = keys, stops, lexical
+        helpers = (
+            rule
+            for rule, label in zip(builder.cfg.rules, builder.rule_labels, strict=True)
+            if label.name is None
+        )
+        self._lists = {head for head, body, _ in helpers if body[:1] == (head,)}
         self._chains: dict[tuple[int, int, Kind, Steps, tuple[int, ...], tuple[Kind, ...]], float] = (
             defaultdict(float)
         )

@@ -4,51 +4,25 @@ A context has the events that were seen in it. It backs off to the next shorter 
 Bell's estimate of the unseen, scaled down, and seldom to the prior, which has every production.
 """
 
-import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache
 
-from gramsample.grammar.cfg import Cfg
 from gramsample.sampling.natural.counts import DEPTH, Chain, Counts, Keys, State, Steps
 from gramsample.sampling.natural.lexical import Spelled
 from gramsample.sampling.natural.model import Model
 from gramsample.sampling.natural.rules import RuleWriter, Unlearned, WholeWords
 from gramsample.sampling.natural.spellings import LetterSpellings, fits, mixture
-from gramsample.text.model import Grammar, Production
+from gramsample.text.model import Grammar
 
 _BACK_OFF = 0.05
 """Witten and Bell's own estimate suits prediction. A sample has many nodes, and one misfit spoils it."""
 _UNSEEN = 0.2  # Over the 3/4 power of a symbol's count: 3% after ten uses, and 0.02% after ten thousand.
+_MOST_STATES, _LEAST_STATES = 4000, 300  # Contexts. Between these, the table takes under a second.
+_STATES_BY_AREA = 1e8  # Contexts times the square of the size.
 _LEAST_COUNT = 2  # A context that was seen once would only repeat its example.
 _LEAST_TEXTS = 1, 4  # The same for spellings, by the number of steps. A key must not become a value.
 _OTHER_TEXTS, _NEW_TEXTS = 0.03, 0.005  # The shares of spellings from other contexts, and of unseen ones.
 _LONGEST_TEXT = 80  # Characters. Longer strings and comments would swamp a sample.
-
-
-def matching_keys(
-    grammar: Grammar, cfg: Cfg, parsed: Sequence[Production], names: Sequence[str]
-) -> tuple[Keys, Keys]:
-    """For a language in token unit, and for the parser's own productions and symbols.
-
-    The two differ in copies of rules, for indentation or for modes, and in the terminal for the end. A
-    rule that only leads to such a copy has the key -1.
-    """
-    numbers: dict[Hashable, int] = {}
-
-    def plain(name: str) -> str:
-        return name if name in grammar.terminals else re.sub("@[0-9]+$", "", name)
-
-    def key(production: Production) -> int:
-        head = plain(production.head)
-        body = tuple(plain(name) for name in production.body if name != grammar.frontend.end_terminal)
-        return -1 if body == (head,) else numbers.setdefault((head, body), len(numbers))
-
-    def symbols(names: Sequence[str]) -> list[int]:
-        return [numbers.setdefault(plain(name), len(numbers)) for name in names]
-
-    own = list(map(key, grammar.productions))
-    rules = [own[rule.source] if rule.source >= 0 else -1 for rule in cfg.rules]
-    return Keys(rules, symbols(cfg.names)), Keys(list(map(key, parsed)), symbols(names))
 
 
 class LearnedWriter(RuleWriter):
@@ -57,14 +31,13 @@ class LearnedWriter(RuleWriter):
         model: Model,
         prior: Sequence[float],
         words: Mapping[int, WholeWords],
-        *,
         grammar: Grammar,
         counts: Counts,
         keys: Keys,
         spellings: LetterSpellings,
-        most_states: int,
+        size: float,
     ) -> None:
-        """`keys` are those of the language. Past `most_states`, the rarest contexts are cut shorter."""
+        """`keys` are those of the language. The larger the size, the fewer contexts are kept."""
         super().__init__(model, prior, words)
         self._counts, self._keys, self._spellings = counts, keys, spellings
         self._names = [
@@ -77,6 +50,7 @@ class LearnedWriter(RuleWriter):
             if name in pools and grammar.unpooled
         }
         self._totals = {state: sum(events.values()) for state, events in counts.events.items()}
+        most_states = min(max(int(_STATES_BY_AREA / size**2), _LEAST_STATES), _MOST_STATES)
         ranked = sorted((total for state, total in self._totals.items() if state.steps), reverse=True)
         self._least = max([_LEAST_COUNT, *(total + 1e-9 for total in ranked[most_states:][:1])])
         by_count = sorted(

@@ -14,7 +14,7 @@ from gramsample.sampling.natural.symbols import Symbols
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language
 
-RARITY = {"tidy": 0.02, "compact": 0.001, "mixed": 0.1, "rough": 0.5}
+_RARITY = {"tidy": 0.02, "compact": 0.001, "mixed": 0.1, "rough": 0.5}
 """For each style, the weight of what people seldom write, beside 1 for the rest."""
 
 # These were set by reading samples of JSON, TOML, C, SQL and others.
@@ -37,9 +37,9 @@ class Prior:
         self._levels = Counter(self.symbols.group[head] for head in operators)
         """For each group of symbols, how many levels of operators it has."""
 
-    def probabilities(self, rarity: float) -> list[float]:
+    def probabilities(self, style: str | None) -> list[float]:
         """For each rule, among those of its head. Where the grammar states its own, they are used."""
-        grammar, rules = self._grammar, self._cfg.rules
+        grammar, rules, rarity = self._grammar, self._cfg.rules, _RARITY[style or "tidy"]
         by_head: dict[int, list[int]] = defaultdict(list)
         for index, rule in enumerate(rules):
             by_head[rule.head].append(index)
@@ -66,9 +66,7 @@ class Prior:
         symbols = self.symbols
         solids = [symbols.solid(self._cfg.rules[index]) for index in indexes]
         singles = [len(solid) == 1 and solid[0] in symbols.mass for solid in solids]
-        atoms = [
-            single and solid[0] in symbols.spelled for single, solid in zip(singles, solids, strict=True)
-        ]
+        atoms = [symbols.is_atom(self._cfg.rules[index]) for index in indexes]
         has_atoms = any(atoms) or (
             symbols.of_characters and any(map(symbols.bounded.issuperset, filter(None, solids)))
         )

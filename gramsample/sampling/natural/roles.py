@@ -35,143 +35,132 @@ class Role(IntEnum):
 
 
 def roles_of(cfg: Cfg, symbols: Symbols) -> list[Role]:
-    items = [
-        tuple(each for each in symbols.solid(rule) if each not in symbols.separators) for rule in cfg.rules
-    ]
-    siblings: dict[int, set[Item]] = defaultdict(set)
-    for rule, item in zip(cfg.rules, items, strict=True):
-        siblings[rule.head].add(item)
-    repeats = [
-        _repeat(symbols, rule, item, siblings[rule.head]) for rule, item in zip(cfg.rules, items, strict=True)
-    ]
-    outer = {
-        index: symbols.variety([cfg.rules[index].head])
-        for index, role in enumerate(repeats)
-        if role == Role.OUTER_LIST
-    }
-    whole = symbols.variety([cfg.start])
-    for index in (index for index, variety in outer.items() if variety < _MAIN_LIST * whole):
-        repeats[index] = Role.SHORT_LIST
-    lists = {rule.head: role for rule, role in zip(cfg.rules, repeats, strict=True) if role}
-    roles = [
-        repeat or _choice(symbols, rule, item, siblings, lists)
-        for rule, item, repeat in zip(cfg.rules, items, repeats, strict=True)
-    ]
-    is_main = (rule.head in symbols.above for rule in cfg.rules)
-    return [
-        Role.MAIN if main and role == Role.CHOICE else role for role, main in zip(roles, is_main, strict=True)
-    ]
-
-
-def _repeat(symbols: Symbols, rule: Rule, item: Item, siblings: set[Item]) -> Role | None:
-    """For a rule that begins or ends with its own head."""
-    head = rule.head
-    if symbols.of_characters and rule.source < 0:
-        return Role.SPELLING
-    if head in symbols.separators and head in rule.body:
-        return Role.SHORT_LIST
-    if not item or head not in (item[0], item[-1]):
-        return None
-    added = item[1:] if item[0] == head else item[:-1]
-    if added not in siblings and () not in siblings:
-        return Role.OPERATOR if item[0] == head else Role.ORNAMENT
-    if not added and len(symbols.solid(rule)) > 1:
-        return Role.ORNAMENT
-    if not added or (symbols.of_characters and all(map(symbols.is_character, added))):
-        return Role.SPELLING
-    if all(map(symbols.is_keywords, added)) or (len(added) == 1 and symbols.is_modifier(added[0])):
-        return Role.SHORT_LIST
-    if head in symbols.outer:
-        return Role.OUTER_LIST
-    bodies = symbols.written_out(added[0]) if len(added) == 1 else [added]
-    if all(len(body) == 2 and body[0] in symbols.signs for body in bodies):
-        return Role.OPERATOR
-    is_run = len(rule.body) == 2 and added[0] in symbols.bounded and not symbols.of_characters
-    return Role.SHORT_LIST if is_run else Role.LIST
-
-
-def _choice(
-    symbols: Symbols, rule: Rule, item: Item, siblings: dict[int, set[Item]], lists: dict[int, Role]
-) -> Role:
-    head, solid = rule.head, symbols.solid(rule)
-    if (
-        len(item) > 1
-        and symbols.group[head] == symbols.group[item[0]]
-        and item[:1] in siblings[head]
-        and lists.get(item[1]) != Role.LIST
-    ):
-        return Role.OPERATOR
-    roles = [
-        _addition(symbols, each, rest, siblings, lists, _is_enclosed(symbols, solid, each))
-        for at, each in enumerate(item)
-        if (rest := item[:at] + item[at + 1 :]) in siblings[head]
-    ]
-    if Role.CONTENT in roles or (
-        len(solid) > 2 and (solid[0], solid[-1]) in siblings[head] and symbols.shortest[solid[0]] == 1
-    ):
-        return Role.CONTENT
-    if (
-        item
-        and symbols.is_keywords(item[0])
-        and (rest := tuple(dropwhile(symbols.is_keywords, item)))
-        and rest in siblings[head]
-    ):
-        return Role.ORNAMENT
-    # Without the first item, the list would begin with its separator.
-    if (
-        len(item) == 1
-        and item[0] in lists
-        and any(other[1:] == item for other in siblings[head])
-        and symbols.opens_with_separator(item[0])
-    ):
-        return Role.ORNAMENT
-    if roles:
-        return max(roles)
-    if item and () in siblings[head]:
-        return Role.ORNAMENT if all(map(symbols.is_keywords, item)) else Role.OPTION
-    if len(item) > 2 and any(item[:at] in siblings[head] for at in range(2, len(item))):
-        return Role.OPTION
-    is_nested = (
-        len(solid) == 3 and symbols.group[solid[1]] == symbols.group[head] and symbols.shortest[head] == 1
+    shapes = _Shapes(cfg, symbols)
+    roles = [repeat or shapes.choice(rule) for rule, repeat in zip(cfg.rules, shapes.repeats, strict=True)]
+    is_main = (
+        role == Role.CHOICE and rule.head in symbols.above
+        for rule, role in zip(cfg.rules, roles, strict=True)
     )
-    return (
-        Role.ORNAMENT
-        if is_nested and symbols.shortest[solid[0]] == symbols.shortest[solid[2]] == 1
-        else Role.CHOICE
-    )
+    return [Role.MAIN if main else role for role, main in zip(roles, is_main, strict=True)]
 
 
-def _is_enclosed(symbols: Symbols, solid: tuple[int, ...], part: int) -> bool:
-    at = solid.index(part)
-    return (
-        0 < at < len(solid) - 1 and symbols.is_keywords(solid[at - 1]) and symbols.is_keywords(solid[at + 1])
-    )
+class _Shapes:
+    def __init__(self, cfg: Cfg, symbols: Symbols) -> None:
+        self._symbols, self._whole = symbols, symbols.variety([cfg.start])
+        self._items: dict[int, set[Item]] = defaultdict(set)
+        self._solids: dict[int, set[Item]] = defaultdict(set)
+        for rule in cfg.rules:
+            self._items[rule.head].add(self._item(rule))
+            self._solids[rule.head].add(symbols.solid(rule))
+        self.repeats = list(map(self._repeat, cfg.rules))
+        self._lists = {rule.head: role for rule, role in zip(cfg.rules, self.repeats, strict=True) if role}
 
+    def _item(self, rule: Rule) -> Item:
+        return tuple(each for each in self._symbols.solid(rule) if each not in self._symbols.separators)
 
-def _addition(
-    symbols: Symbols,
-    added: int,
-    rest: Item,
-    siblings: dict[int, set[Item]],
-    lists: dict[int, Role],
-    is_enclosed: bool,
-) -> Role:
-    if lists.get(added) == Role.SHORT_LIST or symbols.is_keywords(added):
-        return Role.ORNAMENT
-    firsts = (
-        (
-            body
-            for first in siblings[added]
-            for body in (symbols.written_out(first[0]) if len(first) == 1 else [first])
+    def _repeat(self, rule: Rule) -> Role | None:
+        """For a rule that begins or ends with its own head, or is part of a pattern."""
+        symbols, head, item = self._symbols, rule.head, self._item(rule)
+        if symbols.of_characters and rule.source < 0:
+            return Role.SPELLING
+        if head in symbols.separators and head in rule.body:
+            return Role.SHORT_LIST
+        if not item or head not in (item[0], item[-1]):
+            return None
+        added = item[1:] if item[0] == head else item[:-1]
+        if not added:
+            return Role.ORNAMENT if len(symbols.solid(rule)) > 1 else None
+        if added not in self._items[head] and () not in self._items[head]:
+            return Role.OPERATOR if item[0] == head else Role.ORNAMENT
+        return self._list(rule, added)
+
+    def _list(self, rule: Rule, added: Item) -> Role:
+        symbols = self._symbols
+        if symbols.of_characters and all(map(symbols.is_character, added)):
+            return Role.SPELLING
+        if (
+            symbols.is_annotation(rule.head)
+            or all(map(symbols.is_keywords, added))
+            or (len(added) == 1 and symbols.is_modifier(added[0]))
+        ):
+            return Role.SHORT_LIST
+        if rule.head in symbols.outer:
+            return (
+                Role.OUTER_LIST
+                if symbols.variety([rule.head]) >= _MAIN_LIST * self._whole
+                else Role.SHORT_LIST
+            )
+        if all(len(body) == 2 and body[0] in symbols.signs for body in self._written_out(added)):
+            return Role.OPERATOR
+        is_run = len(rule.body) == 2 and added[0] in symbols.bounded and not symbols.of_characters
+        return Role.SHORT_LIST if is_run else Role.LIST
+
+    def _written_out(self, item: Item) -> list[Item]:
+        return self._symbols.written_out(item[0]) if len(item) == 1 else [item]
+
+    def choice(self, rule: Rule) -> Role:
+        """For any other rule."""
+        symbols, head, item, solid = self._symbols, rule.head, self._item(rule), self._symbols.solid(rule)
+        siblings = self._items[head]
+        if self._is_ornament(head, item, solid):
+            return Role.ORNAMENT
+        if head in symbols.named and symbols.has_atoms(head) and () in self._solids[head]:
+            return Role.CHOICE if solid else Role.ORNAMENT
+        is_nested = len(item) > 1 and symbols.group[head] == symbols.group[item[0]]
+        if is_nested and item[:1] in siblings and self._lists.get(item[1]) != Role.LIST:
+            return Role.OPERATOR
+        if len(solid) > 2 and (solid[0], solid[-1]) in siblings and symbols.shortest[solid[0]] == 1:
+            # Where atoms are the siblings, brackets are how the rule nests, and must be kept short.
+            return (
+                Role.CONTENT if all(other[:1] == solid[:1] for other in self._solids[head]) else Role.CHOICE
+            )
+        rests = ((each, item[:at] + item[at + 1 :]) for at, each in enumerate(item))
+        if roles := [self._addition(each, rest, solid) for each, rest in rests if rest in siblings]:
+            return Role.CONTENT if Role.CONTENT in roles else max(roles)
+        extends = (item and () in self._solids[head]) or any(
+            item[:at] in siblings for at in range(2, len(item))
         )
-        if added in lists
-        else ()
-    )
-    if lists.get(added) in (Role.LIST, Role.OUTER_LIST) and (
-        is_enclosed or any(body and {*body} <= {*rest} for body in firsts)
-    ):
-        return Role.CONTENT
-    if lists.get(added) in (Role.OUTER_LIST, Role.SPELLING):
-        return Role.CHOICE
-    # A list with nothing around it is the whole of its rule, as the statements of a block are.
-    return Role.CHOICE if added in lists and not rest else Role.OPTION
+        # Beside a plain expression, a lambda or an assignment is an operator in all but its form.
+        is_inner = (
+            len(item) == 1 and symbols.group[item[0]] == symbols.group[head] and not symbols.has_atoms(head)
+        )
+        if is_inner and head in symbols.spelled and symbols.shortest[head] == 1 < symbols.shortest[item[0]]:
+            return Role.ORNAMENT
+        return Role.OPTION if extends else Role.CHOICE
+
+    def _is_ornament(self, head: int, item: Item, solid: Item) -> bool:
+        symbols, siblings = self._symbols, self._items[head]
+        bare = tuple(dropwhile(symbols.is_keywords, item))
+        has_prefix = bare != item and (bare in siblings if bare else () in self._solids[head])
+        has_last_separator = (
+            len(solid) > 1 and solid[-1] in symbols.separators and solid[:-1] in self._solids[head]
+        )
+        lacks_first_item = (
+            len(item) == 1
+            and any(other[1:] == item for other in siblings)
+            and item[0] in self._lists
+            and symbols.opens_with_separator(item[0])
+        )
+        only_brackets = (
+            len(solid) == 3
+            and symbols.group[solid[1]] == symbols.group[head]
+            and symbols.shortest[head] == symbols.shortest[solid[0]] == symbols.shortest[solid[2]] == 1
+        )
+        # Brackets that may also be empty are a list or a table, and not only for grouping.
+        is_container = only_brackets and (solid[0], solid[2]) in siblings and symbols.has_atoms(head)
+        return has_prefix or has_last_separator or lacks_first_item or (only_brackets and not is_container)
+
+    def _addition(self, added: int, rest: Item, solid: Item) -> Role:
+        """For a rule that is a sibling, `rest`, with one more symbol."""
+        symbols, kind, at = self._symbols, self._lists.get(added), solid.index(added)
+        if kind == Role.SHORT_LIST or symbols.is_keywords(added) or symbols.is_annotation(added):
+            return Role.ORNAMENT
+        if kind in (Role.LIST, Role.OUTER_LIST):
+            is_enclosed = 0 < at < len(solid) - 1 and symbols.signs.issuperset((solid[at - 1], solid[at + 1]))
+            firsts = (body for first in self._items[added] for body in self._written_out(first))
+            is_second = any(body and {*body} <= {*rest} for body in firsts)
+            # A list that no keyword or bracket announces, such as a bare tuple, mostly has one item.
+            if is_enclosed or (is_second and (kind == Role.OUTER_LIST or solid[0] in symbols.signs)):
+                return Role.CONTENT
+        # A list with nothing around it is the whole of its rule, as the statements of a block are.
+        return Role.CHOICE if kind in (Role.OUTER_LIST, Role.SPELLING) or (kind and not rest) else Role.OPTION

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
 
 from gramsample.automata import charset
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.packing import packed
 from gramsample.grammar.cfg import Rule
-from gramsample.grammar.shortest import live_rules, shortest_lengths
+from gramsample.grammar.shortest import edge_symbols, live_rules, shortest_lengths
 from gramsample.graphs import components, gathered, reachable
 from gramsample.sampling.natural.spellings import frequency
 from gramsample.text.characters.language import IGNORED_TEXT
@@ -18,6 +18,7 @@ from gramsample.text.speller import Language
 
 _BLANK = charset.of(" \t\r\n\f\v")
 _SEPARATORS = charset.of(",;")
+_ANNOTATING = charset.of("#@\\")
 _PRINTABLE = charset.difference(((0x20, 0x7E),), charset.of("\\"))
 _COMMENT = re.compile("comment", re.IGNORECASE)
 _OBSOLETE = re.compile(r"<?obs[-_]|.*(obsolete|deprecated)", re.IGNORECASE)
@@ -46,6 +47,7 @@ class Symbols:
         self._cfg = cfg = language.cfg
         self.of_characters = grammar.unit == "char"
         self._automata = {letter: language.speller.automaton(letter) for letter in range(len(cfg.letters))}
+        self.has_atoms = cache(self._has_atoms)
         self._rules = cfg.rules_by_head()
         self._bodies = [[rule.body for rule in rules] for rules in self._rules]
         self._uses = [[symbol for rule in rules for symbol in rule.body] for rules in self._rules]
@@ -57,6 +59,10 @@ class Symbols:
         self._reached = gathered(
             self._uses, [1 << symbol % _MOST_VARIETY for symbol in range(len(cfg.names))]
         )
+        marks = [0] * len(cfg.names)
+        for letter, dfa in self._automata.items():
+            marks[letter] = 2 if dfa is None or charset.difference(dfa.first_chars(), _ANNOTATING) else 1
+        self._beginnings = gathered(edge_symbols(cfg, 1)[0], marks)
         self._find_fillers(grammar)
         self._find_plain()
         self._follow_groups()
@@ -67,7 +73,7 @@ class Symbols:
 
     def written_out(self, symbol: int) -> list[tuple[int, ...]]:
         """The alternatives of a group, without fillers and separators. Any other symbol stands for itself."""
-        if symbol in self._named or not self._rules[symbol]:
+        if symbol in self.named or not self._rules[symbol]:
             return [(symbol,)]
         return [
             tuple(each for each in self.solid(rule) if each not in self.separators)
@@ -77,6 +83,18 @@ class Symbols:
     def opens_with_separator(self, symbol: int) -> bool:
         firsts = reachable(lambda head: [body[0] for body in self._bodies[head] if body], [symbol])
         return all(each in self.separators for each in firsts if not self._bodies[each])
+
+    def is_annotation(self, symbol: int) -> bool:
+        """Whether it always begins as decorators, attributes and directives do."""
+        return self._beginnings[symbol] == 1
+
+    def is_atom(self, rule: Rule) -> bool:
+        """In token unit: whether it writes just a name, a number or a string."""
+        solid = self.solid(rule)
+        return len(solid) == 1 and solid[0] in self.mass and solid[0] in self.spelled
+
+    def _has_atoms(self, symbol: int) -> bool:
+        return any(map(self.is_atom, self._rules[symbol]))
 
     def is_keywords(self, symbol: int) -> bool:
         """In token unit: whether it writes only a few keywords or marks."""
@@ -121,12 +139,10 @@ class Symbols:
         for head, symbols in enumerate(self._uses):
             for symbol in symbols:
                 users[symbol].append(head)
-        self._named = {
+        self.named = {
             head for head, _, source in cfg.rules if source < 0 or grammar.productions[source].own_name
         }
-        self.comments = {
-            symbol for symbol in self._named | self.spelled if _COMMENT.search(cfg.names[symbol])
-        }
+        self.comments = {symbol for symbol in self.named | self.spelled if _COMMENT.search(cfg.names[symbol])}
         self.ignored = {symbol for symbol, name in enumerate(cfg.names) if name == IGNORED_TEXT}
         self.openings = {symbol for symbol in self.ignored if not self.ignored.issuperset(users[symbol])}
         indentation = grammar.frontend.indentation

@@ -24,6 +24,7 @@ _MORE_OF_FEW, _MORE_OF_OUTER = 0.3, 1.0
 _MOST_SHRINKING = 8.0  # With still less room, nothing would be left but empty declarations.
 _LEEWAY = 2.0  # A mean length of so many times the size is near enough.
 _LIST_BIAS = 0.25  # The power of the bias for lists. At 1, a list would fill the size before anything nests.
+_RARE = 0.06  # Beside the likeliest sibling: a blank line is, and an ornament is not.
 _OUTER_SHARE = 0.7  # Of the size, the mean length of an outermost list.
 
 _ROUNDS = 300  # Enough for a hundred levels of rules, and for lists of a few items to settle.
@@ -134,11 +135,13 @@ class Tuner:
         return np.bincount(self._owners, lengths[self._parts], len(self._heads)).astype(float)
 
     def _growths(self, lengths: Floats, apart: np.typing.NDArray[np.bool_] | int = 0) -> Floats:
-        """The rules that are `apart` are measured against one another."""
+        """The rules that are `apart` are measured against one another, and none against a rare one."""
         bodies, groups = self._bodies(lengths), 2 * self._heads + apart
         least = np.full(2 * len(lengths), np.inf)
-        np.minimum.at(least, groups, bodies)
-        growths: Floats = bodies - least[groups]
+        likeliest = np.zeros(len(least))
+        np.maximum.at(likeliest, groups, self._live)
+        np.minimum.at(least, groups, np.where(self._live >= _RARE * likeliest[groups], bodies, np.inf))
+        growths: Floats = (bodies - least[groups]).clip(0)
         return growths
 
     def _sums(self, values: Floats) -> Floats:

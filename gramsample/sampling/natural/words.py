@@ -6,6 +6,7 @@ them. A word with several derivations has the weight of them all. Every word has
 weight or a probability of 0 bans it.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -19,10 +20,10 @@ from gramsample.grammar.shortest import shortest_lengths
 from gramsample.grammar.weighted import weighted_form
 from gramsample.sampling.natural.counts import Counts, Keys
 from gramsample.sampling.natural.examples import example_trees
-from gramsample.sampling.natural.learned import LearnedWriter, matching_keys
+from gramsample.sampling.natural.learned import LearnedWriter
 from gramsample.sampling.natural.lexical import Lexical, with_all_states
 from gramsample.sampling.natural.model import Model
-from gramsample.sampling.natural.prior import RARITY, Prior
+from gramsample.sampling.natural.prior import Prior
 from gramsample.sampling.natural.roles import Role
 from gramsample.sampling.natural.rules import RuleWriter
 from gramsample.sampling.natural.spaces import Spaces
@@ -31,32 +32,30 @@ from gramsample.sampling.natural.spellings import (
 )
 from gramsample.sampling.natural.tuning import Tuner
 from gramsample.sampling.natural.whole_words import whole_words
+from gramsample.sampling.natural.written import Written
 from gramsample.sampling.steering import Steering
 from gramsample.sampling.weighted import WeightedWords
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language
-from gramsample.trees.building import TreeBuilder
 from gramsample.trees.parsing import parser_of
 
 _KEPT_MODELS = 4  # A test makes many samplers of one grammar, and a learned model is large.
-_MOST_STATES, _LEAST_STATES = 4000, 300  # Contexts. Between these, the table takes under a second.
-_STATES_BY_AREA = 1e8  # Contexts times the square of the size.
 _LETTERS_A_TOKEN = {"char": 2.5, "token": 1}
 
 
 @lru_cache(_KEPT_MODELS)
 def natural_words(grammar: Grammar, steering: Steering, sizes: SizeRange) -> WeightedWords:
     language = pipeline.language(grammar, steering.weights)
-    if grammar.unit == "char":
-        language = replace(language, cfg=with_all_states(language.cfg))
+    size = _usual_size(language.cfg, sizes)
     with collector_paused():
-        prior, size = Prior(grammar, language), _usual_size(language.cfg, sizes)
-        model = _model(grammar, language, prior, steering, size)
+        model, roles = (_of_characters if grammar.unit == "char" else _of_tokens)(
+            grammar, language, steering, size
+        )
         cfg, vocabulary = model.finished()
         probabilities = np.array(model.probabilities)
-        if cfg.rules and (steering.examples or not grammar.probabilities):
-            roles = [Role.CHOICE if origin < 0 else prior.roles[origin] for origin in model.origins]
-            tuner = Tuner(cfg, model.probabilities, roles, size, _LETTERS_A_TOKEN[grammar.unit])
+        if cfg.rules and (steering.examples or (grammar.unit == "char" and not grammar.probabilities)):
+            own = [Role.CHOICE if origin < 0 else roles[origin] for origin in model.origins]
+            tuner = Tuner(cfg, model.probabilities, own, size, _LETTERS_A_TOKEN[grammar.unit])
             probabilities = tuner.stretched() if steering.examples else tuner.even()
         program, factors = weighted_form(cfg, (probabilities * model.weights).tolist(), grammar.limits)
     words = WeightedWords(program, cfg.letter_weights(), factors, sizes)
@@ -70,33 +69,45 @@ def _usual_size(cfg: Cfg, sizes: SizeRange) -> float:
     return max((least + 2 * (least + DEFAULT_WIDTH if sizes.most is None else sizes.most)) / 3, 1)
 
 
-def _model(grammar: Grammar, language: Language, prior: Prior, steering: Steering, size: float) -> Model:
-    cfg, spellings = language.cfg, LetterSpellings(grammar, language, steering.dictionary, words=True)
-    model, probabilities = Model(cfg, spellings.usual), prior.probabilities(RARITY[steering.style or "tidy"])
-    lexical = Lexical(grammar, cfg, language.speller) if grammar.unit == "char" else None
-    words = whole_words(grammar, lexical, steering) if lexical else {}
-    if not steering.examples:
-        spaces = Spaces(lexical, prior.symbols) if lexical and not grammar.probabilities else None
-        RuleWriter(model, probabilities, words, spaces).run()
-        return model
-    if lexical:
-        builder: TreeBuilder = lexical.parser
-        keys = parsed = Keys(range(len(cfg.rules)), range(len(cfg.names)))
+def _of_tokens(
+    grammar: Grammar, language: Language, steering: Steering, size: float
+) -> tuple[Model, Sequence[Role]]:
+    """The model, which is tuned unless it has examples, and the role of each of the language's rules."""
+    written = Written(grammar, language.cfg)
+    prior = Prior(written.grammar, replace(language, cfg=written.cfg))
+    own = prior.probabilities(steering.style)
+    if not grammar.probabilities:
+        own = Tuner(written.cfg, own, prior.roles, size, 1).even().tolist()
+    probabilities = [1 if key < 0 else own[key] for key in written.keys.rules]
+    spellings = LetterSpellings(grammar, language, steering.dictionary, words=True)
+    model = Model(language.cfg, spellings.usual)
+    if steering.examples:
+        parser = parser_of(grammar)
+        keys = written.keys_of(parser.productions, parser.builder.cfg.names)
+        counts = Counts(example_trees(grammar, steering.examples, None), keys, parser.builder, set(), None)
+        LearnedWriter(model, probabilities, {}, grammar, counts, written.keys, spellings, size).run()
     else:
-        builder = (parser := parser_of(grammar)).builder
-        keys, parsed = matching_keys(grammar, cfg, parser.productions, builder.cfg.names)
-    pairs = zip(builder.cfg.rules, builder.rule_labels, strict=True)
-    lists = {head for (head, body, _), label in pairs if label.name is None and body[:1] == (head,)}
-    counts = Counts(example_trees(grammar, steering.examples, lexical), parsed, lists, set(words), lexical)
-    most = int(np.clip(_STATES_BY_AREA / size**2, _LEAST_STATES, _MOST_STATES))
-    LearnedWriter(
-        model,
-        probabilities,
-        words,
-        grammar=grammar,
-        counts=counts,
-        keys=keys,
-        spellings=spellings,
-        most_states=most,
-    ).run()
-    return model
+        RuleWriter(model, probabilities, {}).run()
+    return model, [Role.CHOICE if key < 0 else prior.roles[key] for key in written.keys.rules]
+
+
+def _of_characters(
+    grammar: Grammar, language: Language, steering: Steering, size: float
+) -> tuple[Model, Sequence[Role]]:
+    """The model, which is still to be tuned with its whole words, and the roles."""
+    language = replace(language, cfg=(cfg := with_all_states(language.cfg)))
+    prior, lexical = Prior(grammar, language), Lexical(grammar, cfg, language.speller)
+    probabilities, words = prior.probabilities(steering.style), whole_words(grammar, lexical, steering)
+    spellings = LetterSpellings(grammar, language, ())
+    model = Model(cfg, spellings.usual)
+    if steering.examples:
+        keys = Keys(range(len(cfg.rules)), range(len(cfg.names)))
+        counts = Counts(
+            example_trees(grammar, steering.examples, lexical), keys, lexical.parser, set(words), lexical
+        )
+        LearnedWriter(model, probabilities, words, grammar, counts, keys, spellings, size).run()
+    else:
+        RuleWriter(
+            model, probabilities, words, None if grammar.probabilities else Spaces(lexical, prior.symbols)
+        ).run()
+    return model, prior.roles
