@@ -88,6 +88,15 @@ cdef class Walker:
                     pool.letters + first_above(pool.running, pool.count, target) * span.length,
                     4 * <size_t>span.length,
                 )
+            elif self.table.weighted and self.table.low[span.symbol] == self.table.high[span.symbol] and (
+                self.table.first[span.symbol + 1] == self.table.first[span.symbol] + 1
+                and 0 <= self.table.right[self.table.first[span.symbol]] < self.table.letters
+            ):
+                # Nothing to choose. The whole words of a natural grammar are long chains of such rules.
+                rule = self.table.first[span.symbol]
+                span.symbol, span.length = self.table.left[rule], span.length - 1
+                word[span.begin + span.length] = self.table.right[rule]
+                continue
             else:
                 rule = self.table.first[span.symbol]
                 count = self.table.first[span.symbol + 1] - rule

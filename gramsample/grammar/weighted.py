@@ -24,6 +24,7 @@ _Weighted = dict[tuple[int, tuple[int, ...]], float]
 """The weight of each head and body."""
 
 _MOST_FACTOR = 1e150  # The table stays exact while the parts of a sum differ by less than 2**700.
+_MOST_COPIED = 24  # Unit rules that take the place of one. A walk finds its rule by bisection.
 _ROUNDS = 500  # For the empty words of recursive symbols. Each round adds one level of nesting.
 _MOST_EMPTY = 1e30  # A sum that is still growing past this is taken to diverge.
 
@@ -43,6 +44,7 @@ def weighted_form(cfg: Cfg, weights: Sequence[float], limits: Limits) -> tuple[P
             if dropped in empty:
                 solid[head, (kept,)] += weight * empty[dropped]
     symbols = _without_unit_cycles(symbols, solid)
+    solid = _with_short_chains(symbols, solid)
     numbered = [Rule(head, body, index) for index, (head, body) in enumerate(solid)]
     form = assembled(cfg, symbols, numbered, cfg.start in empty, limits)
     factors = np.array(list(solid.values()))[list(form.origins)]
@@ -93,3 +95,29 @@ def _without_unit_cycles(symbols: int, weighted: _Weighted) -> int:
             weighted.update({(head, (symbols + place,)): weight for place, weight in enumerate(paths)})
         symbols += len(cycle)
     return symbols
+
+
+def _with_short_chains(symbols: int, weighted: _Weighted) -> _Weighted:
+    """For shorter walks, a unit rule gives way to its symbol's only rule, or to its few unit rules."""
+    bodies: list[dict[tuple[int, ...], float]] = [{} for _ in range(symbols)]
+    for (head, body), weight in weighted.items():
+        bodies[head][body] = weight
+    for (head,) in components([[body[0] for body in own if len(body) == 1] for own in bodies]):
+        short: dict[tuple[int, ...], float] = defaultdict(float)
+        for body, weight in bodies[head].items():
+            inner = bodies[body[0]] if len(body) == 1 else {}
+            is_copied = len(inner) == 1 or (
+                0 < len(inner) <= _MOST_COPIED and all(len(each) == 1 for each in inner)
+            )
+            for each, factor in inner.items() if is_copied else [(body, 1)]:
+                short[each] += weight * factor
+        bodies[head] = short
+    aliases = {head: next(iter(own.items())) for head, own in enumerate(bodies) if [*map(len, own)] == [1]}
+    result: _Weighted = defaultdict(float)
+    for head, own in enumerate(bodies):
+        for body, weight in own.items():
+            (first, *rest), factors = zip(
+                *(aliases.get(symbol, ((symbol,), 1.0)) for symbol in body), strict=True
+            )
+            result[head, sum(rest, first)] += weight * math.prod(factors)
+    return result

@@ -72,6 +72,10 @@ class Speller(ABC):
     def arrange(self, tokens: Sequence[Token]) -> list[Token] | None:
         """Keeps each text and gap that lexes back in its place, and makes the others as simple as can be."""
 
+    def reads(self, letter: int, text: str) -> bool:
+        """Whether, in some place, the lexer takes a text of the letter's pattern for that letter."""
+        return True
+
     @abstractmethod
     def automaton(self, letter: int) -> Dfa | None:
         """The texts of a letter, or more; None if the speller alone decides its text."""

@@ -26,6 +26,7 @@ class Vocabulary:
             for text in chain.from_iterable(texts for _, texts in variants)
         ]
         self.letters = np.array([letter for letter, _ in variants], np.int32)
+        self.has_only_letters = all(letter == number for number, (letter, _) in enumerate(variants))
         self.first = np.array([0, *accumulate(len(texts) for _, texts in variants)], np.int32)
         """The entries of variant v are those from `first[v]` up to `first[v + 1]`."""
         self.entries = np.array([*entries, -1], np.int32)
@@ -41,7 +42,7 @@ class Style(NamedTuple):
 
     def plain(self, words: Words) -> Words:
         """The words over letters."""
-        if self.vocabulary is None:
+        if self.vocabulary is None or self.vocabulary.has_only_letters:
             return words
         return Words(self.vocabulary.letters.take(words.letters), words.bounds)
 

@@ -16,7 +16,8 @@ from gramsample.text.model import Grammar
 
 _BACK_OFF = 0.05
 """Witten and Bell's own estimate suits prediction. A sample has many nodes, and one misfit spoils it."""
-_UNSEEN = 0.2  # Over the 3/4 power of a symbol's count: 3% after ten uses, and 0.02% after ten thousand.
+_UNSEEN = 0.3  # Over the 3/4 power of a symbol's count: 4% after ten uses, and 0.03% after ten thousand.
+_UNSEEN_RULE = 8  # Or a keyword that the prior thinks rare would hardly ever come.
 _MOST_STATES, _LEAST_STATES = 4000, 300  # Contexts. Between these, the table takes under a second.
 _STATES_BY_AREA = 1e8  # Contexts times the square of the size.
 _LEAST_COUNT = 2  # A context that was seen once would only repeat its example.
@@ -49,6 +50,7 @@ class LearnedWriter(RuleWriter):
             for rule, name in zip(self._cfg.rules, self._names, strict=True)
             if name in pools and grammar.unpooled
         }
+        self._prior = self._favouring_unseen()
         self._totals = {state: sum(events.values()) for state, events in counts.events.items()}
         most_states = min(max(int(_STATES_BY_AREA / size**2), _LEAST_STATES), _MOST_STATES)
         ranked = sorted((total for state, total in self._totals.items() if state.steps), reverse=True)
@@ -60,6 +62,21 @@ class LearnedWriter(RuleWriter):
         self._commonest = {state.symbol: state for state in by_count}
         self._ends = cache(lambda symbol, rules: list(self._chain_ends(symbol, rules)))
         self._variant, self._texts = cache(self._new_variant), cache(self._fitting_texts)
+
+    def _favouring_unseen(self) -> list[float]:
+        """The prior is there for what the examples lack, so those rules get more of it."""
+        chains = (
+            event for events in self._counts.events.values() for event in events if isinstance(event, Chain)
+        )
+        seen, prior = {key for chain in chains for key in chain.rules}, list(self._prior)
+        for indexes in self._rules:
+            weights = [
+                prior[index] * (1 if self._keys.rules[index] in seen else _UNSEEN_RULE) for index in indexes
+            ]
+            scale = sum(prior[index] for index in indexes) / (sum(weights) or 1)
+            for index, weight in zip(indexes, weights, strict=True):
+                prior[index] = weight * scale
+        return prior
 
     def _anywhere(self, symbol: int) -> int:
         return self._copy(symbol, State(self._keys.symbols[symbol], 0, (), ()))

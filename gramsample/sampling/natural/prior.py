@@ -47,13 +47,8 @@ class Prior:
         for indexes in by_head.values():
             own = [rules[index] for index in indexes]
             if grammar.probabilities and own[0].source >= 0:
-                weights, total = (
-                    [
-                        grammar.probabilities.get(grammar.productions[rule.source], 1 / len(own))
-                        for rule in own
-                    ],
-                    1.0,
-                )
+                stated = (grammar.probabilities.get(grammar.productions[rule.source]) for rule in own)
+                weights, total = [1 / len(own) if each is None else each for each in stated], 1.0
             else:
                 weights = list(map(mul, self._weights(own, rarity), self._interests(indexes)))
                 total = sum(weights)
@@ -73,22 +68,20 @@ class Prior:
         is_even = has_atoms or any(self.roles[index] == Role.OPTION for index in indexes)
         interests = []
         for index, solid, is_atom in zip(indexes, solids, atoms, strict=True):
-            interest: float = (
-                max(singles.count(False) - 1, 1)
-                if is_atom
-                else 1
-                if is_even
-                else symbols.variety(solid) ** _VARIETY
-            )
-            interest *= _OPTION if self.roles[index] == Role.OPTION else 1
-            if self.roles[index] == Role.OPERATOR:
-                interest *= _OPERATORS / (self._levels[symbols.group[self._cfg.rules[index].head]] + 2)
-            elif self.roles[index] == Role.ORNAMENT:
-                interest *= _ORNAMENT
-            elif solid and symbols.separators.issuperset(solid) and not symbols.of_characters:
-                interest *= _NO_ITEM
-            interests.append(interest)
+            interest = 1 if is_even else symbols.variety(solid) ** _VARIETY
+            # The atoms outweigh the other alternatives together, however many those are.
+            interest *= max(singles.count(False) - 1, 1) if is_atom else 1
+            interests.append(interest * self._restraint(index, solid))
         return interests
+
+    def _restraint(self, index: int, solid: tuple[int, ...]) -> float:
+        symbols, role = self.symbols, self.roles[index]
+        if role == Role.OPERATOR:
+            return _OPERATORS / (self._levels[symbols.group[self._cfg.rules[index].head]] + 2)
+        if role == Role.ORNAMENT:
+            return _ORNAMENT
+        is_bare = solid and symbols.separators.issuperset(solid) and not symbols.of_characters
+        return (_OPTION if role == Role.OPTION else 1) * (_NO_ITEM if is_bare else 1)
 
     def _weights(self, rules: Sequence[Rule], rarity: float) -> list[float]:
         """For the rules of one head."""

@@ -106,7 +106,7 @@ class _Shapes:
             return Role.ORNAMENT
         if head in symbols.named and symbols.has_atoms(head) and () in self._solids[head]:
             return Role.CHOICE if solid else Role.ORNAMENT
-        is_nested = len(item) > 1 and symbols.group[head] == symbols.group[item[0]]
+        is_nested = len(item) == len(solid) > 1 and symbols.group[head] == symbols.group[item[0]]
         if is_nested and item[:1] in siblings and self._lists.get(item[1]) != Role.LIST:
             return Role.OPERATOR
         if len(solid) > 2 and (solid[0], solid[-1]) in siblings and symbols.shortest[solid[0]] == 1:
@@ -115,18 +115,28 @@ class _Shapes:
                 Role.CONTENT if all(other[:1] == solid[:1] for other in self._solids[head]) else Role.CHOICE
             )
         rests = ((each, item[:at] + item[at + 1 :]) for at, each in enumerate(item))
-        if roles := [self._addition(each, rest, solid) for each, rest in rests if rest in siblings]:
+        if roles := [
+            self._addition(each, rest, solid)
+            for each, rest in rests
+            if rest in (siblings if rest else self._solids[head])
+        ]:
             return Role.CONTENT if Role.CONTENT in roles else max(roles)
         extends = (item and () in self._solids[head]) or any(
             item[:at] in siblings for at in range(2, len(item))
         )
-        # Beside a plain expression, a lambda or an assignment is an operator in all but its form.
-        is_inner = (
-            len(item) == 1 and symbols.group[item[0]] == symbols.group[head] and not symbols.has_atoms(head)
-        )
-        if is_inner and head in symbols.spelled and symbols.shortest[head] == 1 < symbols.shortest[item[0]]:
+        if self._outgrows_operand(head, solid):
             return Role.ORNAMENT
         return Role.OPTION if extends else Role.CHOICE
+
+    def _outgrows_operand(self, head: int, solid: Item) -> bool:
+        """Beside a plain operand, a lambda or a `sizeof` is an operator in all but its form."""
+        symbols = self._symbols
+        operands = (
+            other[0] for other in self._solids[head] if len(other) == 1 and symbols.shortest[other[0]] == 1
+        )
+        is_level = any(symbols.group[each] == symbols.group[head] for each in operands)
+        is_longer = sum(symbols.shortest[each] for each in solid) > 1
+        return is_level and is_longer and head in symbols.spelled and not symbols.has_atoms(head)
 
     def _is_ornament(self, head: int, item: Item, solid: Item) -> bool:
         symbols, siblings = self._symbols, self._items[head]

@@ -6,7 +6,6 @@ from functools import cache, reduce
 from operator import or_
 
 from gramsample.automata import charset
-from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.packing import packed
 from gramsample.grammar.cfg import Rule
 from gramsample.grammar.shortest import edge_symbols, live_rules, shortest_lengths
@@ -14,18 +13,24 @@ from gramsample.graphs import components, gathered, reachable
 from gramsample.sampling.natural.spellings import frequency
 from gramsample.text.characters.language import IGNORED_TEXT
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language
+from gramsample.text.speller import Language, Speller
 
 _BLANK = charset.of(" \t\r\n\f\v")
 _SEPARATORS = charset.of(",;")
 _ANNOTATING = charset.of("#@\\")
+_MARKED, _OTHER = 1, 2  # Bits: a symbol may begin with one of those characters, or with another.
 _PRINTABLE = charset.difference(((0x20, 0x7E),), charset.of("\\"))
 _COMMENT = re.compile("comment", re.IGNORECASE)
 _OBSOLETE = re.compile(r"<?obs[-_]|.*(obsolete|deprecated)", re.IGNORECASE)
 _CLASS = 8  # Characters. With so many, as the digits have, a class is for names, numbers or strings.
-_NAME = 12.0  # How much likelier a name is than a keyword in its place. Numbers and strings get half of it.
+_PROBES = {
+    **dict.fromkeys(("name", "Name", "NAME"), 12.0),
+    **dict.fromkeys(("42", "1.5", '"name"', "'name'"), 6.0),
+}
+"""How much likelier than a keyword a terminal is that has such a text."""
+_HIDDEN = 0.05  # For one whose plain texts are all lexed as another terminal, which leaves it only odd ones.
+_OTHER_CLASS = 1.2  # For octal numbers, raw strings and the like.
 _MOST_VARIETY = 4096  # Symbols are counted in bit sets of this width, which keeps the work linear.
-_OTHER_CLASS = 1.2  # Such as octal numbers and raw strings.
 
 
 class Symbols:
@@ -54,14 +59,16 @@ class Symbols:
         self.shortest = [
             length or 0 for length in shortest_lengths(len(cfg.names), len(cfg.letters), cfg.rules)
         ]
-        self.mass = {letter: self._mass_of(dfa) for letter, dfa in self._automata.items()}
+        self.mass = {letter: self._mass_of(letter, language.speller) for letter in self._automata}
         self.spelled = {letter for letter, mass in self.mass.items() if mass > 1 and not self.of_characters}
         self._reached = gathered(
             self._uses, [1 << symbol % _MOST_VARIETY for symbol in range(len(cfg.names))]
         )
         marks = [0] * len(cfg.names)
         for letter, dfa in self._automata.items():
-            marks[letter] = 2 if dfa is None or charset.difference(dfa.first_chars(), _ANNOTATING) else 1
+            marks[letter] = (
+                _OTHER if dfa is None or charset.difference(dfa.first_chars(), _ANNOTATING) else _MARKED
+            )
         self._beginnings = gathered(edge_symbols(cfg, 1)[0], marks)
         self._find_fillers(grammar)
         self._find_plain()
@@ -86,12 +93,17 @@ class Symbols:
 
     def is_annotation(self, symbol: int) -> bool:
         """Whether it always begins as decorators, attributes and directives do."""
-        return self._beginnings[symbol] == 1
+        return self._beginnings[symbol] == _MARKED
 
     def is_atom(self, rule: Rule) -> bool:
         """In token unit: whether it writes just a name, a number or a string."""
         solid = self.solid(rule)
-        return len(solid) == 1 and solid[0] in self.mass and solid[0] in self.spelled
+        return (
+            len(solid) == 1
+            and solid[0] in self.mass
+            and solid[0] in self.spelled
+            and not self.is_annotation(solid[0])
+        )
 
     def _has_atoms(self, symbol: int) -> bool:
         return any(map(self.is_atom, self._rules[symbol]))
@@ -117,15 +129,15 @@ class Symbols:
             len(rule.body) == 1 and rule.body[0] in self.mass for rule in self._rules[symbol]
         )
 
-    def _mass_of(self, dfa: Dfa | None) -> float:
+    def _mass_of(self, letter: int, speller: Speller) -> float:
+        dfa = self._automata[letter]
         if dfa is not None and self.of_characters:
             return frequency(dfa.first_chars())
         if dfa is None or all(charset.size(chars) < _CLASS for row in dfa.edges for chars, _ in row):
             return 1
-        texts = packed(dfa)
-        if any(map(texts.accepts, ("name", "Name", "NAME"))):
-            return _NAME
-        return _NAME / 2 if any(map(texts.accepts, ("42", '"name"', "'name'"))) else _OTHER_CLASS
+        probes = list(filter(packed(dfa).accepts, _PROBES))
+        masses = [_PROBES[probe] for probe in probes if speller.reads(letter, probe)]
+        return max(masses, default=_HIDDEN if probes else _OTHER_CLASS)
 
     def _letters_within(self, chars: charset.CharSet) -> set[int]:
         return {
@@ -160,7 +172,11 @@ class Symbols:
         letters = [
             letter
             for letter, dfa in self._automata.items()
-            if not self.of_characters or (dfa and charset.intersection(dfa.first_chars(), _PRINTABLE))
+            if (
+                dfa and charset.intersection(dfa.first_chars(), _PRINTABLE)
+                if self.of_characters
+                else self.mass[letter] != _HIDDEN
+            )
         ]
         rules = [rule for rule in cfg.rules if not _OBSOLETE.match(cfg.names[rule.head])]
         rules += [Rule(symbol, ()) for symbol in (*letters, *self.fillers)]

@@ -49,6 +49,7 @@ class Tuner:
         self._owners = np.repeat(np.arange(len(cfg.rules)), [len(rule.body) for rule in cfg.rules])
         self._roles, self._given = np.array(roles), np.array(probabilities)
         self._live = self._given * (self._bodies(self._shortest) < _ENDLESS)
+        self._is_recursive = np.array([rule.head in rule.body for rule in cfg.rules])
         self._outer = self._roles == Role.OUTER_LIST
 
     def even(self) -> Floats:
@@ -118,8 +119,12 @@ class Tuner:
         more = self._sums(weights * items) / self._sums(weights * goes_on)
         more = np.where(self._sums(self._live * goes_on) > 1e-200, more, 0)
         shares = np.where(goes_on, more / self._sums(weights * goes_on), 1 / self._sums(weights * ~goes_on))
-        result: Floats = weights * shares / (1 + more)
-        return result
+        weights *= shares / (1 + more)
+        # Whatever its role, a rule that repeats its own head must not outweigh those that end the repeat.
+        repeats = self._is_recursive & ~goes_on & ~free
+        excess = (self._sums(weights * repeats) / self._sums(weights * ~repeats)).clip(1)
+        result: Floats = np.where(repeats, weights / excess, weights)
+        return result / self._sums(result)
 
     def _with_outer_lists(self, weights: Floats, lengths: Floats) -> Floats:
         """Each gets the same mean length, so that none crowds out the others."""

@@ -10,11 +10,10 @@ def draw(
     sets: NDArray[np.int32],
     ranges: NDArray[np.int32],
     codes: NDArray[np.uint32],
-    variants: NDArray[np.int32],
     kind: int,
     vocabulary: Vocabulary | None,
 ) -> None:
-    """Fills `codes`.
+    """Fills `codes`. With a vocabulary, `letters` are its variants.
 
     A row of `sets` is a letter's first range, the one after its last, and its size. A row of `ranges` is
     its lowest and highest code point, and the rank of the lowest in its letter.

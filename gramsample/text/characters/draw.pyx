@@ -15,7 +15,6 @@ def draw(
     const int32_t[:, ::1] sets,
     const int32_t[:, ::1] ranges,
     uint32_t[::1] codes,
-    const int32_t[::1] variants,
     int kind,
     vocabulary,
 ):
@@ -23,25 +22,26 @@ def draw(
     cdef int32_t letter, low, high, middle, rank, entry
     cdef uint64_t state
     cdef bint edges = kind == EDGES or kind == ROUGH, known = vocabulary is not None, rough = edges
-    cdef const int32_t[::1] first = None, entries = None
+    cdef const int32_t[::1] first = None, entries = None, plain = None
     cdef const uint32_t[::1] preferred = None
     if known:
         # Each text is one character, so an entry is also its place among the codes.
         first, entries, preferred = vocabulary.first, vocabulary.entries, vocabulary.codes
+        plain = vocabulary.letters
     with nogil:
         for word in range(keys.shape[0]):
             state = keys[word]
             if known and kind == MIXED:
                 rough = next_bits(&state) & 15 >= 13
             for at in range(bounds[word], bounds[word + 1]):
-                letter = letters[at]
+                letter = plain[letters[at]] if known else letters[at]
                 low, high = sets[letter, 0], sets[letter, 1]
                 if sets[letter, 2] == 1:
                     codes[at] = ranges[low, 0]
                     continue
                 if known and not (rough and next_bits(&state) & 1):
-                    entry = first[variants[at]]
-                    rank = first[variants[at] + 1] - entry
+                    entry = first[letters[at]]
+                    rank = first[letters[at] + 1] - entry
                     entry = entries[entry + next_below(&state, rank)] if rank else -1
                     if entry >= 0:
                         codes[at] = preferred[entry]

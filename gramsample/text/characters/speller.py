@@ -56,16 +56,7 @@ class CharacterSpeller(Speller):
     def _text(self, words: Words, keys: Keys, style: Style) -> str:
         codes = np.zeros(len(words.letters), np.uint32)
         keys = np.ascontiguousarray(keys[: len(words)])
-        draw(
-            style.plain(words).letters,
-            words.bounds,
-            keys,
-            self._sets,
-            self._ranges,
-            codes,
-            words.letters,
-            *style,
-        )
+        draw(words.letters, words.bounds, keys, self._sets, self._ranges, codes, *style)
         return codes.astype("<u4", copy=False).tobytes().decode("utf-32-le")
 
 

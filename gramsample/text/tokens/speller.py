@@ -99,6 +99,10 @@ class TokenSpeller(Speller):
             return self._library.written(Pattern.of_texts(self._grammar.tokens[name])).dfa
         return None if pattern is None else self._library.written(pattern).dfa
 
+    def reads(self, letter: int, text: str) -> bool:
+        fixed = [self._library.written(Pattern.of_text(text))]
+        return any(Candidates(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
+
     def has_text(self, letter: int) -> bool:
         """False if the lexer reads no text as this letter, or not a text of its pool."""
         fixed = self._fixed(letter)
@@ -128,10 +132,9 @@ class TokenSpeller(Speller):
         tokens, terminals = self._grammar.tokens, self._grammar.terminals
 
         def lexes(letter: int, name: str, text: str) -> bool:
-            pattern, fixed = terminals[name].pattern, [self._library.written(Pattern.of_text(text))]
+            pattern = terminals[name].pattern
             matched = None if pattern is None else self._library.matched(pattern)
-            read = (Candidates(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
-            return bool(matched and matched.automaton.accepts(text) and any(read))
+            return bool(matched and matched.automaton.accepts(text) and self.reads(letter, text))
 
         misfits = {
             letter: [text for text in dict.fromkeys(tokens[name]) if not lexes(letter, name, text)]
