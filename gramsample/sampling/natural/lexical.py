@@ -2,6 +2,7 @@
 
 import copy
 import math
+import string
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -47,6 +48,8 @@ def with_all_states(cfg: Cfg) -> Cfg:
 class Lexical:
     def __init__(self, grammar: Grammar, cfg: Cfg, speller: Speller) -> None:
         self.cfg, self.parser = cfg, Earley(cfg, grammar)
+        if cfg.weights:
+            _ = self.parser.shortest_trees  # Made now, so that the copies in `derived` share them.
         automata = filter(None, map(speller.automaton, range(len(cfg.letters))))
         self.sets, self._weights = [dfa.first_chars() for dfa in automata], cfg.rule_weights()
         self.letter_of = cache(self._letter_of)
@@ -71,9 +74,10 @@ class Lexical:
     def _letter_of(self, char: str) -> int:
         return next((at for at, chars in enumerate(self.sets) if charset.contains(chars, ord(char))), -1)
 
-    def spelled(self, tree: Tree, text: str) -> Spelled:
+    def spelled(self, tree: Tree | None, text: str) -> Spelled:
+        """The tree is needed only if some rule has a weight."""
         word, weight = tuple(map(self.letter_of, text)), 1.0
-        if self.cfg.weights:
+        if tree and self.cfg.weights:
             nodes = distinct_nodes(tree).values()
             weight = math.prod(self._weights[node.label.rule] for node in nodes if node.label.rule >= 0)
         banned = not all(self.cfg.letters[letter].weight for letter in word)
@@ -85,15 +89,15 @@ class Lexical:
         parser.start = symbol
         for text in texts:
             word = list(map(self.letter_of, text))
-            if word[0] >= 0 and self._first[symbol] >> word[0] & 1 and (tree := parser.tree(unspelled(word))):
-                found.append(self.spelled(tree, text))
+            if word[0] >= 0 and self._first[symbol] >> word[0] & 1 and parser.chart(word):
+                found.append(self.spelled(parser.tree(unspelled(word)) if self.cfg.weights else None, text))
         return found
 
-    def begun(self, state: int, texts: Iterable[str]) -> list[Spelled]:
+    def begun(self, symbol: int, texts: Iterable[str]) -> list[Spelled]:
         """Those of the texts that lead from a state of a pattern's automaton to one that loops."""
         found = []
         for text in texts:
-            word, at = tuple(map(self.letter_of, text)), state
+            word, at = tuple(map(self.letter_of, text)), symbol
             for letter in word:
                 at = self._step(at, letter) if at >= 0 and letter >= 0 else -1
             if at >= 0 and self._step(at, word[-1]) == at:
@@ -101,24 +105,38 @@ class Lexical:
         return found
 
     def _step(self, state: int, letter: int) -> int:
-        edges = (body for _, body, source in self._rules[state] if source < 0 and len(body) == 2)
-        return next(
-            (to for label, to in edges if label not in self._endless and self._is_class(label, letter)), -1
-        )
+        return self._edges.get(state, {}).get(letter, -1)
 
-    def _is_class(self, symbol: int, letter: int) -> bool:
-        return symbol == letter or any(rule.body == (letter,) for rule in self._rules[symbol])
+    @cached_property
+    def _edges(self) -> dict[int, dict[int, int]]:
+        """For each state of a pattern with a repeat, the state to which each letter leads."""
+        edges: dict[int, dict[int, int]] = defaultdict(dict)
+        for head, body, source in self.cfg.rules:
+            if source < 0 and len(body) == 2 and head in self._endless and body[0] not in self._endless:
+                members = [rule.body[0] for rule in self._rules[body[0]] if len(rule.body) == 1]
+                edges[head] |= dict.fromkeys(members or body[:1], body[1])
+        return dict(edges)
 
     def beginners(self, probe: str) -> list[int]:
-        return [state for state in sorted(self._endless) if self.begun(state, [probe])]
+        """The states at which such a text may begin, other than in the middle of a word."""
+        entered = {self.cfg.start} | {
+            each
+            for head, uses in enumerate(self._uses)
+            for each in uses
+            if head not in self.within_words[each]
+        }
+        return [state for state in sorted(entered & self._edges.keys()) if self.begun(state, [probe])]
 
     @cached_property
     def within_words(self) -> dict[int, set[int]]:
         """For each state of a pattern, those from which a letter or a digit leads to it."""
-        before = defaultdict(set)
-        for letter in set(map(self.letter_of, "aeAE01")) - {-1}:
-            for state in self._endless:
-                before[self._step(state, letter)].add(state)
+        before, letters = (
+            defaultdict(set),
+            set(map(self.letter_of, string.ascii_letters + string.digits + "_")),
+        )
+        for state, edges in self._edges.items():
+            for letter in letters.intersection(edges):
+                before[edges[letter]].add(state)
         return before
 
     def fields(self, width: int) -> tuple[list[int], frozenset[int]]:

@@ -27,9 +27,9 @@ _LIST_BIAS = 0.25  # The power of the bias for lists. At 1, a list would fill th
 _RARE = 0.06  # Beside the likeliest sibling: a blank line is, and an ornament is not.
 _OUTER_SHARE = 0.7  # Of the size, the mean length of an outermost list.
 
-_ROUNDS = 300  # Enough for a hundred levels of rules, and for lists of a few items to settle.
-_SETTLED = 1e-3
-_HALVINGS = 8
+_ROUNDS = 100  # Enough for the levels of real grammars, and for lists of a few items to settle.
+_SETTLED = 3e-3  # A relative change of a mean length. The aim is no more exact than that.
+_HALVINGS = 7
 _ENDLESS = 1e12  # A mean length that stands for infinity.
 
 
@@ -50,6 +50,8 @@ class Tuner:
         self._roles, self._given = np.array(roles), np.array(probabilities)
         self._live = self._given * (self._bodies(self._shortest) < _ENDLESS)
         self._is_recursive = np.array([rule.head in rule.body for rule in cfg.rules])
+        self._latest = self._shortest
+        """Each search for mean lengths goes on from the last."""
         self._outer = self._roles == Role.OUTER_LIST
 
     def even(self) -> Floats:
@@ -102,7 +104,7 @@ class Tuner:
 
     def _settled(self, probabilities: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         """The probabilities and the mean lengths that agree with one another."""
-        lengths = self._shortest
+        lengths = self._latest
         for _ in range(_ROUNDS):
             weights = probabilities(lengths)
             means = np.bincount(
@@ -111,6 +113,7 @@ class Tuner:
             before, lengths = lengths, np.where(self._is_fixed, lengths, means.clip(max=_ENDLESS))
             if np.allclose(before, lengths, rtol=_SETTLED):
                 break
+        self._latest = np.where(lengths < _ENDLESS / 1e6, lengths, self._shortest)
         return weights, lengths
 
     def _shared(self, lengths: Floats, room: float, items: Floats) -> Floats:

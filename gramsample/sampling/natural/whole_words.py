@@ -15,6 +15,7 @@ from gramsample.sampling.natural.spellings import (
 from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
 
+_MOST_TEXTS = 5000  # Over all places. A lexer makes many copies of a name, which then share out the words.
 _PROBES = 20  # Words of a dictionary by which the symbols for all of it are found.
 
 
@@ -23,9 +24,8 @@ def whole_words(grammar: Grammar, lexical: Lexical, steering: Steering) -> dict[
     found: dict[int, WholeWords] = {}
     if not (steering.examples or grammar.probabilities):
         for probe, texts in ("name", WORDS), ("Name", [*map(str.capitalize, WORDS)]), ("42", NUMBERS):
-            for symbol, words in _places(lexical, [probe], texts, WORDS_SHARE):
-                if len(words.texts) > len(texts) // 2:
-                    found.setdefault(symbol, words)
+            for symbol, words in _places(lexical, [probe], texts, WORDS_SHARE, 0.5):
+                found.setdefault(symbol, words)
         for texts in FIELDS:
             fields, digits = lexical.fields(len(texts[0]))
             for symbol in fields:
@@ -33,23 +33,24 @@ def whole_words(grammar: Grammar, lexical: Lexical, steering: Steering) -> dict[
                     found[symbol] = WholeWords(fitting, WORDS_SHARE, digits)
     if dictionary := steering.dictionary:
         probes = dictionary[:: len(dictionary) // _PROBES + 1]
-        if not (places := dict(_places(lexical, probes, dictionary, DICTIONARY_SHARE))):
+        if not (places := dict(_places(lexical, probes, dictionary, DICTIONARY_SHARE, 0))):
             warn_of_unused_dictionary(grammar, dictionary)
         found |= places
     return found
 
 
 def _places(
-    lexical: Lexical, probes: Sequence[str], texts: Sequence[str], share: float
+    lexical: Lexical, probes: Sequence[str], texts: Sequence[str], share: float, least: float
 ) -> Iterator[tuple[int, WholeWords]]:
-    states = sorted({state for probe in probes for state in lexical.beginners(probe)})
-    for state in states:
-        space = next(iter(lexical.begun(state, [" "])), None)
-        yield (
-            state,
-            WholeWords(lexical.begun(state, texts), share, frozenset(lexical.within_words[state]), space),
-        )
-    for symbol in sorted({symbol for probe in probes for symbol in lexical.holders(probe)} - {*states}):
-        space = next(iter(lexical.derived(symbol, [" "])), None) if lexical.is_list(symbol) else None
-        inside = lexical.group[symbol] | lexical.within_words[symbol]
-        yield symbol, WholeWords(lexical.derived(symbol, texts), share, inside, space)
+    """Those that can spell a probe, and more than the part `least` of the texts."""
+    states = {state for probe in probes for state in lexical.beginners(probe)}
+    holders = {symbol for probe in probes for symbol in lexical.holders(probe)} - states
+    for place, symbol in enumerate(sorted(states | holders)):
+        step = len(states | holders) * len(texts) // _MOST_TEXTS + 1
+        spell, inside = lexical.begun, frozenset(lexical.within_words[symbol])
+        if symbol in holders:
+            spell, inside = lexical.derived, inside | lexical.group[symbol]
+        spaces = spell(symbol, [" "]) if symbol in states or lexical.is_list(symbol) else []
+        own = texts[place % min(step, len(texts)) :: step]
+        if len(fitting := spell(symbol, own)) > least * len(own):
+            yield symbol, WholeWords(fitting, share, inside, next(iter(spaces), None))
