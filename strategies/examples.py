@@ -67,7 +67,8 @@ class Examples:
         tokens, gaps, rotation = [], iter(gap_levels), cycle(levels)
         for token in sample:
             gap = respelled_gap(token.gap or "", list(islice(rotation, len(token.gap or ""))))
-            kept = token._replace(gap=gap if token.gap and next(gaps) >= KEPT else "")
+            gap = gap if token.gap and next(gaps) >= KEPT else ""
+            kept = token if gap == token.gap else token._replace(gap=gap)
             tokens.append(self._edits.respelled(kept, list(islice(rotation, len(token.text or "")))))
         return tokens
 

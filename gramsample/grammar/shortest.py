@@ -6,7 +6,7 @@ equally many letters, the one with the fewest characters is the shortest.
 
 import heapq
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from gramsample.grammar.cfg import Cfg, Rule
@@ -33,19 +33,20 @@ def _cheapest(
             uses[symbol].append(index)
     missing = [len(rule.body) for rule in rules]
     totals = [0] * len(rules)
-    queue = [(cost, letter, -1) for letter, cost in enumerate(costs)]
-    queue += [(0, rule.head, index) for index, rule in enumerate(rules) if not rule.body]
+    # Of two rules that cost the same, the one with the shallower tree wins, and then the earlier.
+    queue = [(cost, 0, -1, letter) for letter, cost in enumerate(costs)]
+    queue += [(0, 0, index, rule.head) for index, rule in enumerate(rules) if not rule.body]
     heapq.heapify(queue)
     found: dict[int, tuple[int, int]] = {}
     while queue:
-        cost, symbol, best = heapq.heappop(queue)
+        cost, height, best, symbol = heapq.heappop(queue)
         if symbol not in found:
             found[symbol] = cost, best
             for index in uses[symbol]:
                 totals[index] += cost
                 missing[index] -= 1
                 if not missing[index] and rules[index].head not in found:
-                    heapq.heappush(queue, (min(totals[index], most), rules[index].head, index))
+                    heapq.heappush(queue, (min(totals[index], most), height + 1, index, rules[index].head))
     return found
 
 
@@ -91,6 +92,7 @@ class Shortest:
         for index, rule in enumerate(cfg.rules):
             if all(symbol in found for symbol in rule.body):
                 self.options[rule.head].append(index)
+        self._steps = cache(self._cheapest_steps)
         self.contexts = lru_cache(_KEPT_CONTEXTS)(self._contexts)
         contexts = self.contexts(cfg.start) if cfg.start in found else {}
         self.options = [rules if head in contexts else [] for head, rules in enumerate(self.options)]
@@ -132,11 +134,18 @@ class Shortest:
             if head in found:
                 continue
             found[head], depth = (cost, use), depth + 1
-            for index in self.options[head]:
-                body = self.cfg.rules[index].body
-                total = cost + sum(map(self.cost.__getitem__, body))
-                for position, symbol in enumerate(body):
-                    if symbol not in found:
-                        step = Use(index, position)
-                        heapq.heappush(queue, (total - self.cost[symbol], depth, symbol, step))
+            for symbol, (added, step) in self._steps(head).items():
+                if symbol not in found:
+                    heapq.heappush(queue, (cost + added, depth, symbol, step))
         return found
+
+    def _cheapest_steps(self, head: int) -> dict[int, tuple[int, Use]]:
+        """For each symbol in the rules of this one, the place that adds the least, and what it adds."""
+        steps: dict[int, tuple[int, Use]] = {}
+        for index in self.options[head]:
+            body = self.cfg.rules[index].body
+            total = sum(map(self.cost.__getitem__, body))
+            for position, symbol in enumerate(body):
+                if symbol not in steps or total - self.cost[symbol] < steps[symbol][0]:
+                    steps[symbol] = total - self.cost[symbol], Use(index, position)
+        return steps

@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,8 @@ from numpy.typing import NDArray
 from gramsample.errors import check_integer
 
 Keys = NDArray[np.uint64]
+
+_MASK = 2**64 - 1
 
 
 def chosen_seed(seed: int | None) -> int:
@@ -18,14 +22,22 @@ def chosen_seed(seed: int | None) -> int:
     return seed
 
 
+@lru_cache(maxsize=256, typed=True)  # Every sample asks for the same few.
 def derive(seed: int, *purpose: int | str) -> int:
     return int.from_bytes(hashlib.blake2b(f"{seed:x}{purpose}".encode(), digest_size=8).digest())
 
 
 def mixed(keys: Keys, salt: int) -> Keys:
     """For each key another, unrelated to it and to those of any other salt."""
-    z: Keys = keys * np.uint64(0x9E3779B97F4A7C15) + np.uint64(salt)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    z ^= z >> np.uint64(31)
-    return z
+    if len(keys) == 1:  # Hypothesis draws samples one by one, and NumPy takes ten times as long over one.
+        return np.array([_mixed(keys.item(), salt, _MASK)], np.uint64)
+    result: Keys = _mixed(keys, np.uint64(salt), np.uint64(_MASK))
+    return result
+
+
+def _mixed(keys: Any, salt: Any, mask: Any) -> Any:
+    number = type(mask)
+    z = (keys * number(0x9E3779B97F4A7C15) + salt) & mask
+    z = (z ^ (z >> number(30))) * number(0xBF58476D1CE4E5B9) & mask
+    z = (z ^ (z >> number(27))) * number(0x94D049BB133111EB) & mask
+    return z ^ (z >> number(31))

@@ -90,7 +90,9 @@ class Edits(Earley):
     def respelled(self, token: Token, levels: Sequence[int]) -> Token:
         """With a level for each character. Where the automaton needs more, the fewest are added."""
         dfa, text = self._automata.get(token.letter), token.text or ""
-        if dfa is None or min(levels, default=UNTOUCHED) >= UNTOUCHED:
+        if min(levels, default=UNTOUCHED) >= UNTOUCHED:
+            return token
+        if dfa is None:
             return token._replace(text=respelled_gap(text, levels))
         kept, state = "", 0
         for char, level in zip(text, levels, strict=True):
@@ -103,6 +105,8 @@ class Edits(Earley):
 
 def respelled_gap(text: str, levels: Sequence[int]) -> str:
     """For a text that has no automaton. The speller must judge the result."""
+    if min(levels, default=UNTOUCHED) >= UNTOUCHED:
+        return text
     kept = [(char, level) for char, level in zip(text, levels, strict=True) if level != DROPPED]
     return "".join(_simpler(char, level, charset.of(char + " a")) for char, level in kept)
 

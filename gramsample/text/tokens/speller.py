@@ -255,11 +255,12 @@ class TokenSpeller(Speller):
 
 
 def _cut(word: Sequence[int], text: str, spans: list[list[int]], levels: list[int] | None) -> list[Token]:
-    tokens, size, done = [], len(text), 0
+    tokens, size, done, new = [], len(text), 0, tuple.__new__  # Twice as fast as calling `Token`.
     for index, (begin, end, _) in enumerate(spans):
         if levels and levels[index] == UNWRITTEN:
             tokens.append(Token(word[index], "", ""))
         else:
-            tokens.append(Token(word[index], text[size - begin : size - end], text[done : size - begin]))
+            fields = word[index], text[size - begin : size - end], text[done : size - begin], (), None, None
+            tokens.append(new(Token, fields))
             done = size - end
     return [*tokens, Token(END, "", text[done:])]
