@@ -37,7 +37,7 @@ def test_the_commands_succeed(page, tmp_path):
         assert run(*shlex.split(command, comments=True)[1:], cwd=tmp_path).returncode == 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/trees.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/trees.md", "docs/steering.md"])
 def test_the_output_shown_is_what_the_commands_print(page):
     (block,) = blocks(page, "console")
     shown = re.findall(r"^\$ (?:echo '(.*)' \| )?gramsample (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE)
@@ -47,7 +47,7 @@ def test_the_output_shown_is_what_the_commands_print(page):
         assert done.stderr + done.stdout == output
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md", "docs/trees.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/usage.md", "docs/trees.md", "docs/steering.md"])
 def test_the_python_runs(page, tmp_path):
     (code,) = blocks(page, "python")
     calls = [f"{name}()" for name in re.findall(r"def (test_\w+)", code)]

@@ -62,8 +62,23 @@ SIGNATURES = {
     ),
     "strategies.from_dnnf": (["circuit"], {}),
 }
+STEERING = dict.fromkeys(["like", "weight", "dictionary", "style", "hooks"])
+for steered in "Sampler", "fuzz", "strategies.from_cfg":
+    SIGNATURES[steered][1].update(STEERING)
+SIGNATURES |= {
+    "parse": ([None, None], {}),
+    "cover": ([None], {"size": None, "seed": None, "check": False}),
+    "inspect": ([None], {"seed": 0, "plot": None}),
+    "Sampler.trees": (["self", "samples"], {}),
+    "Sampler.write": (["self", "samples"], {"output": "lines", "out_dir": None}),
+    "Tree.find_all": (["self", "name"], {}),
+    "Tree.replace": (["self", "node", "new"], {}),
+    "Tree.pretty": (["self"], {}),
+    "Tree.to_json": (["self"], {}),
+}
 CLASSES = "Circuit Count Failure Grammar GramsampleError GramsampleWarning Sampler"
 NAMES = f"{CLASSES} build_circuit count fuzz load loads"
+NAMES += " ParseError Reject Tree cover inspect parse progress_bars"
 LIMITS = "file_size rules nesting repeat states size memory steps trials paper"
 
 BRACKETS = 'start: start start | "(" start ")" | "(" ")"\n'
@@ -255,6 +270,33 @@ def test_sample_keeps_its_flags_and_outputs(folder):
         )
         assert "()" in (folder / "out" / name).read_text()
     assert run("sample", folder / "brackets.lark", "--seed", 5).stderr == "guarantee: exact; seed: 5\n"
+
+
+def test_parse_keeps_its_flags_and_keys(folder):
+    (folder / "good").write_text("()")
+    (folder / "bad").write_text("(")
+    record = json.loads(succeeds(folder, "parse brackets.lark good --output tree"))
+    assert record.items() >= {("file", "good"), ("text", "()")}
+    assert (
+        record["tree"] == json.loads(succeeds(folder, "sample brackets.lark -n 2 -k 1 --output tree"))["tree"]
+    )
+    assert (set(record["tree"]), set(record["tree"]["children"][0])) == (
+        {"name", "children"},
+        {"name", "text"},
+    )
+    assert succeeds(folder, "parse brackets.lark good --output pretty").startswith("start\n")
+    assert run("parse", "brackets.lark", "bad", "--output", "none", cwd=folder).returncode == 1
+
+
+@pytest.mark.parametrize("command", ["sample", "fuzz"])
+@pytest.mark.parametrize("style", ["tidy", "compact", "rough", "mixed"])
+def test_the_steering_flags_are_kept(folder, command, style):
+    (folder / "example").write_text("ab\n")
+    hook = "lambda node, context: context.state.get(context.path, context.random.choice([node.text]))"
+    (folder / "hooks.py").write_text(f"HOOKS = {{'WORD': {hook}}}")
+    flags = f"--distribution natural --like example --weight line=2 --dictionary example --style {style}"
+    own = ["--out-dir", "found", "--", *ACCEPTS] if command == "fuzz" else []
+    succeeds(folder, f"{command} blocks.lark --indent -k 2 {flags} --hooks hooks.py", *own)
 
 
 def test_cover_keeps_its_flags_and_outputs(folder):

@@ -187,6 +187,7 @@ def test_the_last_definition_of_a_gbnf_rule_counts():
         ('{"<start>": ["<a>+"], "<a>": ["a"]}', "convert_ebnf_grammar"),
         ('{"<start>": [["a", {"pre": 1}]]}', "options such as pre are ignored"),
         ("A = {'<start>': ['a']}\nB = {'<start>': ['b']}", "the last of its 2 dictionaries"),
+        ("G = {'<start>': [('a', opts(prob=p))]}", "only a prob from 0 to 1"),
         ("root ::= [z-ab]", "backwards"),
     ],
 )

@@ -73,10 +73,10 @@ def copied(data: object, source: Source | None = None) -> Dictionary:
                 and isinstance(expansion[1], Mapping)
             ):
                 expansion, options = expansion
-            annotated = annotated or (name if options.keys() - {"prob"} else None)
             prob = options.get("prob")
-            if prob is not None and not (isinstance(prob, int | float) and 0 <= prob <= 1):
-                raise _error(source, name, f"prob={prob!r} in {name!r} must be a number from 0 to 1")
+            prob = prob if isinstance(prob, int | float) and 0 <= prob <= 1 else None
+            if any(value is not None and (key != "prob" or prob is None) for key, value in options.items()):
+                annotated = annotated or name
             probabilities[name].append(prob)
             parts = expansion if isinstance(expansion, list | tuple) else [expansion]
             if not all(isinstance(part, str) for part in parts):
@@ -85,7 +85,10 @@ def copied(data: object, source: Source | None = None) -> Dictionary:
                 )
             rules[name].append(expansion if isinstance(expansion, str) else list(parts))
     if annotated:
-        warn(f"{source.name}: options such as pre are ignored, first in {annotated!r}; write them as hooks")
+        warn(
+            f"{source.name}: options such as pre are ignored, first in {annotated!r}; only a prob from "
+            "0 to 1 is followed, so write the others as hooks"
+        )
     return Dictionary(source, rules, probabilities)
 
 

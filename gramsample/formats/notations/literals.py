@@ -90,7 +90,7 @@ class _Literals:
             case ast.Name() | ast.Attribute() if ast.unparse(node) in _CONSTANTS:
                 return _CONSTANTS[ast.unparse(node)]
             case ast.Call(ast.Name("opts"), [], options):
-                return {each.arg: self.value(each.value) if each.arg == "prob" else None for each in options}
+                return {each.arg: self._option(each.value) for each in options}
             case ast.BinOp(
                 ast.Constant(int(top) | float(top)), ast.Div(), ast.Constant(int(bottom) | float(bottom))
             ) if bottom:
@@ -103,6 +103,13 @@ class _Literals:
                     self._limits.check("rules", self._generated, f"{self._source.name}:{node.lineno}: crange")
                     return [chr(code) for code in range(ord(low), ord(high) + 1)]
         raise self._refusal(node)
+
+    def _option(self, node: ast.expr) -> Any:
+        """One that needs Python to be run, as `pre` does, stands as its source."""
+        try:
+            return self.value(node)
+        except SourceError:
+            return ast.unparse(node)
 
     def _text(self, node: ast.expr) -> str:
         value = self.value(node)
