@@ -11,7 +11,7 @@ from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.result import Count
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import OptionError, ParseError, check_fraction, check_integer
+from gramsample.errors import OptionError, ParseError, check_choice, check_fraction, check_integer
 from gramsample.files import checked_folder
 from gramsample.formats.decoding import read_input
 from gramsample.formats.inputs import Inputs
@@ -20,6 +20,7 @@ from gramsample.sampling.hooks import Hook
 from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
 from gramsample.sampling.steering import COVER, Steering
 from gramsample.text.model import Grammar
+from gramsample.text.style import STYLES
 
 if TYPE_CHECKING:
     from gramsample.coverage.suite import Suite
@@ -115,7 +116,13 @@ def parse(grammar: Grammar, text: str | os.PathLike[str] | BinaryIO, /) -> "Tree
 
 
 def cover(
-    grammar: Grammar, /, *, size: int | None = None, seed: int | None = None, check: bool = False
+    grammar: Grammar,
+    /,
+    *,
+    size: int | None = None,
+    seed: int | None = None,
+    check: bool = False,
+    style: str = "tidy",
 ) -> "Suite":
     """A short list of texts that use every production that can be used.
 
@@ -123,14 +130,15 @@ def cover(
 
     Args:
         size: The largest size of a text. By default each production gets what it needs.
-        seed, check: As for `Sampler`.
+        seed, check, style: As for `Sampler`.
     """
     from gramsample.coverage.suite import Suite
 
     pipeline.check_source(grammar)
     if size is not None:
         check_integer("size", size)
-    return Suite(grammar, size, chosen_seed(seed), check)
+    check_choice("style", style, STYLES)
+    return Suite(grammar, size, chosen_seed(seed), check, style)
 
 
 def inspect(

@@ -151,6 +151,7 @@ def cover(
     size: int | None = None,
     seed: int | None = None,
     check: bool = False,
+    style: str = "tidy",
     output: str = "lines",
     out_dir: Path | None = None,
 ) -> None:
@@ -163,7 +164,7 @@ def cover(
       gramsample cover examples/json.lark
       gramsample cover examples/json.lark --parser lalr -n 20 --out-dir seeds
     """
-    suite = gramsample.cover(source, size=size, seed=seed, check=check)
+    suite = gramsample.cover(source, size=size, seed=seed, check=check, style=style)
     suite.write(output=output, out_dir=out_dir)
     note(suite.summary)
 

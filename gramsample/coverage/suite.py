@@ -7,7 +7,6 @@ bounded, so a production that a parser never reduced here may yet be reduced on 
 
 import os
 from collections import Counter
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +19,12 @@ from gramsample.errors import EmptyError, OptionError, abridged
 from gramsample.inspection.productions import Names, obstacles
 from gramsample.program.keys import Keys, derive
 from gramsample.program.words import Words
+from gramsample.sampling.drawer import style_of
 from gramsample.sampling.loop import Loop
 from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import checking_parser
+from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
-from gramsample.text.style import EDGES, Style
 from gramsample.trees.building import TreeBuilder
 from gramsample.trees.parsing import parser_of
 from gramsample.trees.tree import Tree, rules_of, tokens_of
@@ -33,6 +33,7 @@ _ROOM = 50
 """Without a size, a text may be this much longer than the shortest word, or than its own production needs."""
 _ATTEMPTS, _ATTEMPTS_EARLEY = 120, 12
 """For one goal. A conflict may leave few contexts in which it is reduced; Earley has none, and is slow."""
+_ATTEMPTS_IN_STYLE = 20  # The later ones are rough, since a parser may read only an odd spelling as planned.
 _UNSPELLED = 30  # The most words without a text for one goal. The speller takes long to give one up.
 _RANDOMNESS = (0.05, 0.15, 0.3, 0.5)
 """Taken in turn: a small change to the shortest context is often enough, and at times only a large one."""
@@ -55,10 +56,12 @@ class Suite(list[str]):
         summary: What the command reports: how many productions are used, and which are not.
     """
 
-    def __init__(self, grammar: Grammar | Circuit, most: int | None, seed: int, check: bool) -> None:
+    def __init__(
+        self, grammar: Grammar | Circuit, most: int | None, seed: int, check: bool, style: str
+    ) -> None:
         if isinstance(grammar, Circuit):
             raise OptionError(f"{grammar.name}: a circuit has no productions to cover; use sample or inspect")
-        search = _SuiteSearch(grammar, most, seed, check)
+        search = _SuiteSearch(grammar, most, seed, check, style)
         search.run()
         entries = sorted(_needed(list(search.entries.values())), key=lambda entry: entry.size)
         super().__init__(entry.text for entry in entries)
@@ -96,12 +99,15 @@ def _needed(entries: list[_Text]) -> list[_Text]:
 class _SuiteSearch:
     """A goal is a production's index, or the complement of the index of a rule that spells a terminal."""
 
-    def __init__(self, grammar: Grammar, most: int | None, seed: int, check: bool) -> None:
+    def __init__(self, grammar: Grammar, most: int | None, seed: int, check: bool, style: str) -> None:
         self._grammar, self._most, self._seed = grammar, most, seed
         own = checking_parser(grammar) if check else grammar.frontend.own_parser
         language = pipeline.language(grammar, ())
         builder = TreeBuilder(language.cfg, grammar.productions)
         self._speller, self._shortest = language.speller, builder.shortest
+        self._styles = [
+            style_of(grammar, language, Steering("cover", style=each)) for each in (style, "rough")
+        ]
         self._check_size()
         # The parser knows nothing of the productions that stand for a rule's pool.
         self.lalr = own is not None and own.algorithm == "lalr" and grammar.unpooled is None
@@ -169,6 +175,9 @@ class _SuiteSearch:
             trees.append(self._tree(goal, attempt))
             return Words.of([[token.letter for token in tokens_of(trees[-1])]])
 
+        def spell(words: Words, keys: Keys) -> list[str | None]:
+            return self._speller.spell(words, keys, style=self._styles[len(trees) > _ATTEMPTS_IN_STYLE])
+
         def objection(text: str) -> str | None:
             if goal in (goals := self._goals_of(text, trees[-1])):
                 self._keep(_Text(text, trees[-1].size, goals))
@@ -177,9 +186,7 @@ class _SuiteSearch:
             return text
 
         most = _ATTEMPTS_EARLEY if self._rejection and not self.lalr else _ATTEMPTS
-        loop = Loop(
-            derive(self._seed, goal), words, partial(self._speller.spell, style=Style(EDGES)), objection
-        )
+        loop = Loop(derive(self._seed, goal), words, spell, objection)
         loop.run(np.zeros(1, np.uint64), lambda attempt: attempt < min(most, len(failures) + _UNSPELLED))
         if len(trees) == 1:
             self._blame(trees[0])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import EmptyError, abridged, warn
+from gramsample.errors import EmptyError, abridged, listed, warn
 from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.words import Words
 from gramsample.sampling.hooks import REMEDIES, Hooked, Rewriter
@@ -22,7 +22,7 @@ from gramsample.sampling.uniform import UniformWords
 from gramsample.sampling.weighted import exactly_weighted
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language, Token, text_of
-from gramsample.text.style import COMPACT, EDGES, MIXED, STYLES, TIDY, Style, Vocabulary
+from gramsample.text.style import COMPACT, COVERING, MIXED, STYLES, TIDY, Style, Vocabulary
 
 if TYPE_CHECKING:
     from gramsample.sampling.near_misses import NearMisses
@@ -77,9 +77,9 @@ class Drawer:
             return
         steering = request.steering
         self.language = pipeline.language(source, steering.weights)
-        self._style = _style(source, self.language, steering, self.words)
+        self.style = style_of(source, self.language, steering, getattr(self.words, "vocabulary", None))
         self._rewriter = Rewriter(source, steering.hooks) if steering.hooks else None
-        self._sizes = range(request.sizes.least, max(request.sizes.most or 0, int(self.words.sizes[-1])) + 1)
+        self.sizes = range(request.sizes.least, max(request.sizes.most or 0, int(self.words.sizes[-1])) + 1)
         if source.probabilities and steering.distribution != "natural":
             warn(f"{source.name}: its probabilities are ignored; to follow them, use --distribution natural")
         if request.invalid:
@@ -87,7 +87,7 @@ class Drawer:
 
             self.near_misses = near_misses.NearMisses(source, self.language)
         self.speller = self.near_misses or self.language.speller
-        self._spell = partial(self.speller.spell, style=self._style)
+        self._spell = partial(self.speller.spell, style=self.style)
         if request.check:
             self._rejection = checking_parser(source).rejection
 
@@ -98,22 +98,35 @@ class Drawer:
     def guarantee(self) -> str | None:
         return None if self.request.invalid or self._rewriter else self.words.guarantee
 
+    def warn_of_long_productions(self) -> None:
+        """`cover` is expected to reach them all."""
+        source, sizes = self.request.source, self.request.sizes
+        if isinstance(source, Circuit) or not (too_long := getattr(self.words, "too_long", None)):
+            return
+        names = list(dict.fromkeys(source.productions[at].rule for at in too_long if at >= 0))
+        what = f"productions of {listed(names, 3)}" if names else "branches of its patterns"
+        remedy = "leave out the size" if sizes.most is not None else "ask for such a size"
+        warn(
+            f"{source.name}: some {what} are never drawn, as they need sizes up to "
+            f"{max(too_long.values()):,}; to reach them, {remedy}"
+        )
+
     def batch(self, first: int, stop: int) -> Batch:
         """Texts, or lists of signed literals, from `first` up to `stop`, which must be in one epoch."""
         numbers = np.arange(first, stop, dtype=np.uint64)
-        rewrite = partial(self._rewriter.run, sizes=self._sizes) if self._rewriter else None
+        rewrite = partial(self._rewriter.run, sizes=self.sizes) if self._rewriter else None
         return self._run(numbers, first, self._spell, self._objection, rewrite)
 
     def drawn(self, number: int, epoch_of: int | None = None) -> Drawn:
         """One sample of a grammar. It may be drawn from the pools of another sample."""
 
         def spell(words: Words, keys: Keys) -> list[Any]:
-            return [self.speller.tokens(word, int(keys[0]), style=self._style) for word in words]
+            return [self.speller.tokens(word, int(keys[0]), style=self.style) for word in words]
 
         def rewrite(tokens: list[Token], key: int) -> tuple[Drawn | None, int, str, str]:
             text, size, cause, example = Hooked(text_of(tokens))
             if self._rewriter:
-                text, size, cause, example = self._rewriter.run(text_of(tokens), key, self._sizes)
+                text, size, cause, example = self._rewriter.run(text_of(tokens), key, self.sizes)
             return None if text is None else Drawn(tokens, key, text), size, cause, example
 
         numbers, epoch = np.array([number], np.uint64), number if epoch_of is None else epoch_of
@@ -124,7 +137,7 @@ class Drawer:
     def hooked(self, text: str, key: int, *, any_size: bool = False) -> str | None:
         """What the hooks make of another text, such as a shrunk one; None if that will not do."""
         return (
-            self._rewriter.run(text, key, None if any_size else self._sizes).text if self._rewriter else text
+            self._rewriter.run(text, key, None if any_size else self.sizes).text if self._rewriter else text
         )
 
     def _run(
@@ -172,18 +185,18 @@ class Drawer:
         )
 
 
-def _style(grammar: Grammar, language: Language, steering: Steering, words: WordSource) -> Style:
+def style_of(
+    grammar: Grammar, language: Language, steering: Steering, vocabulary: Vocabulary | None = None
+) -> Style:
+    """`vocabulary` is that of the words, if they have one."""
     kind = STYLES.index(steering.style or ("tidy" if steering.distribution == "natural" else "mixed"))
-    kind = EDGES if kind == MIXED and steering.distribution == "cover" else kind
-    if vocabulary := getattr(words, "vocabulary", None):
-        return Style(kind, vocabulary)
-    if steering.dictionary or (grammar.unit == "char" and kind in (TIDY, COMPACT)):
+    kind = COVERING if kind == MIXED and steering.distribution == "cover" else kind
+    is_readable = grammar.unit == "char" and kind in (TIDY, COMPACT, COVERING)
+    if vocabulary is None and (steering.dictionary or is_readable):
         from gramsample.sampling.natural.spellings import LetterSpellings
 
-        return Style(
-            kind, Vocabulary(list(enumerate(LetterSpellings(grammar, language, steering.dictionary).usual)))
-        )
-    return Style(kind)
+        vocabulary = Vocabulary([*enumerate(LetterSpellings(grammar, language, steering.dictionary).usual)])
+    return Style(kind, vocabulary)
 
 
 def _word_source(request: Request) -> WordSource:

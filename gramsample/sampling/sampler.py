@@ -117,6 +117,7 @@ class Sampler:
         if jobs is not None:
             check_integer("jobs", jobs, least=1)
         self._workers = Workers(Drawer(self._request), jobs, executor)
+        self._workers.drawer.warn_of_long_productions()
         self._first = self._drawn = self._number = skip
         """The first number, the next to draw, and the next as the user counts them, without repeats."""
         self._ahead, self._reach = Batch([], []), 1

@@ -9,8 +9,9 @@ import numpy as np
 from gramsample.program.words import Words
 
 STYLES = ("mixed", "tidy", "compact", "rough")
-MIXED, TIDY, COMPACT, ROUGH, EDGES = range(5)
-"""`EDGES` is the mixture for `cover`: mostly the ends of character classes, and rare branches."""
+MIXED, TIDY, COMPACT, ROUGH, COVERING = range(5)
+"""`COVERING` is the mixture for `cover`. Half of its texts are tidy, and the others favour the ends of
+character classes and rare branches. Most repeat their names, and few hold stray control characters."""
 
 Spellings = Sequence[str | None]
 """Each is equally likely, so a text may come many times. None stands for a random text of the letter."""

@@ -10,7 +10,7 @@ import pytest
 
 import gramsample
 from gramsample.program.words import Words
-from gramsample.text.style import EDGES, Style
+from gramsample.text.style import COVERING, Style
 from tests.spelling.oracles import arranged_pieces, language_of, lexed, parses, spelled_pieces
 
 pytestmark = pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
@@ -45,7 +45,7 @@ def texts_of(speller, word, random):
     plain = arranged_pieces(speller, word)
     texts = [
         *speller.spell(words, keys),
-        *speller.spell(words, keys, style=Style(EDGES)),
+        *speller.spell(words, keys, style=Style(COVERING)),
         plain and "".join(plain),
     ]
     return [text for text in texts if text is not None]

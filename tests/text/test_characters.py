@@ -20,7 +20,7 @@ from gramsample.formats.plain import PlainFrontend
 from gramsample.program.words import Words
 from gramsample.text.characters.language import char_language
 from gramsample.text.model import Grammar, Production, Terminal
-from gramsample.text.style import EDGES, Style
+from gramsample.text.style import ROUGH, Style
 from tests.corpus import EXAMPLES
 from tests.engine.oracles import words_up_to
 from tests.spelling.oracles import arranged_pieces, spelled_pieces
@@ -298,7 +298,7 @@ def test_a_text_depends_only_on_its_word_and_key():
 
 def test_edges_reach_the_ends_of_a_class():
     speller = char_language(by_char("[^a]", "regex"), {}).speller
-    assert set("\0`b\ud7ff\ue000\U0010ffff") <= set(spelled_pieces(speller, [0] * 300, 1, style=Style(EDGES)))
+    assert set("\0`b\ud7ff\ue000\U0010ffff") <= set(spelled_pieces(speller, [0] * 300, 1, style=Style(ROUGH)))
 
 
 def test_arranging_keeps_the_wishes_that_fit_and_is_otherwise_plain():

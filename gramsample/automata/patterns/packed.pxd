@@ -50,3 +50,8 @@ cdef inline Py_ssize_t longest(const Machine* machine, const uint32_t* text, Py_
         if machine.states[state].accepting:
             best = at + 1
     return best
+
+
+cdef inline bint is_stray(uint32_t char) noexcept nogil:
+    """Whether it is a control character other than a tab or a line end. Many programs stop at the first."""
+    return (char < 32 and char != 9 and char != 10 and char != 13) or 127 <= char < 160

@@ -4,6 +4,8 @@ It is not uniform, and is meant to reach as much of a grammar as it can. The rul
 normal form, which has one for each production and for each way to leave out a part that may be
 empty. Each is about as likely as any other to be the one that a word is built around, however deep
 it lies. The rest of the word follows `preferences`. Every word of the size has some chance.
+
+Without an upper end to the sizes, a rule that needs more than the usual ones adds its own least size.
 """
 
 from collections.abc import Hashable
@@ -14,7 +16,8 @@ from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import SizeRange
 from gramsample.engine.table import Table
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.normal import NormalForm, normal_form
+from gramsample.grammar.normal import NormalForm, cfg_of, normal_form
+from gramsample.grammar.shortest import Shortest
 from gramsample.limits import Limits
 from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.model import UNIT, Rules
@@ -22,6 +25,9 @@ from gramsample.program.words import Words
 from gramsample.sampling.cover.preferences import preferences
 from gramsample.sampling.cover.rotation import Rotation, rotated
 from gramsample.sampling.cover.walk import CoverWalker
+
+_LONGEST_ADDED = 2000  # The table for a large grammar then takes about a second.
+_ADDED_SHARE = 8  # At most one sample in so many has an added size, unless there are few usual sizes.
 
 
 class CoverWords:
@@ -33,20 +39,28 @@ class CoverWords:
         cfg = cfg.without_weightless()
         form = normal_form(cfg, limits)
         program = form.program
-        layout = layout_of(program, sizes.top(program))
+        layout = layout_of(program, top := sizes.top(program))
+        longer = _longer_rules(cfg, form, top)
+        most = top if sizes.most is not None else max(top, min(_LONGEST_ADDED, limits.size))
+        added = sorted({size for _, size in longer if size <= most})
+        self.too_long = {source: size for source, size in longer if size > most}
+        """For each production that is never drawn in some form, the size that it needs; -1 is a pattern."""
         self._salt = derive(seed, "cover")
         self._walker: CoverWalker | None = None
         found = np.zeros(int(program.has_empty_word), np.int64)
         if program.start is not None:
-            rotation = rotated(program, program.start)
-            cells, what = (rotation.root + 1) * (layout.size + 2), f"the table for size {layout.size:,}"
+            rotation, longest = rotated(program, program.start), max([top, *added])
+            cells, what = (rotation.root + 1) * (longest + 2), f"the table for size {longest:,}"
             limits.check("memory", cells, what, "ask for a smaller size")
-            self._walker = CoverWalker(_packed(rotation), rotation.letters, layout.size)
+            self._walker = CoverWalker(_packed(rotation), rotation.letters, longest)
             found = np.concatenate([found, self._walker.sizes()])
-        self.sizes = found[found >= sizes.least]
+        usual = found[(found >= sizes.least) & (found <= top)]
+        self.sizes = np.concatenate([usual, np.array(added, np.int64)])
         if not len(self.sizes):
             # The count table knows the nearest sizes, which the error names.
             sizes.with_words(Table(layout, program.members).fill())
+        copies = max(1, (_ADDED_SHARE - 1) * len(added) // max(len(usual), _ADDED_SHARE))
+        self._choices = np.concatenate([self.sizes, np.tile(usual, copies - 1)])
         if self._walker:
             weights = cfg.rule_weights()
             factors = np.array([*(weights[origin] for origin in form.origins), 1])
@@ -58,10 +72,19 @@ class CoverWords:
         return None
 
     def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
-        words = Words.blank(self.sizes[size_keys % np.uint64(len(self.sizes))])
+        words = Words.blank(self._choices[size_keys % np.uint64(len(self._choices))])
         if self._walker:
             self._walker.draw(self._preferences, words, mixed(keys, self._salt))
         return words
+
+
+def _longer_rules(cfg: Cfg, form: NormalForm, top: int) -> list[tuple[int, int]]:
+    """The production and the least size of each rule that fits no word up to `top`, the longest last."""
+    shortest = Shortest(cfg_of(form.program))
+    needs = (
+        (cfg.rules[origin].source, shortest.least_size(rule)) for rule, origin in enumerate(form.origins)
+    )
+    return sorted((need for need in needs if need[1] > top), key=lambda need: need[1])
 
 
 def _packed(rotation: Rotation) -> Rules:

@@ -13,7 +13,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memmove
 
 from gramsample.program.rng cimport next_below, next_bits
-from gramsample.automata.patterns.packed cimport EDGY, TAME, WILD, PackedDfa, Machine, draw, longest
+from gramsample.automata.patterns.packed cimport EDGY, TAME, WILD, PackedDfa, Machine, draw, is_stray, longest
 
 cdef extern from "Python.h":
     bint Py_UNICODE_ISALNUM(uint32_t char) nogil  # It only reads Unicode's tables.
@@ -25,7 +25,7 @@ cdef enum:
     NO_GAP, SPACE, FILLER
 
 cdef enum:  # See `style`.
-    MIXED, TIDY, COMPACT, ROUGH, EDGES
+    MIXED, TIDY, COMPACT, ROUGH, COVERING
 
 cdef enum:
     PREFERRED_ATTEMPTS = 3  # The later ones draw from the pattern.
@@ -33,6 +33,8 @@ cdef enum:
     UNDELIVERED = -3
     ATTEMPTS = 8
     NO_CONTEXT = -1
+    MOST_NAMES = 5  # With more, a text of 50 tokens would seldom use one twice.
+    REDRAWS = 3  # Of a token with a stray control character. Its pattern may allow nothing else.
 
 ctypedef struct Item:  # A letter or a filler; see `drafts`.
     int32_t source, sources, own, doubted, rival, rivals, left, right, wordy, bare
@@ -53,6 +55,9 @@ ctypedef struct Page:
     uint64_t stream
     int mood
     bint compact
+    bint controls  # Whether stray control characters are welcome.
+    int names  # If not 0, most tokens of a letter have one of so many spellings.
+    uint64_t salt
     Spellings spellings
 
 
@@ -92,6 +97,14 @@ cdef inline bint put_preferred(Page* page, int variant, uint64_t stream) noexcep
 
 cdef inline bint in_word(uint32_t char) noexcept nogil:
     return char == 95 or Py_UNICODE_ISALNUM(char)
+
+
+cdef inline bint has_stray(const uint32_t* text, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t at
+    for at in range(size):
+        if is_stray(text[at]):
+            return True
+    return False
 
 
 cdef class Drafter:
@@ -138,7 +151,7 @@ cdef class Drafter:
             context = &contexts[0]
         if levels is not None and len(levels):
             level = &levels[0]
-        cdef Page page = Page(NULL, 0, 0, 0, 0, TAME, False, Spellings(NULL, NULL, NULL, NULL, 0))
+        cdef Page page = Page(NULL, 0, 0, 0, 0, TAME, False, True, 0, 0, Spellings(NULL, NULL, NULL, NULL, 0))
         cdef const int32_t* variant = NULL
         cdef const int32_t[::1] first, entries, text_bounds
         cdef const uint32_t[::1] codes
@@ -179,8 +192,13 @@ cdef class Drafter:
         cdef const Item* item
         cdef const Item* following = NULL
         cdef Py_ssize_t room = 3 * self.room + page.spellings.longest + 1
-        if kind == EDGES or kind == ROUGH:
-            page.mood = EDGY if style < (11 if kind == EDGES else 4) else WILD
+        if kind == COVERING:
+            page.mood = TAME if style & 1 else EDGY if style < 11 else WILD
+            page.salt = next_bits(&page.stream)
+            page.controls = page.salt & 7 == 0
+            page.names = next_below(&page.stream, MOST_NAMES + 1)
+        elif kind == ROUGH:
+            page.mood = EDGY if style < 4 else WILD
         else:
             page.mood = WILD if kind == MIXED and style >= 13 else TAME
         page.compact = kind == COMPACT or (kind != TIDY and style < 2)
@@ -228,6 +246,9 @@ cdef class Drafter:
                 context = next_context = NO_CONTEXT
             mood = WILD if page.mood == TAME and attempt % ATTEMPTS >= ATTEMPTS // 2 else page.mood
             spelling = next_bits(&page.stream)
+            if page.names and not attempt and spelling & 7:
+                spelling = page.salt + next_below(&spelling, page.names)
+                spelling = next_bits(&spelling)
             for turn in range(3):
                 kind = wanted if turn == 0 else NO_GAP if turn == 2 else SPACE if self.space >= 0 else FILLER
                 page.size = rest
@@ -285,6 +306,10 @@ cdef class Drafter:
                 start[at] = machine.literal[at]
         else:
             size = draw(machine, mood, &stream, start)
+            for at in range(0 if page.controls else REDRAWS):
+                if not has_stray(start, size):
+                    break
+                size = draw(machine, mood if at + 1 < REDRAWS else TAME, &stream, start)
             memmove(page.end - page.size - size, start, 4 * size)
         page.size += size
 
