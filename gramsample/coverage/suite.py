@@ -19,17 +19,17 @@ from gramsample.errors import EmptyError, OptionError, abridged
 from gramsample.inspection.productions import Names, obstacles
 from gramsample.program.keys import Keys, derive
 from gramsample.program.words import Words
-from gramsample.sampling.drawer import style_of
 from gramsample.sampling.loop import Loop
+from gramsample.sampling.natural.spellings import LetterSpellings
 from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import checking_parser
-from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
+from gramsample.text.style import ROUGH, STYLES, Style, Vocabulary
 from gramsample.trees.building import TreeBuilder
 from gramsample.trees.parsing import parser_of
 from gramsample.trees.tree import Tree, rules_of, tokens_of
 
-_ROOM = 50
+_ROOM = 15
 """Without a size, a text may be this much longer than the shortest word, or than its own production needs."""
 _ATTEMPTS, _ATTEMPTS_EARLEY = 120, 12
 """For one goal. A conflict may leave few contexts in which it is reduced; Earley has none, and is slow."""
@@ -105,9 +105,8 @@ class _SuiteSearch:
         language = pipeline.language(grammar, ())
         builder = TreeBuilder(language.cfg, grammar.productions)
         self._speller, self._shortest = language.speller, builder.shortest
-        self._styles = [
-            style_of(grammar, language, Steering("cover", style=each)) for each in (style, "rough")
-        ]
+        plain = Vocabulary([*enumerate(LetterSpellings(grammar, language, (), words=True).usual)])
+        self._styles = Style(STYLES.index(style), None if style == "rough" else plain), Style(ROUGH)
         self._check_size()
         # The parser knows nothing of the productions that stand for a rule's pool.
         self.lalr = own is not None and own.algorithm == "lalr" and grammar.unpooled is None

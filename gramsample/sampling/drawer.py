@@ -77,7 +77,7 @@ class Drawer:
             return
         steering = request.steering
         self.language = pipeline.language(source, steering.weights)
-        self.style = style_of(source, self.language, steering, getattr(self.words, "vocabulary", None))
+        self.style = _style(source, self.language, steering, self.words)
         self._rewriter = Rewriter(source, steering.hooks) if steering.hooks else None
         self.sizes = range(request.sizes.least, max(request.sizes.most or 0, int(self.words.sizes[-1])) + 1)
         if source.probabilities and steering.distribution != "natural":
@@ -185,10 +185,8 @@ class Drawer:
         )
 
 
-def style_of(
-    grammar: Grammar, language: Language, steering: Steering, vocabulary: Vocabulary | None = None
-) -> Style:
-    """`vocabulary` is that of the words, if they have one."""
+def _style(grammar: Grammar, language: Language, steering: Steering, words: WordSource) -> Style:
+    vocabulary = getattr(words, "vocabulary", None)
     kind = STYLES.index(steering.style or ("tidy" if steering.distribution == "natural" else "mixed"))
     kind = COVERING if kind == MIXED and steering.distribution == "cover" else kind
     is_readable = grammar.unit == "char" and kind in (TIDY, COMPACT, COVERING)
