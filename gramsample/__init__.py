@@ -26,6 +26,7 @@ __all__ = [
     "Grammar",
     "GramsampleError",
     "GramsampleWarning",
+    "Mutator",
     "ParseError",
     "Reject",
     "Sampler",
@@ -39,15 +40,17 @@ __all__ = [
     "loads",
     "parse",
     "progress_bars",
+    "shrink",
 ]
 
 if TYPE_CHECKING:
-    from gramsample.api import count, cover, fuzz, inspect, parse
+    from gramsample.api import count, cover, fuzz, inspect, parse, shrink
     from gramsample.circuit.formula import build_circuit
     from gramsample.circuit.model import Circuit
     from gramsample.engine.result import Count
     from gramsample.formats.loading import load, loads
     from gramsample.fuzzing.failure import Failure
+    from gramsample.mutation.mutator import Mutator
     from gramsample.progress import progress_bars
     from gramsample.sampling.sampler import Sampler
     from gramsample.text.model import Grammar
@@ -55,11 +58,12 @@ if TYPE_CHECKING:
 else:
     # A name is imported on first use, so that a command pays only for what it needs.
     _HOMES = {
-        **dict.fromkeys(("count", "cover", "fuzz", "inspect", "parse"), "api"),
+        **dict.fromkeys(("count", "cover", "fuzz", "inspect", "parse", "shrink"), "api"),
         "Circuit": "circuit.model",
         "Count": "engine.result",
         "Failure": "fuzzing.failure",
         "Grammar": "text.model",
+        "Mutator": "mutation.mutator",
         "Sampler": "sampling.sampler",
         "Tree": "trees.tree",
         "build_circuit": "circuit.formula",

@@ -16,7 +16,7 @@ from gramsample.files import checked_folder
 from gramsample.formats.decoding import read_input
 from gramsample.formats.inputs import Inputs
 from gramsample.program.keys import chosen_seed
-from gramsample.sampling.hooks import Hook
+from gramsample.sampling.hooks import Hook, checked_hooks
 from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
 from gramsample.sampling.steering import COVER, Steering
 from gramsample.text.model import Grammar
@@ -100,19 +100,24 @@ def parse(grammar: Grammar, text: str | os.PathLike[str] | BinaryIO, /) -> "Tree
     """
     from gramsample.trees.parsing import parse_text
 
-    pipeline.check_source(grammar)
-    if not isinstance(grammar, Grammar):
-        raise OptionError(f"{grammar.name}: parse needs a grammar, and this is a circuit")
+    pipeline.checked_grammar(grammar, "parse")
+    content, name = _read("parse", grammar, text)
     if isinstance(text, str):
-        return parse_text(grammar, text)
-    if not isinstance(text, os.PathLike) and not hasattr(text, "read"):
-        raise OptionError(f"parse() takes a str, a Path or a binary file, not {type(text).__name__}")
-    content, name = read_input(text, grammar.limits)
+        return parse_text(grammar, content)
     # A byte-order mark is part of the text only if the grammar says so.
     if content.startswith("\ufeff"):
         with suppress(ParseError):
             return parse_text(grammar, content, name)
     return parse_text(grammar, content.removeprefix("\ufeff"), name)
+
+
+def _read(function: str, grammar: Grammar, text: str | os.PathLike[str] | BinaryIO) -> tuple[str, str]:
+    """The text and its name."""
+    if isinstance(text, str):
+        return text, "<text>"
+    if not isinstance(text, os.PathLike) and not hasattr(text, "read"):
+        raise OptionError(f"{function}() takes a str, a Path or a binary file, not {type(text).__name__}")
+    return read_input(text, grammar.limits)
 
 
 def cover(
@@ -177,6 +182,9 @@ def fuzz(
     dictionary: Inputs | None = None,
     style: str | None = None,
     hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
+    crashes_only: bool = False,
+    corpus: str | os.PathLike[str] | None = None,
+    guided: bool = False,
     jobs: int | None = None,
     out_dir: str | os.PathLike[str] | None = None,
     rejects: type[BaseException] | tuple[type[BaseException], ...] = Exception,
@@ -195,9 +203,14 @@ def fuzz(
         size, min_size, max_size, seed: As for `Sampler`. Shrinking goes below `min_size`.
         distribution: As for `Sampler`, but by default `cover`.
         like, weight, dictionary, style, hooks: As for `Sampler`. Hooks also run on every shrunk input.
-        samples: How many inputs to draw.
+        samples: How many inputs to make. The files of a corpus are run besides these.
         timeout: Seconds for one input.
         invalid: Give the target near misses, which it must reject.
+        crashes_only: No rejection or acceptance is a failure. Unless `rejects` is given, exceptions such as
+            IndexError and AttributeError are crashes; so are a command's panics and sanitizer reports.
+        corpus: A folder of inputs, which are run and then mutated as by `Mutator`.
+        guided: For a function: keep and mutate the inputs that reach new branches. They are added to
+            `corpus`, or else to `corpus` in `out_dir`, and a later run goes on from there.
         jobs: How many inputs to run at once; by default one for each core, up to 8.
         out_dir: A folder in which to save each failure, with how to replay it. Nothing is overwritten.
         rejects: The exceptions by which a function rejects an input. Any other is always a failure.
@@ -207,7 +220,7 @@ def fuzz(
         GramsampleError: An option is wrong, or the target cannot start or rejects every valid input.
     """
     from gramsample.fuzzing.campaign import Campaign
-    from gramsample.fuzzing.options import FuzzOptions, checked_target, default_jobs
+    from gramsample.fuzzing.options import FuzzOptions, Target, checked_target, default_jobs
 
     sizes = SizeRange.of(size, min_size, max_size)
     steering = Steering.of(
@@ -219,12 +232,42 @@ def fuzz(
         style=style,
         hooks=hooks,
     )
-    request = Request(
-        in_natural_unit(grammar, steering), sizes, chosen_seed(seed), steering=steering, invalid=invalid
-    )
-    folder = checked_folder(out_dir)
+    grammar = in_natural_unit(pipeline.checked_grammar(grammar, "fuzz"), steering)
+    request = Request(grammar, sizes, chosen_seed(seed), steering=steering, invalid=invalid)
+    folder, inputs = checked_folder(out_dir), checked_folder(corpus, "corpus")
+    if guided and folder and not inputs:
+        inputs = folder / "corpus"
     jobs = default_jobs() if jobs is None else jobs
-    options = FuzzOptions(request, checked_target(target), samples, timeout, jobs, folder, rejects)
-    campaign = Campaign(options, report)
+    running = Target(checked_target(target), timeout, rejects, jobs, crashes_only, traced=guided)
+    campaign = Campaign(FuzzOptions(grammar, request, running, samples, folder, inputs), report)
     campaign.run()
     return campaign.failures
+
+
+def shrink(
+    grammar: Grammar,
+    text: str | os.PathLike[str] | BinaryIO,
+    target: Callable[[str], object] | Sequence[str | os.PathLike[str]],
+    /,
+    *,
+    timeout: float = 5.0,
+    hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
+) -> "Failure":
+    """Cut a text on which a target fails down along the grammar, while it fails in the same way.
+
+    A text that is not in the language is cut by lines and characters, with a warning. Ctrl-C returns the
+    shortest so far.
+
+    Args:
+        text: As for `parse`. A file is left as it is.
+        target, timeout, hooks: As for `fuzz`.
+
+    Raises:
+        GramsampleError: An option is wrong, or the target cannot start or accepts the text.
+    """
+    from gramsample.fuzzing.options import Target, checked_target
+    from gramsample.fuzzing.reduction import shrunk
+
+    pipeline.checked_grammar(grammar, "shrink")
+    content, name = _read("shrink", grammar, text)
+    return shrunk(grammar, content, name, Target(checked_target(target), timeout), checked_hooks(hooks))

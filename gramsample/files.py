@@ -8,22 +8,20 @@ from pathlib import Path
 from gramsample.errors import GramsampleError, OptionError
 
 
-def checked_folder(out_dir: object) -> Path | None:
-    if not isinstance(out_dir, str | os.PathLike | None):
-        raise OptionError(f"out_dir={out_dir!r} must be a path")
-    return None if out_dir is None else Path(out_dir)
+def checked_folder(folder: object, option: str = "out_dir") -> Path | None:
+    if not isinstance(folder, str | os.PathLike | None):
+        raise OptionError(f"{option}={folder!r} must be a path")
+    return None if folder is None else Path(folder)
 
 
-def make_folder(folder: Path) -> None:
+def make_folder(folder: Path, flag: str = "--out-dir") -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise GramsampleError(
-            f"{folder}: cannot make this folder: {cause}; choose another --out-dir"
-        ) from None
+        raise GramsampleError(f"{folder}: cannot make this folder: {cause}; choose another {flag}") from None
     if not os.access(folder, os.W_OK | os.X_OK):
-        raise GramsampleError(f"{folder}: this folder cannot be written to; choose another --out-dir")
+        raise GramsampleError(f"{folder}: this folder cannot be written to; choose another {flag}")
 
 
 @contextmanager
@@ -38,7 +36,7 @@ def staged(path: Path, content: bytes) -> Iterator[Path]:
             partial.unlink()
 
 
-def write_new(path: Path, content: bytes) -> bool:
+def write_new(path: Path, content: bytes, flag: str = "--out-dir") -> bool:
     """False, with nothing changed, if a file of that name already holds something else."""
     try:
         with staged(path, content) as partial:
@@ -50,6 +48,6 @@ def write_new(path: Path, content: bytes) -> bool:
                 partial.rename(path)  # Some file systems have no hard links.
     except OSError as error:
         raise GramsampleError(
-            f"{path}: cannot write this file: {error.strerror}; free some space, or choose another --out-dir"
+            f"{path}: cannot write this file: {error.strerror}; free some space, or choose another {flag}"
         ) from None
     return True

@@ -30,6 +30,14 @@ def check_source(source: object) -> None:
         )
 
 
+def checked_grammar(source: object, user: str) -> Grammar:
+    check_source(source)
+    if isinstance(source, Circuit):
+        raise OptionError(f"{source.name}: {user} needs a grammar, and this is a circuit")
+    assert isinstance(source, Grammar)
+    return source
+
+
 @lru_cache(KEPT_GRAMMARS)
 def language(grammar: Grammar, weights: Weights) -> Language:
     if grammar.unit == "char":

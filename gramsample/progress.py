@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -14,14 +14,18 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 0.5  # Shorter work is over before a bar could be read.
 _REFRESH_SECONDS = 0.1  # Smooth enough to the eye, and a negligible share of the work.
 
-Update = Callable[[float], None]
-"""Takes the share of the work that is done, from 0 to 1."""
+
+class Update(Protocol):
+    def __call__(self, done: float, status: str = "") -> None:
+        """`done` is the share of the work, from 0 to 1."""
+
+
 Display = Callable[[str], AbstractContextManager[Update]]
 
 
 @contextmanager
 def _silent(description: str) -> Iterator[Update]:
-    yield lambda done: None
+    yield lambda done, status="": None
 
 
 _display: ContextVar[Display] = ContextVar("display", default=_silent)
@@ -58,13 +62,14 @@ class _Bars:
         task: TaskID | None = None
         due = time.monotonic() + _QUIET_SECONDS
 
-        def update(done: float) -> None:
+        def update(done: float, status: str = "") -> None:
             nonlocal task, due
             if time.monotonic() >= due:
                 due = time.monotonic() + _REFRESH_SECONDS
                 self._progress.start()
                 task = self._progress.add_task(description, total=1) if task is None else task
-                self._progress.update(task, completed=done, refresh=True)
+                shown = f"{description}: {status}" if status else description
+                self._progress.update(task, completed=done, description=shown, refresh=True)
 
         try:
             yield update

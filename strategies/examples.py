@@ -45,7 +45,7 @@ class Examples:
 
     def hooked(self, text: str, seed: int) -> str | None:
         """What the hooks make of a seed's sample, or of what is left of it."""
-        return self._drawer.hooked(text, self.sample(seed).key)
+        return self._drawer.hooked(text, self.sample(seed).key, self._drawer.sizes)
 
     def reduced(self, seed: int, levels: list[int]) -> list[Token] | None:
         """None if what is left has no text that will do."""

@@ -4,6 +4,7 @@ import json
 import secrets
 import signal
 import sys
+from contextlib import suppress
 from decimal import MAX_EMAX, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,10 @@ import typer
 
 import gramsample
 from gramsample import GramsampleError, ParseError
-from gramsample.cli import options
+from gramsample.cli import options, targets
 from gramsample.cli.terminal import discard_output, emit, note
 
+_FINDINGS = "findings"
 _SHOWN = 200  # Characters of a failing input on the terminal. Its file has them all.
 
 
@@ -185,7 +187,7 @@ def inspect(source: Any, seed: int = 0, as_json: bool = False, plot: Path | None
 
 def fuzz(
     source: Any,
-    target: list[str],
+    command: list[str] | None = None,
     *,
     size: str | None = None,
     samples: int = 1000,
@@ -197,9 +199,14 @@ def fuzz(
     dictionary: list[Path] | None = None,
     style: str | None = None,
     hooks: Path | None = None,
+    target: str | None = None,
+    rejects: list[str] | None = None,
+    crashes_only: bool = False,
+    corpus: Path | None = None,
+    guided: bool = False,
     timeout: float = 5.0,
     jobs: int | None = None,
-    out_dir: Path,
+    out_dir: Path | None = None,
 ) -> None:
     """Run a parser on random inputs, and save each distinct failure, shrunk.
 
@@ -209,24 +216,79 @@ def fuzz(
     there was one.
 
     Examples:
-      gramsample fuzz examples/json.lark --out-dir findings -- ./parser {}
-      gramsample fuzz examples/json.lark --invalid --out-dir findings -- jq .
+      gramsample fuzz examples/json.lark -- ./parser {}
+      gramsample fuzz examples/json.lark --invalid -- jq .
+      gramsample fuzz examples/json.lark --target json:loads --guided --crashes-only
     """
-    others = options.steering(_others(locals(), "target", "size", "seed"))
+    others = options.steering(_others(locals(), "command", "target", "rejects", "size", "seed", "out_dir"))
     least, most = options.size_range(size)
+    run, exceptions = targets.chosen(command, target), targets.exceptions(rejects)
     seed = secrets.randbits(32) if seed is None else seed
     note(f"seed: {seed}")
-    # A request to end then keeps the findings, as Ctrl-C does.
+    _end_as_on_interrupt()
+    folder = Path(out_dir or _FINDINGS)
+    is_ours, kept_in = out_dir is None and not folder.exists(), corpus or folder / "corpus"
+    try:
+        failures = gramsample.fuzz(
+            source,
+            run,
+            min_size=least,
+            max_size=most,
+            seed=seed,
+            out_dir=folder,
+            rejects=exceptions,
+            report=_show,
+            **others,
+        )
+    except KeyboardInterrupt:
+        if guided:
+            note(f"interrupted; the next run goes on from {kept_in}")
+        raise
+    finally:
+        if is_ours:
+            with suppress(OSError):
+                folder.rmdir()  # Only if it is empty.
+    if guided:
+        note(f"{failures.edges:,} edges, reached by {failures.kept:,} inputs in {kept_in}")
+    found = len(failures)
+    saved = (
+        f"; {found} distinct failure{'s' if found > 1 else ''} saved in {out_dir or folder}" if found else ""
+    )
+    note(f"{failures.failed:,} of {failures.inputs:,} inputs failed{saved}")
+    raise typer.Exit(1 if found else 0)
+
+
+def shrink(
+    source: Any,
+    file: Path,
+    command: list[str] | None = None,
+    *,
+    target: str | None = None,
+    timeout: float = 5.0,
+    hooks: Path | None = None,
+) -> None:
+    """Print a failing file cut down along the grammar, with its failure kept.
+
+    COMMAND is run as by fuzz, and must fail on FILE, which is left as it is.
+    Ctrl-C prints the shortest text so far.
+
+    Examples:
+      gramsample shrink examples/json.lark big.json -- ./parser {}
+      gramsample shrink examples/json.lark big.json --target json:loads > small.json
+    """
+    run, given = targets.chosen(command, target), sys.stdin.buffer if str(file) == "-" else Path(file)
+    _end_as_on_interrupt()
+    failure = gramsample.shrink(source, given, run, timeout=timeout, hooks=hooks and Path(hooks))
+    # A pipe gets exactly the text, since a line end may be all that it takes to lose the failure.
+    emit(failure.text + ("\n" if sys.stdout.isatty() and not failure.text.endswith("\n") else ""))
+    note(f"from {len(failure.original):,} to {len(failure.text):,} characters; the target {failure.summary}")
+
+
+def _end_as_on_interrupt() -> None:
+    """A request to end then keeps what was found, as Ctrl-C does."""
     for name in "SIGINT", "SIGTERM", "SIGHUP":
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
-    failures = gramsample.fuzz(
-        source, target, min_size=least, max_size=most, seed=seed, report=_show, **others
-    )
-    found = len(failures)
-    saved = f"; {found} distinct failure{'s' if found > 1 else ''} saved in {out_dir}" if found else ""
-    note(f"{failures.failed:,} of {failures.inputs:,} inputs failed{saved}")
-    raise typer.Exit(1 if found else 0)
 
 
 def _show(failure: "gramsample.Failure") -> None:

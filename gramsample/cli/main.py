@@ -10,12 +10,12 @@ from typing import Annotated, Any, cast
 import typer
 
 import gramsample
-from gramsample.cli.commands import count, cover, fuzz, inspect, parse, sample
+from gramsample.cli.commands import count, cover, fuzz, inspect, parse, sample, shrink
 from gramsample.cli.options import as_command
 from gramsample.cli.terminal import discard_output, emit, note
 
 app = typer.Typer(context_settings={"help_option_names": ["-h", "--help"]}, pretty_exceptions_enable=False)
-for _command in count, sample, parse, cover, inspect, fuzz:
+for _command in count, sample, parse, cover, inspect, fuzz, shrink:
     app.command()(as_command(_command))
 
 

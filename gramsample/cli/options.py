@@ -40,6 +40,13 @@ _FLAGS = {
         "--style tidy|compact|rough|mixed": "Spellings and ignorable text: {}.",
         "--hooks FILE.py": "Defines HOOKS: functions that rewrite or reject the nodes of a sample.",
     },
+    "Fuzzing": {
+        "--target MODULE:FUNCTION": "A function of one str, in place of COMMAND. It rejects by raising.",
+        "--rejects EXCEPTION": "How --target rejects an input; any other is a crash. May be repeated.",
+        "--crashes-only": "Report crashes and timeouts, and no mere rejections.",
+        "--corpus DIR": "Run these inputs, and then mutants of them.",
+        "--guided": "For --target: keep and mutate what reaches new branches, in --corpus or OUT-DIR/corpus.",
+    },
     "Running": {
         "--jobs J": "Processes to use. The output is the same.",
         "count --jobs J": "Threads to use. (default: up to 4)",
@@ -51,7 +58,7 @@ _FLAGS = {
         "--output lines|jsonl|nul|tree": "{}. With tree, the JSON holds each text's tree.",
         "parse --output pretty|tree|none": "{}: an outline, a line of JSON, or only the errors.",
         "--out-dir DIR": "Write one file for each text, and overwrite none.",
-        "fuzz --out-dir DIR": "Where failures are saved. Nothing is overwritten.",
+        "fuzz --out-dir DIR": "Where failures are saved. Nothing is overwritten. (default: findings)",
         "--json": "Print one JSON object.",
         "--plot FILE": "Draw words and derivations by size, as .png, .svg or .pdf.",
     },
@@ -79,7 +86,8 @@ _FLAGS = {
 _ARGUMENTS = {
     "source": ("SOURCE", "A grammar or circuit file, - for standard input, or a pattern for --format regex."),
     "files": ("FILE", "The files to parse, or - for standard input."),
-    "target": ("COMMAND", "After --, the parser and its arguments."),
+    "file": ("FILE", "The failing input, or - for standard input."),
+    "command": ("COMMAND", "After --, the parser and its arguments."),
 }
 _READING = {
     **dict.fromkeys(("format", "start", "unit", "alphabet", "parser", "lexer"), (str | None, None)),

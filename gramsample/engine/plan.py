@@ -9,7 +9,7 @@ count. For a given cost, the sum is least with walks in proportion to sqrt(v (1 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,7 +82,7 @@ class Plan:
     def _noise(self) -> Floats:
         return _SPREAD * self.visits * (1 + self.visits)
 
-    def run(self, walks: Walks, key: int, oracle: Oracle, update: progress.Update) -> Table:
+    def run(self, walks: Walks, key: int, oracle: Oracle, update: Callable[[float], None]) -> Table:
         return run_pass(self.layout, self.weights, self.lists, walks, key, oracle, update)
 
 

@@ -2,14 +2,15 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from gramsample.errors import GramsampleError, OptionError, SourceError, located
+from gramsample.errors import GramsampleError, OptionError, ParseError, SourceError, located
 from gramsample.formats.decoding import read_input, read_source
 from gramsample.limits import Limits
 
+Parsed = TypeVar("Parsed")
 Inputs = Iterable[str | os.PathLike[str]] | os.PathLike[str]
 """A `str` is a text, and a path is read."""
 
@@ -33,21 +34,47 @@ def read_examples(given: Sequence[str | os.PathLike[str]], limits: Limits) -> tu
         if isinstance(item, str):
             examples.append(Example(f"<example {number}>", item))
             continue
-        for path in _files(Path(item)):
-            try:
-                text, name = read_input(path, limits)
-                examples.append(Example(name, text, is_file=True))
-            except GramsampleError as error:
-                if not path.exists() and path == Path(item):
-                    raise
-                examples.append(Example(str(path), None, error=str(error)))
+        if not os.path.exists(item):
+            read_input(item, limits)  # Its error names the files that are near.
+        examples += (read_example(path, limits) for path in files_in(Path(item)))
     if not examples:
         cause = f"{os.fspath(given[0])} holds no files" if given else "the list is empty"
         raise OptionError(f"like needs examples to learn from, and {cause}; name a file, or a folder of them")
     return tuple(examples)
 
 
-def _files(path: Path) -> Iterator[Path]:
+def read_example(path: Path, limits: Limits) -> Example:
+    try:
+        text, name = read_input(path, limits)
+    except GramsampleError as error:
+        return Example(str(path), None, error=str(error))
+    return Example(name, text, is_file=True)
+
+
+def parsed_example(example: Example, parsed: Callable[[str, str], Parsed]) -> list[Parsed]:
+    """A file is one example, whatever its last line end; or else each of its lines is one."""
+    if example.text is None:
+        raise GramsampleError(example.error)
+    try:
+        return [parsed(example.text, example.name)]
+    except ParseError as error:
+        text = example.text.removeprefix("\ufeff").replace("\r\n", "\n")
+        # Each try may cost a whole parse, so only those are made that could mend this error.
+        at_end = error.line >= text.count("\n")
+        ends = [text.rstrip("\n"), text + "\n"] if at_end else []
+        lines = [line for line in text.split("\n") if line.strip()]
+        tries = [[each] for each in dict.fromkeys([text, *ends]) if each != example.text]
+        for texts in (
+            [*tries, *([lines] if len(lines) > 1 and error.line <= 2 else [])] if example.is_file else ()
+        ):
+            try:
+                return [parsed(each, example.name) for each in texts]
+            except ParseError:
+                continue
+        raise
+
+
+def files_in(path: Path) -> Iterator[Path]:
     """In a fixed order, and without what is hidden, such as `.git`."""
     if not path.is_dir():
         yield path

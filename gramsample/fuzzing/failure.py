@@ -13,10 +13,10 @@ class Failure:
             for one that is not among `rejects`.
         text: The shrunk input.
         summary: What happened, in one line.
-        original: The input as it was drawn.
+        original: The input as it was drawn or given.
         output: What the target wrote for `text`, with any traceback. A long output loses its middle.
         flaky: Whether the target did not always fail on the same input.
-        seed: The seed of the run.
+        seed: The seed of the run; 0 for `shrink`.
         path: The file that holds `text`, if `out_dir` was given.
     """
 
@@ -31,6 +31,9 @@ class Failure:
 
 
 class Failures(list[Failure]):
-    """What `fuzz` returns: the distinct failures, with how many inputs were run and how many failed."""
+    """What `fuzz` returns: the distinct failures, with how many inputs were run and how many failed.
 
-    inputs = failed = 0
+    A guided run also tells how many `edges` of the target were taken, and how many inputs it `kept` for them.
+    """
+
+    inputs = failed = edges = kept = 0

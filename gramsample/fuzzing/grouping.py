@@ -1,6 +1,7 @@
 """Tells whether two failures look like one fault.
 
-They must end in the same way, at the same place if the output names one, and with the same message.
+They must end in the same way, and with the same exception at the same place if the output names them.
+Only where it does not is the message compared too.
 A message is compared by its words, without numbers, quotations and whatever repeats either input.
 """
 
@@ -9,7 +10,9 @@ from dataclasses import dataclass
 
 from gramsample.fuzzing.outcome import Outcome
 
-_FRAME = re.compile(r'^  File "(.*)", line (\d+), in ', re.MULTILINE)
+_FRAME = re.compile(r'^  File "(.*)", line (\d+), in (.*)(\n +(?:.*: )?(?:raise|assert)\b)?', re.MULTILINE)
+_REPORTER = re.compile(r"(?:\w*_)?(?:err|error|fail|fatal|die|abort|raise|throw)(?:_\w*)?")
+"""The name of a function that raises for its callers, which are then the place."""
 # A SyntaxError shows its source first, whose later lines are not indented.
 _RAISED = re.compile(r"\n[\w.<>]*(?:Error|Exception)\b.*"), re.compile(r"\n\S.*")
 _PLACES = [
@@ -36,6 +39,8 @@ class Symptom:
     """The kind, the status and the place."""
     message: str
     text: str
+    is_placed: bool = False
+    """Whether the place tells the fault. Native code that rejects an input has one place for all reasons."""
 
     @classmethod
     def of(cls, text: str, outcome: Outcome) -> "Symptom":
@@ -43,35 +48,40 @@ class Symptom:
             return cls((outcome.kind, 0, ""), "", text)
         # What a crashed program had written to standard output is only its progress.
         output = outcome.stderr if outcome.stderr.strip() or outcome.kind == "signal" else outcome.stdout
-        place, message = _place_and_message(output, text)
-        return cls((outcome.kind, outcome.status, place), message, text)
+        place, message, is_source = _place_and_message(output, text)
+        is_placed = bool(place) and (is_source or outcome.kind != "rejected")
+        return cls((outcome.kind, outcome.status, place), message, text, is_placed)
 
     def matches(self, other: "Symptom") -> bool:
         if self.ending != other.ending:
             return False
-        if self.message == other.message or _OVERFLOW.fullmatch(self.ending[2]):
+        if self.is_placed or other.is_placed or self.message == other.message:
             return True
         texts = f"{self.text}\n{other.text}"
         return _own_words(self.message, texts) == _own_words(other.message, texts)
 
 
-def _place_and_message(output: str, text: str) -> tuple[str, str]:
+def _place_and_message(output: str, text: str) -> tuple[str, str, bool]:
+    """And whether the place is that of the statement which raised."""
     for echo in text, text.strip():
         # Such an echo would tear a message apart, or crowd it out.
         if echo.strip() and ("\n" in echo or len(echo) > _LONG_ECHO):
             output = output.replace(echo, "...")
     # A stack overflows in any function of the cycle.
     if overflow := _OVERFLOW.search(output):
-        return overflow[0], ""
+        return overflow[0], "", True
     if frames := list(_FRAME.finditer(output)):
-        raised = (pattern.search(output, frames[-1].end()) for pattern in _RAISED)
+        raised = (pattern.search(output, frames[-1].end(3)) for pattern in _RAISED)
         message = next((found[0].strip() for found in raised if found), "")
-        return f"{frames[-1][1]}:{frames[-1][2]} {message.partition(':')[0]}", message
+        is_source = frames[-1][4] is not None
+        while is_source and len(frames) > 1 and _REPORTER.fullmatch(frames[-1][3]):
+            frames.pop()
+        return f"{frames[-1][1]}:{frames[-1][2]} {message.partition(':')[0]}", message, is_source
     for pattern in _PLACES:
         if found := pattern.search(output):
-            return found[1], ""
+            return found[1], "", True
     lines = output.split("\n")[: -_LINES - 1 : -1]
-    return "", next((line.strip() for line in lines if _own_words(line, text)), "")
+    return "", next((line.strip() for line in lines if _own_words(line, text)), ""), False
 
 
 def _own_words(message: str, text: str) -> list[str]:

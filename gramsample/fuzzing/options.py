@@ -1,4 +1,4 @@
-"""The options of one run of `fuzz`, checked."""
+"""The options of one run of `fuzz` or `shrink`, checked."""
 
 import inspect
 import math
@@ -39,21 +39,19 @@ def checked_target(target: object) -> Function | list[str]:
 
 
 @dataclass(frozen=True)
-class FuzzOptions:
-    request: Request
-    target: Function | list[str]
-    samples: int
+class Target:
+    """What is run, and how."""
+
+    run: Function | list[str]
     timeout: float
-    jobs: int
-    folder: Path | None
     rejects: Rejects = Exception
+    jobs: int = 1
+    crashes_only: bool = False
+    traced: bool = False
 
     def __post_init__(self) -> None:
         if os.name != "posix":
             raise OptionError("fuzz needs Linux, macOS or WSL; here, write inputs with sample --out-dir")
-        if not isinstance(self.request.source, Grammar):
-            raise OptionError(f"{self.request.source.name}: fuzz needs a grammar, and this is a circuit")
-        check_integer("samples", self.samples)
         check_integer("jobs", self.jobs, least=1)
         if self.jobs > _MOST_JOBS:
             raise OptionError(f"jobs={self.jobs} must be at most {_MOST_JOBS}")
@@ -63,19 +61,36 @@ class FuzzOptions:
         classes = self.rejects if isinstance(self.rejects, tuple) else (self.rejects,)
         if not all(isinstance(each, type) and issubclass(each, BaseException) for each in classes):
             raise OptionError(f"rejects={self.rejects!r} must be an exception class, or a tuple of them")
-        if self.rejects is not Exception and not callable(self.target):
+        if self.rejects is not Exception and not callable(self.run):
             raise OptionError(
                 "rejects is for a function, since a command rejects by its exit status; leave it out"
             )
+        if self.traced and not callable(self.run):
+            raise OptionError(
+                "guided follows the branches of a Python function, and cannot see into a command; name one "
+                "with --target, or for native code use AFL++ with AFL_PYTHON_MODULE=gramsample.afl"
+            )
 
     @property
-    def grammar(self) -> Grammar:
-        assert isinstance(self.request.source, Grammar)
-        return self.request.source
-
-    @property
-    def target_name(self) -> str:
-        if not callable(self.target):
-            return shlex.join(self.target)
-        named = self.target if hasattr(self.target, "__qualname__") else type(self.target)
+    def name(self) -> str:
+        if not callable(self.run):
+            return shlex.join(self.run)
+        named = self.run if hasattr(self.run, "__qualname__") else type(self.run)
         return f"{getattr(named, '__module__', None) or 'builtins'}.{named.__qualname__}"
+
+
+@dataclass(frozen=True)
+class FuzzOptions:
+    grammar: Grammar
+    request: Request
+    target: Target
+    samples: int
+    folder: Path | None
+    corpus: Path | None
+
+    def __post_init__(self) -> None:
+        check_integer("samples", self.samples)
+        if self.request.invalid and (self.corpus or self.target.traced):
+            raise OptionError(
+                "corpus and guided give only texts in the language, and invalid only others; leave one out"
+            )

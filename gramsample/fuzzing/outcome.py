@@ -4,6 +4,9 @@ import signal
 from typing import Literal, NamedTuple
 
 Kind = Literal["accepted", "rejected", "exception", "signal", "timeout"]
+Edge = int | tuple[int, int]
+Edges = dict[str, set[Edge]]
+"""For each file, the steps from one line to another that were taken."""
 
 _KEPT_BYTES = 8192  # At each end of the output: room for a long traceback.
 
@@ -14,6 +17,8 @@ class Outcome(NamedTuple):
     """The exit status, or the number of the signal."""
     stdout: str = ""
     stderr: str = ""
+    edges: Edges | None = None
+    """Those that a traced function took, if it returned or raised."""
 
     def ending(self) -> str:
         """What the target did, to follow its name in a sentence."""
@@ -22,6 +27,8 @@ class Outcome(NamedTuple):
             return f"was killed by {names.get(self.status, f'signal {self.status}')}"
         if self.kind == "rejected":
             return "rejected a valid input" + (f" with exit status {self.status}" if self.status else "")
+        if self.kind == "exception" and self.status:
+            return f"crashed with exit status {self.status}"
         return {
             "accepted": "accepted an invalid input",
             "exception": "raised an unexpected exception",

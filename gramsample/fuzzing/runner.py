@@ -4,13 +4,17 @@ A run is over when the target itself ends, even if a child of it still holds its
 """
 
 import os
-import selectors
+import select
+import tempfile
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
+from gramsample.errors import GramsampleError
+from gramsample.fuzzing.options import Target
 from gramsample.fuzzing.outcome import Capture, Outcome
-from gramsample.fuzzing.targets import Job, uninterrupted
+from gramsample.fuzzing.targets import CommandJob, FunctionJob, Job, uninterrupted
 
 _CHUNK = 65536  # What a pipe holds on Linux.
 _LAST_CHUNKS = 32  # More than a pipe holds; the bound is for a child that goes on writing.
@@ -62,15 +66,14 @@ class Runner:
         while waiting or runs:
             while waiting and idle:
                 job, (number, text) = idle.pop(), waiting.pop()
-                with uninterrupted():
-                    job.start(text)
+                job.start(text)
                 runs.append(_Run(job, number, self._timeout))
             # A process closes its pipes just before it can be waited for, so look again soon after any event.
             wait = _SHORTEST_WAIT if _await(runs, wait) else min(2 * wait, _LONGEST_WAIT)
             for run in runs.copy():
                 if outcome := run.outcome():
-                    with uninterrupted():
-                        outcomes[run.number] = run.job.finish(outcome)
+                    outcomes[run.number] = outcome = run.job.judged(outcome)
+                    run.job.finish(outcome)
                     runs.remove(run)
                     idle.append(run.job)
 
@@ -80,9 +83,34 @@ class Runner:
                 job.stop()
 
 
+@contextmanager
+def running(target: Target) -> Iterator[Runner]:
+    with ExitStack() as stack:
+        jobs: list[Job]
+        numbers = range(target.jobs)
+        if callable(target.run):
+            jobs = [
+                FunctionJob(target.run, target.rejects, target.crashes_only, target.traced) for _ in numbers
+            ]
+        else:
+            try:
+                scratch = tempfile.TemporaryDirectory(prefix="gramsample-", ignore_cleanup_errors=True)
+            except OSError as error:
+                raise GramsampleError(
+                    f"cannot make a folder for the target's inputs: {error.strerror}; set TMPDIR to another"
+                ) from None
+            folder = Path(stack.enter_context(scratch))
+            jobs = [
+                CommandJob(target.run, folder / f"input{number}", target.crashes_only) for number in numbers
+            ]
+        runner = Runner(jobs, target.timeout)
+        stack.callback(runner.stop)
+        yield runner
+
+
 def _await(runs: Sequence[_Run], seconds: float) -> bool:
-    with selectors.PollSelector() as selector:
-        for run in runs:
-            for descriptor in (*run.open, *run.job.alarms):
-                selector.register(descriptor, selectors.EVENT_READ)
-        return bool(selector.select(seconds))
+    poll = select.poll()
+    for run in runs:
+        for descriptor in (*run.open, *run.job.alarms):
+            poll.register(descriptor, select.POLLIN)
+    return bool(poll.poll(1000 * seconds))

@@ -15,7 +15,7 @@ from gramsample.fuzzing.targets import PLACEHOLDER
 def save(options: FuzzOptions, folder: Path, failure: Failure, facts: dict[str, str]) -> Path:
     """The same failure of the same target gets the same name, so a second run adds nothing."""
     content = failure.text.encode("utf-8", "surrogateescape")
-    digest = hashlib.blake2b(ascii((options.target_name, failure.text)).encode(), digest_size=4).hexdigest()
+    digest = hashlib.blake2b(ascii((options.target.name, failure.text)).encode(), digest_size=4).hexdigest()
     names = (f"{failure.kind}-{digest}{f'-{n}' if n > 1 else ''}.input" for n in count(1))
     try:
         path = next(folder / name for name in names if write_new(folder / name, content))
@@ -35,7 +35,7 @@ def _report(options: FuzzOptions, path: Path, failure: Failure, facts: dict[str,
         "from": str(Path.cwd()),
         "grammar": options.grammar.name,
         **facts,
-        "timeout": f"{options.timeout:g} s",
+        "timeout": f"{options.target.timeout:g} s",
         "original": repr(failure.original),
     }
     lines = "".join(f"{name + ':':10}{value}\n" for name, value in rows.items())
@@ -43,8 +43,8 @@ def _report(options: FuzzOptions, path: Path, failure: Failure, facts: dict[str,
 
 
 def _replay(options: FuzzOptions, path: Path) -> str:
-    if callable(options.target):
-        return f"{options.target_name}(pathlib.Path({str(path)!r}).read_bytes().decode())"
-    program, *arguments = options.target
+    if callable(options.target.run):
+        return f"{options.target.name}(pathlib.Path({str(path)!r}).read_bytes().decode())"
+    program, *arguments = options.target.run
     named = [argument.replace(PLACEHOLDER, str(path)) for argument in arguments]
     return shlex.join([program, *named]) + (f" < {shlex.quote(str(path))}" if named == arguments else "")

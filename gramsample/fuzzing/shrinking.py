@@ -5,23 +5,26 @@ letters, then to fewer characters, then to simpler ones. Work is bounded by coun
 the result depends only on what the target does. It is a local minimum unless a bound is met.
 """
 
+import re
 import string
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from itertools import combinations, takewhile
 from operator import itemgetter
 from typing import TypeVar
 
-from gramsample.sampling.drawer import Drawer
-from gramsample.sampling.near_misses import with_insertion_moved
+from gramsample.sampling.near_misses import NearMisses, with_insertion_moved
 from gramsample.text.model import Grammar
-from gramsample.text.speller import END, Token, text_of, unspelled, word_of, written
+from gramsample.text.speller import END, Language, Token, text_of, unspelled, word_of, written
 from gramsample.trees.edits import DROPPED, UNTOUCHED, Edits, respelled_gap, spliced
 from gramsample.trees.tree import Tree, spans_of, tokens_of
+from gramsample.trees.words import WordReader
 
 Item = TypeVar("Item")
 Tokens = list[Token]
 Proposals = Callable[[Tokens], Iterator[Tokens]]
+Steps = Generator[str, bool, None]
+"""Gives texts to try, and is sent whether each still fails. The last that does is the result."""
 
 _WORK = 20_000_000  # Letters proposed for one failure: some tens of seconds.
 _SPELLING = 20  # Spelling a letter takes about so many times as long as copying and parsing it.
@@ -42,10 +45,11 @@ def _order(tokens: Tokens) -> tuple[int, int, list[int]]:
 
 
 class Shrinker:
-    def __init__(self, grammar: Grammar, drawer: Drawer) -> None:
-        self._edits, self._start = Edits(grammar, drawer.language), drawer.language.cfg.start
-        self._misses, self._arrange = drawer.near_misses, drawer.speller.arrange
-        spelled = [self._arrange(unspelled([letter])) for letter in range(len(drawer.language.cfg.letters))]
+    def __init__(self, grammar: Grammar, language: Language, misses: NearMisses | None = None) -> None:
+        self._edits, self._start = Edits(grammar, language), language.cfg.start
+        self._misses, self._arrange = misses, (misses or language.speller).arrange
+        self.reader = WordReader(grammar, language, self._edits)
+        spelled = [self._arrange(unspelled([letter])) for letter in range(len(language.cfg.letters))]
         self._letters = [each[0].letter for each in sorted(filter(None, spelled), key=_order)[:_SHORT]]
         self._work = 0
         self._best: Tokens = []
@@ -59,40 +63,44 @@ class Shrinker:
         tokens = self._arrange(unspelled(word)) if word else None
         return None if tokens is None else text_of(tokens)
 
-    def shrink(self, tokens: Tokens, fails: Callable[[str], bool]) -> None:
-        """The result is the last text that `fails` is true of. Either may raise Exhausted."""
-        self._best, self._written, self._work = tokens, written(tokens), 0
+    def steps(self, tokens: Tokens, patience: int = 1) -> Steps:
+        """For one input at a time. It may raise Exhausted; `patience` multiplies the work before that."""
+        self._best, self._written, self._work = tokens, written(tokens), patience * _WORK
         # The boldest come first.
         along_tree = [self._isolated, self._pruned, self._hoisted, self._thinned]
         structure: list[Proposals] = [_emptied, *along_tree, _deleted]
         spelling: list[Proposals] = [_unspelled, self._trimmed, self._relettered]
         if self._misses is None:
-            self._repeat([structure, spelling], fails, in_language=True)
+            yield from self._repeat([structure, spelling], in_language=True)
             return
-        self._repeat([structure], fails, in_language=True)
+        yield from self._repeat([structure], in_language=True)
         self._best = with_insertion_moved(self._best)
-        self._repeat([structure], fails, in_language=True)
+        yield from self._repeat([structure], in_language=True)
         self._best = self._written
-        self._repeat([[_deleted, *spelling]], fails, in_language=False)
+        yield from self._repeat([[_deleted, *spelling]], in_language=False)
 
-    def _repeat(self, stages: list[list[Proposals]], fails: Callable[[str], bool], in_language: bool) -> None:
+    def _repeat(self, stages: list[list[Proposals]], in_language: bool) -> Steps:
         """A stage runs only once those before it can do no more."""
-        while any(sum(self._apply(each, fails, in_language) for each in stage) for stage in stages):
-            pass
+        stage = 0
+        while stage < len(stages):
+            before = self._best
+            for proposals in stages[stage]:
+                yield from self._apply(proposals, in_language)
+            stage = stage + 1 if self._best is before else 0
 
-    def _apply(self, proposals: Proposals, fails: Callable[[str], bool], in_language: bool) -> bool:
+    def _apply(self, proposals: Proposals, in_language: bool) -> Steps:
         """After a success it goes on from the same proposal, as the earlier ones would mostly fail again."""
-        before, done = self._best, 0
+        done = 0
         while True:
             for index, proposal in enumerate(proposals(self._best)):
                 self._spend(len(proposal) + _SPELLING)
                 simpler = self._simpler(proposal, in_language) if index >= done else None
-                if simpler and fails(text_of(simpler)):
+                if simpler and (yield text_of(simpler)):
                     self._best = proposal if self._misses and in_language else simpler
                     self._written, done = simpler, index
                     break
             else:
-                return self._best is not before
+                return
 
     def _simpler(self, proposal: Tokens, in_language: bool) -> Tokens | None:
         """The proposal as it is written, if that is simpler than the best and is a fair input."""
@@ -109,8 +117,8 @@ class Shrinker:
         return tokens if not self._misses or self._misses.is_invalid(text_of(tokens)) else None
 
     def _spend(self, work: int) -> None:
-        self._work += work
-        if self._work > _WORK:
+        self._work -= work
+        if self._work < 0:
             raise Exhausted
 
     def _chains(self, tokens: Tokens) -> list[tuple[int, int, list[Tree]]]:
@@ -168,6 +176,30 @@ class Shrinker:
             edited = [token._replace(gap=respelled_gap(gap, levels)) for levels in _levels(len(gap))]
             edited += [self._edits.respelled(token, levels) for levels in _levels(len(text))]
             yield from (spliced(tokens, place, place + 1, [each]) for each in dict.fromkeys(edited))
+
+
+def cut_text(text: str) -> Steps:
+    """For a text that has no tree: without runs of its lines, then of its words, then of its characters."""
+    before = None
+    while before != text:
+        before = text
+        for pattern in r".*\n|.+", r"\w+|\W", r"(?s).":
+            pieces = re.findall(pattern, text)
+            for width in _widths(len(pieces)):
+                end = len(pieces)
+                while end > 0:
+                    rest = pieces[: max(end - width, 0)] + pieces[end:]
+                    if (yield "".join(rest)):
+                        pieces, end = rest, end - width
+                    else:
+                        end -= width if width > _WIDEST else 1
+            text = "".join(pieces)
+
+
+def _widths(size: int) -> Iterator[int]:
+    while size:
+        yield size
+        size //= 2
 
 
 def _emptied(tokens: Tokens) -> Iterator[Tokens]:

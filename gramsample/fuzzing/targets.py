@@ -5,6 +5,7 @@ Either runs in a process group of its own, so that it can be killed with all tha
 
 import faulthandler
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -16,10 +17,14 @@ from contextlib import contextmanager, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from gramsample.errors import GramsampleError, OptionError
+from gramsample.fuzzing.crashes import PYTHON_FAULTS, shows_crash
 from gramsample.fuzzing.outcome import Outcome
+
+if TYPE_CHECKING:
+    from gramsample.fuzzing.tracing import Tracer
 
 STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 Function = Callable[[str], object]
@@ -60,8 +65,12 @@ class Job(ABC):
     def stop(self) -> None:
         """Kills whatever is running. The job can be started again."""
 
-    def finish(self, outcome: Outcome) -> Outcome:
+    @abstractmethod
+    def finish(self, outcome: Outcome) -> None:
         """Tidies up after a run, once its output has been read."""
+
+    def judged(self, outcome: Outcome) -> Outcome:
+        """The outcome in the light of its output."""
         return outcome
 
 
@@ -75,12 +84,13 @@ def _kill_group(leader: int) -> None:
 
 
 class CommandJob(Job):
-    def __init__(self, command: Sequence[str], path: Path) -> None:
-        self._path = path
+    def __init__(self, command: Sequence[str], path: Path, crashes_only: bool) -> None:
+        self._path, self._crashes_only = path, crashes_only
         self._named = any(PLACEHOLDER in argument for argument in command[1:])
         self._command = [command[0], *(argument.replace(PLACEHOLDER, str(path)) for argument in command[1:])]
         self._process: subprocess.Popen[bytes] | None = None
 
+    @uninterrupted()
     def start(self, text: str) -> None:
         try:
             # The last run may have moved the file, or changed its mode.
@@ -126,25 +136,32 @@ class CommandJob(Job):
                 _kill_group(process.pid)
             self._process = None
 
-    def finish(self, outcome: Outcome) -> Outcome:
+    @uninterrupted()
+    def finish(self, outcome: Outcome) -> None:
         self.stop()
+
+    def judged(self, outcome: Outcome) -> Outcome:
         stdout, stderr = (
             text.replace(str(self._path), PLACEHOLDER) for text in (outcome.stdout, outcome.stderr)
         )
+        if self._crashes_only and outcome.kind == "rejected" and shows_crash(stderr):
+            outcome = outcome._replace(kind="exception")
         return outcome._replace(stdout=stdout, stderr=stderr)
 
 
 class FunctionJob(Job):
     """The process serves one input after another, and is replaced when it dies or hangs."""
 
-    def __init__(self, function: Function, rejects: Rejects) -> None:
-        self._function, self._rejects = function, rejects
+    def __init__(self, function: Function, rejects: Rejects, crashes_only: bool, traced: bool) -> None:
+        self._function, self._rejects, self._crashes_only = function, rejects, crashes_only
+        self._traced = traced
         self._pid: int | None = None
         self._reaped = False
 
     def start(self, text: str) -> None:
         if self._pid is None:
-            self._fork()
+            with uninterrupted():
+                self._fork()
         # If the process has died meanwhile, `poll` will say how.
         with suppress(OSError):
             self._connection.send(text)
@@ -159,6 +176,8 @@ class FunctionJob(Job):
         if pid == 0:
             self._serve(theirs, writing)
         self._pid, self._reaped, self.outputs, self.alarms = pid, False, reading, [self._connection.fileno()]
+        self._answers = select.poll()  # The connection's own would be made anew for each look.
+        self._answers.register(self._connection, select.POLLIN)
         theirs.close()
         for descriptor in writing:
             os.close(descriptor)
@@ -175,8 +194,13 @@ class FunctionJob(Job):
             self._inherited = sys.stdout, sys.stderr
             sys.stdout, sys.stderr = (os.fdopen(each, "w", 1, "utf-8", "backslashreplace") for each in (1, 2))
             faulthandler.enable(sys.stderr)
+            tracer = None
+            if self._traced:
+                from gramsample.fuzzing import tracing
+
+                tracer = tracing.Tracer()
             while True:
-                outcome = self._call(connection.recv())
+                outcome = self._call(connection.recv(), tracer)
                 with suppress(OSError, ValueError):
                     sys.stdout.flush()
                     sys.stderr.flush()
@@ -184,23 +208,37 @@ class FunctionJob(Job):
         finally:
             os._exit(1)
 
-    def _call(self, text: str) -> Outcome:
+    def _call(self, text: str, tracer: "Tracer | None") -> Outcome:
+        if tracer:
+            tracer.clear()
         try:
             self._function(text)
-        except SystemExit as error:
+        except BaseException as error:
+            edges = tracer.edges() if tracer else None
+            return self._raised(error)._replace(edges=edges)
+        return Outcome("accepted", edges=tracer.edges() if tracer else None)
+
+    def _raised(self, error: BaseException) -> Outcome:
+        if isinstance(error, SystemExit):
             if not isinstance(error.code, int | None):
                 print(error.code, file=sys.stderr)
             return _exit_outcome((error.code or 0) % 256 if isinstance(error.code, int | None) else 1)
-        except BaseException as error:
+        is_rejection = isinstance(error, self._rejects)
+        if self._crashes_only and self._rejects is Exception:
+            is_rejection &= type(error).__module__ != "builtins" or type(error).__name__ not in PYTHON_FAULTS
+        if is_rejection and self._crashes_only:
+            # Nobody will read its traceback, which can take longer than the call did.
+            with suppress(Exception):
+                print(f"{type(error).__name__}: {error}", file=sys.stderr)
+        else:
             assert error.__traceback__
             traceback.print_exception(type(error), error, error.__traceback__.tb_next or error.__traceback__)
-            return Outcome("rejected" if isinstance(error, self._rejects) else "exception")
-        return Outcome("accepted")
+        return Outcome("rejected" if is_rejection else "exception")
 
     def poll(self) -> Outcome | None:
         assert self._pid
         with suppress(EOFError, OSError):
-            if self._connection.poll():
+            if self._answers.poll(0):
                 outcome: Outcome = self._connection.recv()
                 return outcome
         self._reaped, status = (ended := os.waitpid(self._pid, os.WNOHANG))[0] != 0, ended[1]
@@ -220,7 +258,7 @@ class FunctionJob(Job):
             os.close(descriptor)
         self._pid = None
 
-    def finish(self, outcome: Outcome) -> Outcome:
+    def finish(self, outcome: Outcome) -> None:
         if self._reaped or outcome.kind == "timeout":
-            self.stop()
-        return outcome
+            with uninterrupted():
+                self.stop()

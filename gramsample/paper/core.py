@@ -6,7 +6,7 @@ is within a factor 1 +- epsilon with probability 3/4, and the median of m runs w
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from random import Random
 from statistics import median
@@ -14,7 +14,6 @@ from statistics import median
 from gramsample.paper.nodes import TIMES, Node
 from gramsample.paper.planning import Parameters
 from gramsample.paper.supports import Monomial, Supports
-from gramsample.progress import Update
 
 SampleSet = Sequence[Monomial]
 
@@ -22,7 +21,10 @@ _ONE = Fraction(1)
 
 
 def counter(
-    supports: Supports, parameters: Parameters, rng: Random, report: Update = lambda done: None
+    supports: Supports,
+    parameters: Parameters,
+    rng: Random,
+    report: Callable[[float], None] = lambda done: None,
 ) -> tuple[Fraction, list[Fraction]]:
     """The median of m runs, and the runs."""
     estimates = []

@@ -134,11 +134,9 @@ class Drawer:
         drawn: Drawn = batch.samples[0]
         return drawn
 
-    def hooked(self, text: str, key: int, *, any_size: bool = False) -> str | None:
+    def hooked(self, text: str, key: int, sizes: range | None = None) -> str | None:
         """What the hooks make of another text, such as a shrunk one; None if that will not do."""
-        return (
-            self._rewriter.run(text, key, None if any_size else self.sizes).text if self._rewriter else text
-        )
+        return self._rewriter.run(text, key, sizes).text if self._rewriter else text
 
     def _run(
         self,

@@ -91,6 +91,10 @@ class Earley(TreeBuilder):
         shared: dict[object, Tree] = {}
         return self.build(first, shared), self.build(second, shared)
 
+    def shifted(self, chart: Chart, edges: Sequence[Token]) -> list[Token]:
+        """Those of a complete chart's edges that one derivation takes."""
+        return [edges[code >> 2] for code in chart.actions() or () if code & 3 == _SHIFT]
+
     def decoded(self, codes: list[int] | None, shifted: Callable[[int], Tree]) -> list[Tree | int]:
         """A chart's actions, for the builder. `shifted` gives the leaf of an edge."""
         readers = {_SHIFT: shifted, _SKIP: self.shortest_trees.__getitem__}

@@ -1,11 +1,11 @@
 """Parses the user's examples. Those that do not parse are counted and skipped."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from gramsample import progress
 from gramsample.errors import GramsampleError, OptionError, ParseError, abridged, warn
-from gramsample.formats.inputs import Example
+from gramsample.formats.inputs import Example, parsed_example
 from gramsample.sampling.natural.lexical import Lexical
 from gramsample.text.model import Grammar
 from gramsample.text.speller import END, Token
@@ -29,7 +29,7 @@ def example_trees(grammar: Grammar, examples: Sequence[Example], lexical: Lexica
     with progress.task("Learning") as update:
         for example in examples:
             try:
-                yield from _trees(example, parsed)
+                yield from parsed_example(example, parsed)
             except GramsampleError as error:
                 errors.append(f"{error}{_hint(example)}")
             done += len(example.text or "")
@@ -48,29 +48,6 @@ def example_trees(grammar: Grammar, examples: Sequence[Example], lexical: Lexica
             f"{grammar.name}: skipped {len(errors):,} of {len(examples):,} examples that do not parse, "
             f"such as\n{errors[0]}"
         )
-
-
-def _trees(example: Example, parsed: Callable[[str, str], Tree]) -> list[Tree]:
-    """A file is one example, whatever its last line end; or else each of its lines is one."""
-    if example.text is None:
-        raise GramsampleError(example.error)
-    try:
-        return [parsed(example.text, example.name)]
-    except ParseError as error:
-        text = example.text.removeprefix("\ufeff").replace("\r\n", "\n")
-        # Each try may cost a whole parse, so only those are made that could mend this error.
-        at_end = error.line >= text.count("\n")
-        ends = [text.rstrip("\n"), text + "\n"] if at_end else []
-        lines = [line for line in text.split("\n") if line.strip()]
-        tries = [[each] for each in dict.fromkeys([text, *ends]) if each != example.text]
-        for texts in (
-            [*tries, *([lines] if len(lines) > 1 and error.line <= 2 else [])] if example.is_file else ()
-        ):
-            try:
-                return [parsed(each, example.name) for each in texts]
-            except ParseError:
-                continue
-        raise
 
 
 def _hint(example: Example) -> str:

@@ -6,7 +6,7 @@ import string
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 from gramsample.automata import charset
@@ -14,9 +14,10 @@ from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import components, gathered
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Speller, unspelled
+from gramsample.text.speller import Language, unspelled
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Tree, distinct_nodes
+from gramsample.trees.words import character_letters
 
 _DIGITS = charset.of("0123456789")
 
@@ -46,13 +47,14 @@ def with_all_states(cfg: Cfg) -> Cfg:
 
 
 class Lexical:
-    def __init__(self, grammar: Grammar, cfg: Cfg, speller: Speller) -> None:
+    def __init__(self, grammar: Grammar, language: Language) -> None:
+        cfg, speller = language.cfg, language.speller
         self.cfg, self.parser = cfg, Earley(cfg, grammar)
         if cfg.weights:
             _ = self.parser.shortest_trees  # Made now, so that the copies in `derived` share them.
         automata = filter(None, map(speller.automaton, range(len(cfg.letters))))
         self.sets, self._weights = [dfa.first_chars() for dfa in automata], cfg.rule_weights()
-        self.letter_of = cache(self._letter_of)
+        self.letter_of = character_letters(language)
         self._rules = cfg.rules_by_head()
         self._uses = [[each for rule in rules for each in rule.body] for rules in self._rules]
         self.group: dict[int, frozenset[int]] = {}
@@ -70,9 +72,6 @@ class Lexical:
         self._first = gathered(
             openers, [(symbol < len(cfg.letters)) << symbol for symbol in range(len(cfg.names))]
         )
-
-    def _letter_of(self, char: str) -> int:
-        return next((at for at, chars in enumerate(self.sets) if charset.contains(chars, ord(char))), -1)
 
     def spelled(self, tree: Tree | None, text: str) -> Spelled:
         """The tree is needed only if some rule has a weight."""

@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import cycle, islice
 
 from gramsample.automata import charset
@@ -32,6 +33,7 @@ _LEAST_FITS = 5  # Fewer plain words would be repeated to no end.
 _RESOLUTION = 400  # Entries in a mixture, unless its parts have more. A share of 1% is then still kept.
 _OTHER_LETTERS = 96  # Of a class without ASCII: a whole syllabary, or the first letters of a larger class.
 _LONGEST_AFFIXES = 8  # Quotes, and a prefix or a suffix, around a word.
+_KEPT_AFFIXES = 256  # A mutator asks again and again about the few terminals that are names.
 
 _FREQUENCIES = {
     **dict.fromkeys(string.punctuation, 0.05),
@@ -86,7 +88,7 @@ class LetterSpellings:
             is_free = name not in grammar.tokens and language.speller.automaton(letter)
             if pattern and is_free and (texts := library.written(pattern)).only is None:
                 self.texts[letter] = texts
-                self.dictionary[letter] = _fitting(texts, dictionary)
+                self.dictionary[letter] = fitting(texts, dictionary)
                 plain = _plain_words(texts) if words else []
                 self.usual[letter] = self.with_dictionary(
                     letter, mixture((plain, WORDS_SHARE), ([None], 1 - WORDS_SHARE)) if plain else ()
@@ -110,13 +112,14 @@ def fits(texts: Texts, text: str) -> bool:
     return texts.automaton.accepts(text) and (not texts.loose or bool(texts.compiled.fullmatch(text)))
 
 
-def _fitting(texts: Texts, words: Sequence[str]) -> list[str]:
+def fitting(texts: Texts, words: Sequence[str]) -> list[str]:
     """Each word as it is, or else between the terminal's quotes, or after its prefix."""
     before, after = _affixes(texts, "name") if words else ("", "")
     options = ((word, before + word + after) for word in words)
     return [text for pair in options for text in islice((each for each in pair if fits(texts, each)), 1)]
 
 
+@lru_cache(_KEPT_AFFIXES)
 def _affixes(texts: Texts, word: str) -> tuple[str, str]:
     """What stands around a word in the terminal's simplest texts."""
     for plain in [""] + [text for text in texts.plain if len(text) <= _LONGEST_AFFIXES]:

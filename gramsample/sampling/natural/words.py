@@ -96,7 +96,7 @@ def _of_characters(
 ) -> tuple[Model, Sequence[Role]]:
     """The model, which is still to be tuned with its whole words, and the roles."""
     language = replace(language, cfg=(cfg := with_all_states(language.cfg)))
-    prior, lexical = Prior(grammar, language), Lexical(grammar, cfg, language.speller)
+    prior, lexical = Prior(grammar, language), Lexical(grammar, language)
     probabilities, words = prior.probabilities(steering.style), whole_words(grammar, lexical, steering)
     spellings = LetterSpellings(grammar, language, ())
     model = Model(cfg, spellings.usual)

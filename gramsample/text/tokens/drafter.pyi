@@ -45,3 +45,12 @@ class Drafter:
 
         A row is the token's begin and end, counted from the end of its text, and 0 if it is proved.
         """
+
+    def doubts(
+        self,
+        letters: NDArray[np.int32],
+        contexts: NDArray[np.int32] | None,
+        text: str,
+        spans: NDArray[np.int64],
+    ) -> bool:
+        """Whether some token of a given text is not proved. It fills in the last column of `spans`."""

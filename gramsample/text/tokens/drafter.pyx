@@ -182,6 +182,44 @@ cdef class Drafter:
             free(page.end - page.room)
         return texts, [index for index in range(count) if DOUBTED <= verdicts[index] <= WRONG], spans_array
 
+    def doubts(self, const int32_t[::1] letters, const int32_t[::1] contexts, str text, int64_t[:, ::1] spans):
+        cdef const uint32_t[::1] codes = np.frombuffer((text + "\0").encode("utf-32-le", "surrogatepass"), np.uint32)
+        cdef Page page
+        cdef Py_ssize_t at, rest = 0
+        cdef int verdict, context = 0, next_context = 0
+        cdef bint doubted = False
+        page.end, page.floor = <uint32_t*>&codes[len(text)], 0
+        for at in range(letters.shape[0] - 1, -1, -1):
+            if contexts is not None:
+                context, next_context = contexts[at], contexts[at + 1]
+            page.size = spans[at, 1]
+            verdict = self.judge_gap(&page, page.size - rest, next_context)
+            page.size = rest = spans[at, 0]
+            if verdict == PROVED:
+                verdict = self.judge_given(&page, self.items + letters[at], rest - spans[at, 1], context)
+            spans[at, 2] = verdict
+            doubted |= verdict != PROVED
+        return doubted
+
+    cdef int judge_gap(self, Page* page, Py_ssize_t size, int context) noexcept nogil:
+        cdef int index
+        if not size:
+            return PROVED
+        if self.space >= 0 and self.judge_given(page, self.items + self.space, size, context) == PROVED:
+            return PROVED
+        for index in range(self.filler, self.filler + self.fillers):
+            if self.judge_given(page, self.items + index, size, context) == PROVED:
+                return PROVED
+        return DOUBTED
+
+    cdef int judge_given(self, Page* page, const Item* item, Py_ssize_t size, int context) noexcept nogil:
+        """`judge` takes a text to be one of the item's own."""
+        cdef int source
+        for source in range(item.source, item.source + item.sources):
+            if size and longest(self.machines + source, page.end - page.size, size) == size:
+                return self.judge(page, item, size, context)
+        return DOUBTED
+
     cdef int write(
         self, Page* page, const int32_t* word, Py_ssize_t size, const int32_t* contexts, const int32_t* levels,
         const int32_t* variants, int64_t* spans, int kind,

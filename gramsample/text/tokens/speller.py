@@ -6,7 +6,7 @@ rest, and if one objects, a search mends the draft. Each step depends only on th
 
 from collections.abc import Sequence
 from functools import cached_property, partial
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ from gramsample.text.tokens.drafts import Spelling, build_drafter
 from gramsample.text.tokens.fusing import absorbed
 from gramsample.text.tokens.indentation import IMPOSSIBLE, UNWRITTEN, Indenter
 from gramsample.text.tokens.search import Position, TextSearch, confirmed
-from gramsample.text.tokens.spacing import Spacing, spacings
+from gramsample.text.tokens.spacing import Spacing, in_word, spacings
 
 _SIGHTS = (200, 200, 5000)
 """For each try at a word, how far ahead its tokens are checked while it is being written."""
@@ -88,7 +88,41 @@ class TokenSpeller(Speller):
             return None
         if self._gaps:
             tokens = [token._replace(gap=self._gaps.get(token.letter, token.gap)) for token in tokens]
-        return self._search(tokens, 0, levels, plain=True)
+        return (levels is None and self._as_given(tokens)) or self._search(tokens, 0, levels, plain=True)
+
+    def _as_given(self, tokens: Sequence[Token]) -> list[Token] | None:
+        """Most edits leave a text that lexes back as it is, which the kernel proves many times as fast."""
+        (drafter, outline), spacings, has_space = self._drafting, self._spacings, self._has_space
+        found: list[Token] = []
+        pieces: list[str] = []
+        before, new = "", tuple.__new__
+        for letter, text, gap, *_ in tokens:
+            if text is None and letter != END:
+                return None
+            if gap is None:
+                gap = " " if has_space and in_word(before) and in_word((text or "")[:1]) else ""
+            found.append(new(Token, (letter, text or "", gap, (), None, None)))
+            pieces += gap, text or ""
+            before = text[-1:] if text and spacings[letter].wordy else ""
+        if len(found) == 1 or pieces[0] or self._grammar.separator:
+            return None
+        text, word = "".join(pieces), word_of(found)
+        rests = list(accumulate(map(len, reversed(pieces))))
+        spans = np.zeros((len(word), 3), np.int64)
+        spans[:, 0], spans[:, 1] = rests[-2:1:-2], rests[-3:0:-2]
+        letters = np.array(word, np.int32)
+        contexts = outline.contexts(Words(letters, np.array([0, len(word)]))) if outline.contexts else None
+        return (
+            found
+            if not drafter.doubts(letters, contexts, text, spans)
+            or self._confirms(word, 0, text, spans, None)
+            else None
+        )
+
+    @cached_property
+    def _has_space(self) -> bool:
+        fillers = (source for entry in self._drafting[1].fillers for source in entry.sources)
+        return any(self._library.written(source).has(" ") for source in fillers)
 
     def automaton(self, letter: int) -> Dfa | None:
         name = self._letters[letter]

@@ -1,0 +1,1 @@
+"""Changes an input along its tree, into another text of the language."""
