@@ -57,19 +57,19 @@ class Target(NamedTuple):
     modules: tuple[str, ...]
 
     def grammar(self) -> Grammar:
-        return gramsample.load(ROOT / "abnf" / self.file, start=self.start)
+        return gramsample.load(ROOT / self.file, start=self.start)
 
 
 TARGETS = {
-    "tomllib": Target("toml.abnf", "toml", tomllib.loads, ("tomllib._parser", "tomllib._re")),
+    "tomllib": Target("abnf/toml.abnf", "toml", tomllib.loads, ("tomllib._parser", "tomllib._re")),
     "email.headerregistry": Target(
-        "email_rfc5322.abnf",
+        "abnf/email_rfc5322.abnf",
         "address-list",
         read_addresses,
         ("email.headerregistry", "email._header_value_parser"),
     ),
-    "urllib.parse": Target("uri_rfc3986.abnf", "URI-reference", read_uri, ("urllib.parse",)),
-    "json": Target("json_rfc8259.abnf", "JSON-text", read_json, ("json.decoder", "json.scanner")),
+    "urllib.parse": Target("abnf/uri_rfc3986.abnf", "URI-reference", read_uri, ("urllib.parse",)),
+    "json": Target("abnf/json_rfc8259.abnf", "JSON-text", read_json, ("json.decoder", "json.scanner")),
 }
 
 

@@ -19,10 +19,13 @@ import typer
 from gramsample.cli import options
 from gramsample.errors import GramsampleError, OptionError
 from gramsample.fuzzing.trimming import Trimmer
-from gramsample.mutation.mutator import Mutator, drawer_of
+from gramsample.mutation.mutator import Mutator, drawer_of, parses
 
-__all__ = ["deinit", "describe", "fuzz", "init", "init_trim", "post_trim", "trim"]
+__all__ = ["deinit", "describe", "fuzz", "fuzz_count", "init", "init_trim", "post_trim", "trim"]
 
+_MUTANTS, _SAMPLES = 256, 8
+"""For each turn of an input that parses, and of one that does not. AFL++'s own number is meant for mutations
+that take a microsecond, and would keep it on one input for ten seconds."""
 _CROSSOVER_EVERY = 8  # Mutants. The others also splice, from all inputs so far.
 
 
@@ -79,6 +82,10 @@ def _mutator(environment: Mapping[str, str], seed: int) -> Mutator:
 
 def deinit() -> None:
     """AFL++ requires it. There is nothing to release."""
+
+
+def fuzz_count(buf: bytearray) -> int:
+    return _MUTANTS if parses(_session.mutator, buf.decode(errors="replace")) else _SAMPLES
 
 
 def fuzz(buf: bytearray, add_buf: bytearray, max_size: int) -> bytearray:

@@ -141,6 +141,10 @@ def drawer_of(mutator: Mutator) -> Drawer:
     return mutator._drawer
 
 
+def parses(mutator: Mutator, text: str) -> bool:
+    return mutator._read(text) is not None
+
+
 def _checked(text: object) -> str:
     if not isinstance(text, str):
         raise OptionError(
