@@ -39,14 +39,14 @@ _ACCEPTED = 3  # Such an input is so many times as likely a parent, since the ta
 @dataclass
 class _Entry:
     word: Derivation
-    found: Edges
-    """The edges that it was the first to take."""
+    own: Edges
+    """The edges that it was the first input to take or, if it is accepted, the first such."""
     accepted: bool
     uses: int = 0
 
     @cached_property
     def edge(self) -> tuple[str, Edge]:
-        return min((file, min(edges)) for file, edges in self.found.items())
+        return min((file, min(edges)) for file, edges in self.own.items())
 
     @cached_property
     def cuts(self) -> float:
@@ -67,6 +67,7 @@ class Guided(Corpus):
         self._shares: list[float] = []
         self._runs: dict[str, Counter[Edge]] = defaultdict(Counter)
         """For each file and edge, how many runs took it."""
+        self._accepted: Edges = defaultdict(set)
         self._comparisons = Comparisons[_Entry](self._random)
         self._origins: dict[str, _Origin] = {}
         """For the inputs of this round."""
@@ -125,7 +126,8 @@ class Guided(Corpus):
         if found:
             self.save(given.text)
             self.edges, self.kept = self.edges + sum(map(len, found.values())), self.kept + 1
-            self._entries.append(entry := _Entry(word, found, accepted))
+        if own := self._newly_accepted(edges) if accepted else found:
+            self._entries.append(entry := _Entry(word, own, accepted))
             self._comparisons.add(entry, edges, found)
         if origin is None:
             return
@@ -133,11 +135,22 @@ class Guided(Corpus):
         self._yields[way] = _MEMORY * self._yields[way] + (1 - _MEMORY) * bool(found)
         if line:
             line.finds += bool(found)
-        if accepted and (found or self._random.random() < _DONOR_SHARE):
+        if accepted and (own or self._random.random() < _DONOR_SHARE):
             self.mutants.kept.add(word)
         is_better = parent and (accepted, -word.size) > (parent.accepted, -parent.word.size)
-        if parent and is_better and all(own <= edges.get(file, set()) for file, own in parent.found.items()):
+        if parent and is_better and all(some <= edges.get(file, set()) for file, some in parent.own.items()):
             parent.word, parent.accepted = word, accepted
+
+    def _newly_accepted(self, edges: Edges) -> Edges:
+        """Most edges are first taken on the way to some error, beyond which mutations have no effect."""
+        new = {
+            file: taken - self._accepted[file]
+            for file, taken in edges.items()
+            if not taken <= self._accepted[file]
+        }
+        for file, taken in new.items():
+            self._accepted[file] |= taken
+        return new
 
     def _counted(self, edges: Edges) -> Edges:
         """Counts one more run of each, and gives the new ones."""
