@@ -16,7 +16,7 @@ lint: $(VENV)/.extra-lint $(VENV)/.extra-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(VENV)/.extra-bench
+bench: $(VENV)/.extra-bench $(VENV)/.extra-test
 	$(BIN)/python -m benchmarks
 
 # The tests, on a copy whose kernels have bounds checks and AddressSanitizer. Needs GCC.

@@ -65,9 +65,14 @@ SIGNATURES = {
 STEERING = dict.fromkeys(["like", "weight", "dictionary", "style", "hooks"])
 for steered in "Sampler", "fuzz", "strategies.from_cfg":
     SIGNATURES[steered][1].update(STEERING)
+SIGNATURES["fuzz"][1].update(crashes_only=False, corpus=None, guided=False)
 SIGNATURES |= {
     "parse": ([None, None], {}),
-    "cover": ([None], {"size": None, "seed": None, "check": False}),
+    "cover": ([None], {"size": None, "seed": None, "check": False, "style": "tidy"}),
+    "shrink": ([None, None, None], {"timeout": 5.0, "hooks": None}),
+    "Mutator": ([None], {"distribution": "cover", **STEERING} | dict.fromkeys(["seed", *SIZES])),
+    "Mutator.mutate": (["self", "text"], {}),
+    "Mutator.crossover": (["self", "text", "other"], {}),
     "inspect": ([None], {"seed": 0, "plot": None}),
     "Sampler.trees": (["self", "samples"], {}),
     "Sampler.write": (["self", "samples"], {"output": "lines", "out_dir": None}),
@@ -78,7 +83,7 @@ SIGNATURES |= {
 }
 CLASSES = "Circuit Count Failure Grammar GramsampleError GramsampleWarning Sampler"
 NAMES = f"{CLASSES} build_circuit count fuzz load loads"
-NAMES += " ParseError Reject Tree cover inspect parse progress_bars"
+NAMES += " ParseError Reject Tree cover inspect parse progress_bars Mutator shrink"
 LIMITS = "file_size rules nesting repeat states size memory steps trials paper"
 
 BRACKETS = 'start: start start | "(" start ")" | "(" ")"\n'

@@ -16,6 +16,7 @@ from gramsample.sampling.drawer import Drawer, Drawn
 from gramsample.text.model import Grammar
 
 _LONG = 1000  # Tokens. A longer input is slow to mutate, so it is chosen less often in proportion.
+_AGAIN_SHARE = 0.5  # Of mutants, those that are mutated again. Nothing else takes a blind run further.
 
 
 class Corpus(Inputs):
@@ -71,7 +72,10 @@ class Corpus(Inputs):
         inputs = []
         for number in range(first, min(first + wanted, stop)):
             (parent,) = self.mutants.random.choices(self._parents, cum_weights=self._shares)
-            inputs.append(as_input(self.mutants.mutant(parent) or self.mutants.sample(), f"mutant {number}"))
+            drawn = self.mutants.mutant(parent) or self.mutants.sample()
+            while self.mutants.random.random() < _AGAIN_SHARE:
+                drawn = self.mutants.mutant(self.mutants.derivation(drawn.tokens)) or drawn
+            inputs.append(as_input(drawn, f"mutant {number}"))
         return inputs
 
     def save(self, text: str) -> None:

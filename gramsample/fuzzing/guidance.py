@@ -11,7 +11,7 @@ Rounds have fixed sizes, so the run does not depend on the number of jobs.
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from gramsample.mutation.fragments import Derivation
 from gramsample.program.keys import derive
 from gramsample.sampling.drawer import Drawer, Drawn
 from gramsample.text.model import Grammar
+from gramsample.text.speller import END
 
 _SAMPLE, _MUTANT, _WORD = _WAYS = range(3)
 _WORTH = 0.25, 1, 1  # Of a find, by its way. That of a sample is long, and takes many runs to cut down.
@@ -34,6 +35,10 @@ _REMEMBERED = 1_000_000  # Hashes of the inputs that have been run: some 60 MB.
 _CUTS_A_TOKEN = 0.3  # The first mutants of a kept input are shorter ones, which about halve it.
 _DONOR_SHARE = 0.05  # Of the accepted inputs that found nothing, those whose parts are spliced into others.
 _ACCEPTED = 3  # Such an input is so many times as likely a parent, since the target reads it to its end.
+_NEW_PAIR = 0.3  # The same for one whose only news is a pair of letters.
+_PAIRS = ""
+"""Stands as a file whose edges are the pairs of neighbouring letters. A test such as `a and b` on one line
+has no edge for `a` alone, so without these all parents could lack what the target is looking for."""
 
 
 @dataclass
@@ -46,7 +51,7 @@ class _Entry:
 
     @cached_property
     def edge(self) -> tuple[str, Edge]:
-        return min((file, min(edges)) for file, edges in self.own.items())
+        return max((file, min(edges)) for file, edges in self.own.items())
 
     @cached_property
     def cuts(self) -> float:
@@ -114,19 +119,24 @@ class Guided(Corpus):
     def _weight(self, entry: _Entry) -> float:
         # Its uses count a little too, in case its mutants never take that edge again.
         file, edge = entry.edge
-        return (_ACCEPTED if entry.accepted else 1) / (2 + self._runs[file][edge] + entry.uses / 4)
+        return (_NEW_PAIR if file == _PAIRS else _ACCEPTED if entry.accepted else 1) / (
+            2 + self._runs[file][edge] + entry.uses / 4
+        )
 
     def learn(self, given: Input, outcome: Outcome) -> None:
         # A crash would come again in most of its mutants, and in the next run.
         if given.drawn is None or outcome.edges is None or outcome.kind == "exception":
             return
         edges, accepted, origin = outcome.edges, outcome.kind == "accepted", self._origins.get(given.text)
-        found = self._counted(edges)
-        word = self.words.get(given.text) or self.mutants.derivation(given.drawn().tokens)
-        if found:
+        tokens = given.drawn().tokens
+        word = self.words.get(given.text) or self.mutants.derivation(tokens)
+        pairs: set[Edge] = set(pairwise([END, *(token.letter for token in tokens)]))
+        if found := self._counted(edges):
             self.save(given.text)
             self.edges, self.kept = self.edges + sum(map(len, found.values())), self.kept + 1
-        if own := self._newly_accepted(edges) if accepted else found:
+        features = {**edges, _PAIRS: pairs}
+        self._runs[_PAIRS].update(pairs)
+        if own := self._newly_accepted(features) if accepted else found:
             self._entries.append(entry := _Entry(word, own, accepted))
             self._comparisons.add(entry, edges, found)
         if origin is None:
@@ -138,7 +148,11 @@ class Guided(Corpus):
         if accepted and (own or self._random.random() < _DONOR_SHARE):
             self.mutants.kept.add(word)
         is_better = parent and (accepted, -word.size) > (parent.accepted, -parent.word.size)
-        if parent and is_better and all(some <= edges.get(file, set()) for file, some in parent.own.items()):
+        if (
+            parent
+            and is_better
+            and all(some <= features.get(file, set()) for file, some in parent.own.items())
+        ):
             parent.word, parent.accepted = word, accepted
 
     def _newly_accepted(self, edges: Edges) -> Edges:

@@ -197,9 +197,11 @@ def cut_text(text: str) -> Steps:
 
 
 def _widths(size: int) -> Iterator[int]:
-    while size:
+    """Halves, quarters and so on, and then all the narrowest."""
+    while size > _WIDEST:
         yield size
         size //= 2
+    yield from range(_WIDEST, 0, -1)
 
 
 def _emptied(tokens: Tokens) -> Iterator[Tokens]:
@@ -234,13 +236,10 @@ def _levels(size: int) -> Iterator[list[int]]:
 
 
 def _runs(size: int) -> Iterator[tuple[int, int]]:
-    """Halves, quarters and so on. The narrowest begin everywhere."""
-    width = size // 2
-    while width > _WIDEST:
-        yield from ((begin, begin + width) for begin in range(0, size, width))
-        width //= 2
-    for width in range(min(size, _WIDEST), 0, -1):
-        yield from ((begin, begin + width) for begin in range(size - width + 1))
+    """The narrowest begin everywhere."""
+    for width in _widths(size // 2):
+        begins = range(0, size, width) if width > _WIDEST else range(size - width + 1)
+        yield from ((begin, begin + width) for begin in begins)
 
 
 def _spread(items: Sequence[Item], most: int) -> Sequence[Item]:

@@ -28,6 +28,7 @@ _DRAWN_ROOM, _KEPT_ROOM = 64, 256  # Fragments of each symbol: of recent samples
 _PROPOSALS = 100  # Cheap ones, for each mutant. With one exact size, about one in ten keeps it.
 _SPELLED = 12  # Of those, how many may be spelled and hooked in vain.
 _MORE_SHARE, _MOST_CHANGES = 0.3, 4  # The chance of one more mutation in a mutant.
+_REUSING_SHARE = 0.4  # Of new parts, those that take the word's own names, as a use takes a declared one.
 _CUTS = 4  # A cut is the largest of up to so many, as most nodes are small.
 _GROWING_SHARE = 0.25
 """Where no size is given, a long input may grow in so few mutants that a chain of them stays bounded."""
@@ -115,9 +116,8 @@ class Mutants:
         sizes = self._sizes(word)
         growth = range(sizes.start - word.size, sizes.stop - word.size)
         changed = (_applied(word.tokens, changes(growth)) for _ in range(proposals if word.chains else 0))
-        for tokens in islice(
-            (new for new in changed if new is not word.tokens and len(new) - 1 in sizes), _SPELLED
-        ):
+        sized = (new for new in changed if new is not word.tokens and len(new) - 1 in sizes)
+        for tokens in islice(sized, _SPELLED):
             if (arranged := self._drawer.speller.arrange(tokens)) and (
                 text := text_of(arranged)
             ) != word.text:
@@ -150,7 +150,7 @@ class Mutants:
             ):
                 changes.append(new)
                 growth = range(growth.start - new.growth, growth.stop - new.growth)
-                yield new
+                yield self._names.with_own_names(word, new) if self.random.random() < _REUSING_SHARE else new
             if not is_long and (len(changes) >= _MOST_CHANGES or self.random.random() >= _MORE_SHARE):
                 return
 

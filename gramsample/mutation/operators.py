@@ -15,13 +15,11 @@ from gramsample.trees.tree import tokens_of
 
 Donors = Mapping[int, list[Fragment]]
 
-_SMALL = (
-    8  # Tokens. Mostly a new part is no longer, so that it seldom holds two things that a target refuses.
-)
-_SMALL_SHARE = 0.75
+_SMALL = 8  # Tokens. Often a new part is no longer, so that it seldom holds two things that a target refuses.
+_SMALL_SHARE = 0.5
 _DEEP_SHARE = 0.1  # Of repeats, those that fill the room. The others add one to three rounds.
 _LONGEST = 10_000  # Tokens that another production may add. A shortest word can be exponentially long.
-_EXPANDED_SHARE = 0.25  # Of the new parts of a production, those that get a random production in turn.
+_EXPANDED_SHARE = 0.4  # Of the new parts of a production, those that get a random production in turn.
 
 
 class Change(NamedTuple):

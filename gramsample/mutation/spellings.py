@@ -61,6 +61,19 @@ class Respeller:
         others = [each.text for each in word.tokens if each.letter == old.letter and each.text != old.text]
         return Change(at, at + 1, [old._replace(text=self._random.choice(others))]) if others else None
 
+    def with_own_names(self, word: Derivation, change: Change) -> Change:
+        """If it makes the word longer, its new names give way to those that the word has."""
+        if self._letter_of or change.growth <= 0:
+            return change
+        own: dict[int, list[str | None]] = defaultdict(list)
+        for at in _places(word.tokens, self._names):
+            own[word.tokens[at].letter].append(word.tokens[at].text)
+        tokens = change.tokens.copy()
+        for at in _places(tokens, own):
+            if tokens[at].text not in (texts := own[tokens[at].letter]):
+                tokens[at] = tokens[at]._replace(text=self._random.choice(texts))
+        return change._replace(tokens=tokens)
+
     def with_phrase(self, word: Derivation, phrase: Phrase) -> Change | None:
         """Its tokens go in at some place that the grammar allows, or else a name takes its first text."""
         random = self._random

@@ -1,3 +1,4 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -85,3 +86,26 @@ def test_a_class_weighs_as_one_letter():
     cfg = pipeline.language(grammar, ()).cfg
     letters = np.concatenate(drawn(CoverWords(cfg, Limits(), SizeRange(20, 20), 1), 500))
     assert 0.4 < np.mean(letters == cfg.names.index("'a'")) < 0.6
+
+
+LONG_BRANCH = [('root ::= "ok" | "long:" [a-z]{60}', "gbnf"), ("[a-z]{1,40}|long:[a-z]{60}", "regex")]
+
+
+@pytest.mark.parametrize(("source", "format"), LONG_BRANCH)
+def test_default_sizes_reach_a_long_production_and_given_ones_get_a_warning(source, format):
+    grammar = gramsample.loads(source, format=format)
+    texts = gramsample.Sampler(grammar, distribution="cover", seed=1).sample(500)
+    assert 3 < sum(text.startswith("long:") for text in texts) < 400
+    with pytest.warns(gramsample.GramsampleWarning, match="never drawn, as they need sizes up to 65"):
+        gramsample.Sampler(grammar, distribution="cover", max_size=50)
+
+
+@pytest.mark.parametrize("unit", ["token", "char"])
+def test_texts_are_plain_or_rough_repeat_names_and_seldom_hold_control_characters(unit):
+    grammar = gramsample.loads('start: (WORD ";")+\nWORD: /<[^>]{3}>/', format="lark", unit=unit)
+    texts = gramsample.Sampler(
+        grammar, distribution="cover", size=12 if unit == "token" else 36, seed=1
+    ).sample(1000)
+    assert 300 < sum(text.isascii() and text.isprintable() for text in texts) < 800
+    assert 5 < sum("\0" in text for text in texts) < 100
+    assert sum(len(set(re.findall("<.*?>", text, re.DOTALL))) < 6 for text in texts) > 200

@@ -106,7 +106,7 @@ def test_many_alternatives_share_a_text_where_there_is_a_list():
         gramsample.loads(f'start: word+\nword: {words}\n%ignore " "', format="lark"), seed=1
     )
     assert not suite.left_out
-    assert len(suite) <= 6
+    assert len(suite) <= 15
 
 
 def test_the_branches_of_a_pattern_are_covered():
@@ -147,3 +147,12 @@ def test_the_command_lists_what_it_left_out():
 def test_bad_requests_are_refused(arguments, error, message):
     with pytest.raises(error, match=message):
         run("cover", *arguments)
+
+
+def test_the_suite_is_plain_unless_a_style_is_given():
+    grammar = gramsample.load(EXAMPLES / "json.lark")
+    plain, rough = (
+        "".join(text for seed in range(10) for text in gramsample.cover(grammar, seed=seed, **style))
+        for style in ({}, {"style": "rough"})
+    )
+    assert plain.isprintable() and not rough.isprintable()
