@@ -218,7 +218,7 @@ def fuzz(
     Examples:
       gramsample fuzz examples/json.lark -- ./parser {}
       gramsample fuzz examples/json.lark --invalid -- jq .
-      gramsample fuzz examples/json.lark --target json:loads --guided --crashes-only
+      gramsample fuzz examples/json.lark --target json:loads --guided
     """
     others = options.steering(_others(locals(), "command", "target", "rejects", "size", "seed", "out_dir"))
     least, most = options.size_range(size)
