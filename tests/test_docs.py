@@ -47,7 +47,9 @@ def test_the_output_shown_is_what_the_commands_print(page):
         assert done.stderr + done.stdout == output
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md", "docs/trees.md", "docs/steering.md", "docs/mutation.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/usage.md", "docs/trees.md", "docs/steering.md", "docs/mutation.md"]
+)
 def test_the_python_runs(page, tmp_path):
     (code,) = blocks(page, "python")
     calls = [f"{name}()" for name in re.findall(r"def (test_\w+)", code)]
