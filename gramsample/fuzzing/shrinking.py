@@ -67,7 +67,7 @@ class Shrinker:
         """For one input at a time. It may raise Exhausted; `patience` multiplies the work before that."""
         self._best, self._written, self._work = tokens, written(tokens), patience * _WORK
         # The boldest come first.
-        along_tree = [self._isolated, self._pruned, self._hoisted, self._thinned]
+        along_tree = [self._isolated, self._halved, self._pruned, self._hoisted, self._thinned]
         structure: list[Proposals] = [_emptied, *along_tree, _deleted]
         spelling: list[Proposals] = [_unspelled, self._trimmed, self._relettered]
         if self._misses is None:
@@ -135,6 +135,22 @@ class Shrinker:
             tree = self._edits.in_context(self._start, nodes[-1])
             if tree and tree.size < len(tokens):
                 yield [*tokens_of(tree), Token(END)]
+
+    def _halved(self, tokens: Tokens) -> Iterator[Tokens]:
+        """Without half of the longest list, or a quarter, and so on: it is too long to go item by item."""
+        items: dict[int, list[tuple[int, int]]] = {}  # The spans of the outermost nodes of each symbol.
+        for begin, end, nodes in self._chains(tokens) if len(tokens) > _SHORT else ():
+            for node in nodes:
+                spans = items.setdefault(node.label.symbol, [])
+                if not spans or spans[-1][1] <= begin:
+                    spans.append((begin, end))
+        lists = [spans for spans in items.values() if len(spans) > _WIDEST]
+        spans = max(
+            lists, key=lambda spans: (sum(end - begin for begin, end in spans), -len(spans)), default=[]
+        )
+        for width in _widths(len(spans) // 2) if spans else ():
+            for first in range(0, len(spans) - width, width):
+                yield spliced(tokens, spans[first][0], spans[first + width][0])
 
     def _pruned(self, tokens: Tokens) -> Iterator[Tokens]:
         """A node replaced by the simplest of its symbol. The gap before it may be what the failure needs."""

@@ -9,7 +9,7 @@ import pytest
 
 from tests.cli.running import run
 
-COMMANDS = ["count", "sample", "parse", "cover", "inspect", "fuzz"]
+COMMANDS = ["count", "sample", "parse", "cover", "inspect", "fuzz", "shrink"]
 
 
 def completions(line, cwd=None):
@@ -46,8 +46,7 @@ def test_the_choices_offered_are_those_that_the_library_takes(flag, tmp_path):
 def test_help_groups_the_flags(command):
     text = run(command, "--help").stdout
     panels = dict(re.findall(r"╭─ ([\w ]+?) ─+╮(.*?)╰", text, re.DOTALL))
-    assert "--start" in panels["Reading SOURCE"]
-    assert "--start" not in panels["Output"]
+    assert [name for name, flags in panels.items() if "--start" in flags] == ["Reading SOURCE"]
     assert f"gramsample {command} " in text.partition("Examples:")[2]
 
 

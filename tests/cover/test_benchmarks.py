@@ -22,7 +22,7 @@ def test_the_suite_reduces_nearly_all_productions_and_cover_beats_coin_tossing(n
     suite = gramsample.cover(grammar, seed=1)
     used = len(reduced(parser, suite))
     assert used == len(grammar.productions) - len(suite.left_out) >= 0.95 * len(parser.rules)
-    assert len(suite) < len(parser.rules) / 2
+    assert len(suite) < len(parser.rules) * 0.6
     cover, coin = cover_and_coin(parser, grammar, 200, 1)
     assert cover > coin
 

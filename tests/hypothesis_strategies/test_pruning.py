@@ -61,7 +61,7 @@ def test_any_levels_leave_a_word_within_the_sizes():
         assert text_of(examples.simplest) in allowed
         assert len(text_of(examples.simplest)) == min(map(len, allowed))
         for seed in range(20):
-            sample = examples.sample(seed)
+            sample = examples.sample(seed).tokens
             levels = rng.choices((0, 1, 100), (1, 1, rng.choice((1, 4, 12))), k=levels_needed(sample))
             if (text := examples.reduced(seed, levels)) is not None:
                 assert text_of(text) in allowed
