@@ -41,10 +41,11 @@ __all__ = [
     "parse",
     "progress_bars",
     "shrink",
+    "words",
 ]
 
 if TYPE_CHECKING:
-    from gramsample.api import count, cover, fuzz, inspect, parse, shrink
+    from gramsample.api import count, cover, fuzz, inspect, parse, shrink, words
     from gramsample.circuit.formula import build_circuit
     from gramsample.circuit.model import Circuit
     from gramsample.engine.result import Count
@@ -58,7 +59,7 @@ if TYPE_CHECKING:
 else:
     # A name is imported on first use, so that a command pays only for what it needs.
     _HOMES = {
-        **dict.fromkeys(("count", "cover", "fuzz", "inspect", "parse", "shrink"), "api"),
+        **dict.fromkeys(("count", "cover", "fuzz", "inspect", "parse", "shrink", "words"), "api"),
         "Circuit": "circuit.model",
         "Count": "engine.result",
         "Failure": "fuzzing.failure",

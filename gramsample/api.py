@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
     from gramsample.coverage.suite import Suite
     from gramsample.fuzzing.failure import Failure, Failures
     from gramsample.inspection.facts import Inspection
+    from gramsample.listing.words import Listing
     from gramsample.trees.tree import Tree
 
 _MOST_DEFAULT_JOBS = 4  # A count has few passes to share out, and each thread holds its own pools.
@@ -36,6 +36,8 @@ def count(
     /,
     *,
     size: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
     epsilon: float = 0.1,
     delta: float = 0.05,
     method: str = "auto",
@@ -48,7 +50,8 @@ def count(
     """Count the distinct words of a grammar that have this size, or the models of a circuit.
 
     Args:
-        size: In the grammar's unit. A circuit takes none.
+        size: In the grammar's unit. Without one, all the words of a finite language. A circuit takes none.
+        min_size, max_size: In place of `size`, a range whose words are counted together.
         epsilon: The relative error to aim for, where the count is not exact.
         delta: The probability of missing that aim.
         method: `auto` takes the strongest guarantee within reach. `fpras` uses checkpoints on the
@@ -64,28 +67,51 @@ def count(
     seed = chosen_seed(seed)
     jobs = min(os.cpu_count() or 1, _MOST_DEFAULT_JOBS) if jobs is None else jobs
     check_integer("jobs", jobs, least=1)
-    if isinstance(source, Circuit):
-        if size is not None:
-            raise OptionError(f"size={size!r} does not apply to a circuit; leave it out")
-        size = len(source.shown)
-    elif size is None:
-        raise OptionError(f"{source.name}: a size is needed to count words; give one, as in --size 20")
-    else:
-        check_integer("size", size)
-        source.limits.check("size", size, "the size asked for")
-    program = pipeline.program(source, method)
-    if method == "paper":
-        from gramsample import paper
+    from gramsample.listing.counts import Counting
 
-        result = paper.count(program, size, epsilon=epsilon, delta=delta, seed=seed, **overrides)
-    else:
-        from gramsample.engine.counting import count_words
+    counting, sizes = (
+        Counting(epsilon, delta, method, seed, jobs, overrides),
+        _sizes(source, size, min_size, max_size),
+    )
+    return counting.of_circuit(source) if isinstance(source, Circuit) else counting.of_grammar(source, sizes)
 
-        shortcuts = method == "auto"
-        result = count_words(
-            program, size, epsilon=epsilon, delta=delta, seed=seed, shortcuts=shortcuts, jobs=jobs
-        )
-    return replace(result, size=size)
+
+def _sizes(
+    source: Grammar | Circuit, size: int | None, min_size: int | None, max_size: int | None
+) -> SizeRange:
+    for name, value in ("size", size), ("min_size", min_size), ("max_size", max_size):
+        if value is not None and isinstance(source, Circuit):
+            raise OptionError(f"{name}={value!r} does not apply to a circuit; leave it out")
+    return SizeRange.of(size, min_size, max_size)
+
+
+def words(
+    source: Grammar | Circuit,
+    /,
+    *,
+    size: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    samples: int | None = None,
+    skip: int = 0,
+) -> "Listing":
+    """An iterator over the words of a grammar, or the models of a circuit: each once, and shortest first.
+
+    The order is fixed. In token unit each word has its plainest spelling. The iterator also has `write`.
+
+    Args:
+        size, min_size, max_size: Without an upper end, it goes on as long as there are words.
+        samples: The most words to give.
+        skip: The rank of the first word. If the source is proved unambiguous, it is reached at once, and
+            memory stays flat. Otherwise the words so far are kept, the skipped ones too.
+    """
+    from gramsample.listing.words import Listing
+
+    pipeline.check_source(source)
+    check_integer("skip", skip)
+    if samples is not None:
+        check_integer("samples", samples)
+    return Listing(source, _sizes(source, size, min_size, max_size), skip, samples)
 
 
 def parse(grammar: Grammar, text: str | os.PathLike[str] | BinaryIO, /) -> "Tree":

@@ -60,7 +60,7 @@ def least_ambiguous(grammar: Grammar, weights: Weights) -> Program:
     """A program for the same words, proved unambiguous if that is within reach."""
     cfg = language(grammar, weights).cfg.without_weightless()
     written = as_written(grammar, weights).program
-    if is_lalr(cfg):
+    if language(grammar, weights).unambiguous or is_lalr(cfg):
         return replace(written, unambiguous=True)
     from gramsample.grammar.flatten import flatten
 

@@ -22,7 +22,7 @@ _SHOWN = 200  # Characters of a failing input on the terminal. Its file has them
 
 def count(
     source: Any,
-    size: int | None = None,
+    size: str | None = None,
     epsilon: float = 0.1,
     delta: float = 0.05,
     seed: int | None = None,
@@ -33,21 +33,24 @@ def count(
     n_t: int | None = None,
     threshold: int | None = None,
 ) -> None:
-    """Count the distinct words of one size, or the models of a circuit.
+    """Count the distinct words of a size or a range, or the models of a circuit.
 
     Prints the count, and under it the guarantee: exact, proved or empirical.
 
     Examples:
       gramsample count examples/json.lark -n 41
+      gramsample count examples/json.lark -n 0..41
       gramsample count examples/arithmetic.lark -n 41 --method fpras --json
       gramsample count --format regex '\\[a-f]+@[0-9]*' -n 8
     """
-    result = gramsample.count(source, **_others(locals(), "as_json"))
+    others, sizes = _others(locals(), "as_json", "size"), options.sizes(size)
+    result = gramsample.count(source, **sizes, **others)
     # `str` refuses an int of many digits.
     value, low, high = (str(Decimal(number)) for number in (result.value, result.low, result.high))
     if as_json:
         log10 = round(result.log10, 6) if result.value else None
         record = {"size": result.size, "count": value, "low": low, "high": high, "log10": log10}
+        record |= sizes if "size" not in sizes else {}
         emit(json.dumps({**record, "guarantee": result.guarantee, "seed": result.seed}) + "\n")
     elif result.guarantee == "exact":
         emit(f"{value}\nexact\n")
@@ -70,6 +73,7 @@ def _others(values: dict[str, Any], *used: str) -> dict[str, Any]:
 def sample(
     source: Any,
     size: str | None = None,
+    sizes: str = "even",
     samples: int = 10,
     seed: int | None = None,
     distribution: str | None = None,
@@ -109,6 +113,31 @@ def sample(
     if check and not sampler.dropped:
         verb = "accepted" if invalid else "rejected"
         note(f"check: its own parser {verb} none of the texts (0.0% dropped)")
+
+
+def list_(
+    source: Any,
+    size: str | None = None,
+    samples: int | None = None,
+    skip: int = 0,
+    output: str = "lines",
+    out_dir: Path | None = None,
+) -> None:
+    """List the words of a grammar, or the models of a circuit, each once.
+
+    The shortest come first, in a fixed order.
+
+    Examples:
+      gramsample list --format regex '\\[ab]{1,3}'
+      gramsample list examples/json.lark -n 0..3
+      gramsample list examples/json.lark -n 41 --skip 1000000000 -k 5
+    """
+    listing = gramsample.words(source, **options.sizes(size), samples=samples, skip=skip)
+    if listing.is_endless and out_dir is not None:
+        raise GramsampleError(f"{out_dir}: there is no end to the words; bound them with --size or --samples")
+    if listing.is_endless:
+        note("there is no end to the words; --size or --samples would bound them")
+    listing.write(output=output, out_dir=out_dir)
 
 
 def parse(source: Any, files: list[Path], output: str = "pretty") -> None:

@@ -10,13 +10,13 @@ from typing import Annotated, Any, cast
 import typer
 
 import gramsample
-from gramsample.cli.commands import count, cover, fuzz, inspect, parse, sample, shrink
+from gramsample.cli.commands import count, cover, fuzz, inspect, list_, parse, sample, shrink
 from gramsample.cli.options import as_command
 from gramsample.cli.terminal import discard_output, emit, note
 
 app = typer.Typer(context_settings={"help_option_names": ["-h", "--help"]}, pretty_exceptions_enable=False)
-for _command in count, sample, parse, cover, inspect, fuzz, shrink:
-    app.command()(as_command(_command))
+for _command in count, sample, list_, parse, cover, inspect, fuzz, shrink:
+    app.command(_command.__name__.rstrip("_"))(as_command(_command))
 
 
 def _show_version(asked: bool) -> None:

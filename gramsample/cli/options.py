@@ -20,9 +20,12 @@ from gramsample.cli.terminal import writing_results
 _FLAGS = {
     "Words": {
         "--size -n N|A..B": "A size, or a range of sizes. (default: from the shortest word to 50 more)",
-        "count --size -n N": "The size. A circuit takes none.",
+        "count --size -n N|A..B": "A size, or a range of sizes. (default: all, if the words have an end)",
+        "list --size -n N|A..B": "A size, or a range of sizes. (default: all)",
+        "--sizes even|words": "In a range, {}: each size is equally likely, or each word is.",
         "cover --size -n MAX": "The largest size of a text. (default: what each production needs)",
         "--samples -k K": "How many to draw.",
+        "list --samples -k K": "The most to list. (default: all)",
         "--seed S": "Repeats a run. (default: chosen, and reported)",
         "inspect --seed S": "For the estimates and the search for ambiguity.",
         "--distinct": "Leave out repeats.",
@@ -52,6 +55,7 @@ _FLAGS = {
         "count --jobs J": "Threads to use. (default: up to 4)",
         "fuzz --jobs J": "Inputs to run at once. (default: the cores, up to 8)",
         "--skip I": "Begin with sample number I, to shard a run.",
+        "list --skip I": "Begin with word number I, counted from 0.",
         "--timeout SECONDS": "The time allowed for one input.",
     },
     "Output": {
@@ -136,7 +140,9 @@ def as_command(function: Callable[..., None]) -> Callable[..., None]:
     own = {each.name: (each.annotation, each.default) for each in signature(function).parameters.values()}
     parameters = []
     for name, (kind, default) in (own | {"source": (Path, Parameter.empty)} | _READING).items():
-        run.__annotations__[name] = described = Annotated[kind, _described(function.__name__, name)]
+        run.__annotations__[name] = described = Annotated[
+            kind, _described(function.__name__.rstrip("_"), name)
+        ]
         parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=described))
     vars(run)["__signature__"] = Signature(parameters)
     return run
@@ -161,6 +167,14 @@ def size_range(text: str | None) -> tuple[int | None, int | None]:
     if least is not None and most is not None and least > most:
         raise GramsampleError(f"--size {text}: the range is empty; did you mean {most}..{least}?")
     return least, most
+
+
+def sizes(text: str | None) -> dict[str, Any]:
+    """As the library's keywords."""
+    least, most = size_range(text)
+    if text is None or ".." not in text:
+        return {"size": least}
+    return {"min_size": least, "max_size": most}
 
 
 def assignments(flag: str, texts: Sequence[str] | None, *, numbers: bool = False) -> dict[str, list[str]]:

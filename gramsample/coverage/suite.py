@@ -13,10 +13,9 @@ import numpy as np
 
 from gramsample import pipeline, progress
 from gramsample.circuit.model import Circuit
-from gramsample.coverage.conflicts import never_reduced
 from gramsample.coverage.purdom import Purdom
-from gramsample.errors import EmptyError, OptionError, abridged
-from gramsample.inspection.productions import Names, obstacles
+from gramsample.errors import EmptyError, OptionError, abridged, warn
+from gramsample.inspection.productions import obstacles
 from gramsample.program.keys import Keys, derive
 from gramsample.program.words import Words
 from gramsample.sampling.loop import Loop
@@ -24,6 +23,7 @@ from gramsample.sampling.natural.spellings import LetterSpellings
 from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import checking_parser
 from gramsample.text.model import Grammar
+from gramsample.text.names import Names
 from gramsample.text.style import ROUGH, STYLES, Style, Vocabulary
 from gramsample.trees.building import TreeBuilder
 from gramsample.trees.parsing import parser_of
@@ -108,14 +108,14 @@ class _SuiteSearch:
         plain = Vocabulary([*enumerate(LetterSpellings(grammar, language, (), words=True).usual)])
         self._styles = Style(STYLES.index(style), None if style == "rough" else plain), Style(ROUGH)
         self._check_size()
+        if doubt := language.doubt(most or self._shortest.length[language.cfg.start] + _ROOM):
+            warn(f"{grammar.name}: {doubt.cause}; {doubt.remedy}")
         # The parser knows nothing of the productions that stand for a rule's pool.
         self.lalr = own is not None and own.algorithm == "lalr" and grammar.unpooled is None
         self._rejection = own.rejection if own and (own.algorithm == "lalr" or check) else None
         self.entries: dict[str, _Text] = {}
         self.reached: set[int] = set()
         self.reasons = obstacles(grammar, self._shortest)
-        if own and self.lalr:
-            self.reasons = never_reduced(grammar, own.lookaheads()) | self.reasons
         self._rules = self._rules_by_goal()
         wanted = [rule for rules in self._rules.values() for rule in rules]
         self._purdom = Purdom(builder, wanted, derive(seed, "trees"))

@@ -1,6 +1,7 @@
 """The number of derivations of a node, in whole numbers: its words, if the program is unambiguous."""
 
 import math
+from collections.abc import Sequence
 from operator import mul
 
 import numpy as np
@@ -46,13 +47,18 @@ def rounding_bounds(table: Table, root: Node) -> Estimate:
 
 
 def derivations(layout: Layout, root: Node) -> int:
+    return derivations_of(layout, [root[0]])[root[0]][root[1] - int(layout.low[root[0]])]
+
+
+def derivations_of(layout: Layout, wanted: Sequence[int]) -> list[list[int]]:
+    """For each of the wanted symbols, by its number, the derivations at each length from its least."""
     program = layout.program
     rules = program.rules.by_symbol()
     low: list[int] = layout.low.tolist()
     high: list[int] = layout.high.tolist()
     values = [[members] for members in program.members] + [[] for _ in rules[len(program.members) :]]
     # Values are dropped once every parent is done; a long chain would otherwise take quadratic memory.
-    parts = np.concatenate([program.rules.left, program.rules.right[program.rules.right != UNIT], [root[0]]])
+    parts = np.concatenate([program.rules.left, program.rules.right[program.rules.right != UNIT], wanted])
     parents = np.bincount(parts, minlength=len(rules)).tolist()
     nodes = layout.nodes(layout.in_order(layout.symbols >= len(program.members)))
     with progress.task("Counting") as update:
@@ -76,4 +82,4 @@ def derivations(layout: Layout, root: Node) -> int:
                         values[part] = []
             if not done % 256:
                 update(done / len(nodes))
-    return values[root[0]][root[1] - low[root[0]]]
+    return values

@@ -3,17 +3,16 @@
 A small node recurs many times in each word, so any error in it would be multiplied.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from itertools import chain
 
 import numpy as np
 
+from gramsample.engine.children import Children, Word
 from gramsample.engine.layout import Node
 from gramsample.engine.pools import Pool
 from gramsample.engine.table import Table
-from gramsample.program.model import UNIT
 
-Word = tuple[int, ...]
 Listing = list[Word] | None
 """None for a node with too many words."""
 
@@ -23,12 +22,10 @@ _EFFORT = 1000  # The work allowed in all, in letters copied, as a multiple of t
 
 class Lister:
     def __init__(self, table: Table, weights: Sequence[float], most_words: int) -> None:
-        self._layout = layout = table.layout
-        self._has_words = np.isfinite(table.logs())
+        self._layout, self._children = table.layout, Children(table)
         self._log_weights = np.log2(weights)
         self._most_words = most_words
         self._effort = _EFFORT * most_words
-        self._low, self._high, self._base = layout.low.tolist(), layout.high.tolist(), layout.base.tolist()
         self._known: dict[Node, Listing] = {(letter, 1): [(letter,)] for letter in range(len(weights))}
         self.pools: dict[int, Pool] = {}
         """By index, the listed nodes whose children overlap. The table is exact at the others."""
@@ -47,17 +44,17 @@ class Lister:
         """Yields each part that must be listed first."""
         found: dict[Word, None] = {}
         derived = 0
-        for parts in self._children(node):
+        for parts in self._children.of(node):
             sides: list[list[Word]] = [[()], [()]]
             for side, part in enumerate(parts):
-                if part not in self._known and self._effort > 0:
+                if part not in self._known and self._effort > self._children.splits:
                     yield part
                 listing = self._known.get(part)
                 if listing is None:
                     return None
                 sides[side] = listing
             count = len(sides[0]) * len(sides[1])
-            if count > self._most_words or self._effort <= 0:
+            if count > self._most_words or self._effort <= self._children.splits:
                 return None
             self._effort -= (count + 1) * (node[1] + _EFFORT_A_WORD)
             derived += count
@@ -70,21 +67,6 @@ class Lister:
         if derived > len(found):
             self.pools[self._layout.index(node)] = self._pool(list(found))
         return list(found)
-
-    def _children(self, node: Node) -> Iterator[tuple[Node, ...]]:
-        symbol, length = node
-        rules, low, high, base = self._layout.program.rules, self._low, self._high, self._base
-        span = slice(rules.first[symbol], rules.first[symbol + 1])
-        for left, right in zip(rules.left[span].tolist(), rules.right[span].tolist(), strict=True):
-            if right == UNIT:
-                if low[left] <= length <= high[left] and self._has_words[base[left] + length]:
-                    yield ((left, length),)
-                continue
-            splits = range(max(low[left], length - high[right]), min(high[left], length - low[right]) + 1)
-            self._effort -= len(splits)
-            for split in splits:
-                if self._has_words[base[left] + split] and self._has_words[base[right] + length - split]:
-                    yield (left, split), (right, length - split)
 
     def _pool(self, words: list[Word]) -> Pool:
         letters = np.fromiter(chain.from_iterable(words), np.int32)

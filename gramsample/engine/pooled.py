@@ -93,14 +93,16 @@ class PooledWords:
     def epoch_end(self, sample: int) -> int:
         return epoch_of(sample).stop
 
-    def fill(self, sample: int, words: Words, keys: Keys, oracle: Oracle) -> None:
-        """Fill in blank words for samples of the same epoch as this one."""
+    def table(self, sample: int, oracle: Oracle) -> Table:
+        """With the pools of a sample's epoch."""
         epoch = epoch_of(sample)
         with self._lock:
             if epoch.start and epoch != self._latest[0]:
                 self._latest = (epoch, self._run(epoch, oracle))
-            table = self._latest[1] if epoch.start else self._first
-        draw_words(table, oracle, words, keys)
+            return self._latest[1] if epoch.start else self._first
+
+    def refresh(self, table: Table, words: Words, keys: Keys) -> None:
+        """For words that were drawn from that table."""
         long_moves = np.full(len(keys), round(self._tuning.refresh * _LONG_MOVES_A_SWEEP))
         Mover(table, self._marked, _LONG_REACH).run(self._start, words, mixed(keys, 2), long_moves)
         moves = np.ceil(words.sizes() * self._moves_a_letter).astype(np.int64)

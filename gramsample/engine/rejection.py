@@ -75,7 +75,11 @@ def draw_words(table: Table, oracle: Oracle | None, words: Words, keys: Keys) ->
     program = table.layout.program
     budget = program.limits.trials
     if program.start is not None and not Walker(table, oracle).draw(program.start, words, keys, budget):
-        raise LimitError(
-            f"one sample was rejected {budget:,} times, which is the limit trials={budget:,}; "
-            f"use --method fpras, or raise it with --limit trials={4 * budget}"
-        )
+        raise too_many_rejections(budget)
+
+
+def too_many_rejections(budget: int) -> LimitError:
+    return LimitError(
+        f"one sample was rejected {budget:,} times, which is the limit trials={budget:,}; "
+        f"use --method fpras, or raise it with --limit trials={4 * budget}"
+    )

@@ -28,7 +28,7 @@ class Count:
     guarantee: Guarantee
     seed: int
     size: int | None = field(default=None, compare=False)
-    """The size that was counted; for a circuit, the variables that a model shows."""
+    """The size that was counted, or None for a range; for a circuit, the variables that a model shows."""
 
     @property
     def log10(self) -> float:

@@ -19,6 +19,8 @@ class SizeRange:
 
     least: int = 0
     most: int | None = None
+    by_words: bool = False
+    """Whether a size is drawn in proportion to its words, and not evenly."""
 
     @classmethod
     def of(cls, size: int | None, min_size: int | None, max_size: int | None) -> "SizeRange":
@@ -41,6 +43,13 @@ class SizeRange:
         most = max(self.least, shortest) + DEFAULT_WIDTH if self.most is None else self.most
         longest = int(program.longest[program.start])
         return most if longest == UNBOUNDED else min(most, longest)
+
+    def last(self, program: Program) -> int | None:
+        """The largest size that may have words, with no default width; None if there is no end to them."""
+        longest = 0 if program.start is None else int(program.longest[program.start])
+        if longest == UNBOUNDED:
+            return self.most
+        return longest if self.most is None else min(self.most, longest)
 
     def with_words(self, table: Table) -> NDArray[np.int64]:
         """The sizes in the range, given a table filled up to `top`. It is an error if there are none."""

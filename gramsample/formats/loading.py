@@ -175,6 +175,7 @@ def _options(format: str, given: Mapping[str, Any]) -> Options:
         raise OptionError(f"project={project!r} must list variables, as in [1, 2, 57] or '1..40,57'")
     return Options(
         start=start,
+        unit=given.get("unit"),
         parser=given.get("parser"),
         lexer=given.get("lexer"),
         indent=bool(given.get("indent")),

@@ -1,13 +1,16 @@
 """The frontend of the formats without a lexer: terminals just follow one another, each matched on its own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gramsample.automata.dfa import Automaton
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.text.lexer import Lexer, Outline, Slot, Sources
 from gramsample.text.model import Frontend, Grammar
+from gramsample.text.readings.atoms import NOTHING
+from gramsample.text.readings.matches import Matches
 from gramsample.text.tokeniser import NEVER, Letters, PatternTokeniser, Step, Tokeniser
 
 
@@ -26,7 +29,7 @@ class PlainFrontend(Frontend):
         return self.tokenisers(grammar, letters)
 
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> Lexer:
-        return _NoLexer([grammar.terminals[name].pattern for name in letters], library)
+        return _NoLexer({name: grammar.terminals[name].pattern for name in letters}, library)
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ class _Separating(Tokeniser):
 
 
 class _FreeSlot(Slot):
-    def __init__(self, pattern: Pattern | None, library: Library) -> None:
+    def __init__(self, name: str, pattern: Pattern | None, library: Library) -> None:
+        self._name = name
         self.sources = [] if pattern is None else [pattern]
         self._library = library
 
@@ -58,17 +62,33 @@ class _FreeSlot(Slot):
         matched = map(self._library.matched, self.sources)
         return all(texts.compiled.fullmatch(text[begin:end]) for texts in matched)
 
+    def settles(self, text: str, begin: int) -> bool:
+        return True
+
+    def reading(self, matches: Matches) -> Automaton:
+        return matches.own(self._name) if self.sources else NOTHING
+
+    def ignorable(self, matches: Matches) -> Mapping[str, Automaton]:
+        return {}
+
 
 class _NoLexer(Lexer):
-    def __init__(self, patterns: Sequence[Pattern | None], library: Library) -> None:
-        self._slots = [_FreeSlot(pattern, library) for pattern in patterns]
-        self._last = _FreeSlot(None, library)
+    def __init__(self, patterns: Mapping[str, Pattern | None], library: Library) -> None:
+        self._patterns = {name: pattern for name, pattern in patterns.items() if pattern}
+        self._slots = [_FreeSlot(name, pattern, library) for name, pattern in patterns.items()]
+        self._last = _FreeSlot("", None, library)
 
     def slots(self, word: Sequence[int], key: int) -> Sequence[Slot]:
         return [*(self._slots[letter] for letter in word), self._last]
 
     def homes(self, letter: int) -> Iterable[Slot]:
         return [self._slots[letter]]
+
+    def slots_in(self, context: int, letter: int) -> Sequence[Slot]:
+        return [self._slots[letter] if letter >= 0 else self._last]
+
+    def patterns(self) -> Mapping[str, Pattern]:
+        return self._patterns
 
     def outline(self) -> Outline:
         return Outline([Sources(slot.sources) for slot in self._slots], [])

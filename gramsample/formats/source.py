@@ -22,9 +22,10 @@ class Source:
 
 @dataclass(frozen=True)
 class Options:
-    """The options that a reader acts on. Unit and alphabet are applied to its result."""
+    """The options that a reader acts on. The unit and the alphabet are applied to its result."""
 
     start: str | None = None
+    unit: str | None = None
     parser: str | None = None
     lexer: str | None = None
     indent: bool = False

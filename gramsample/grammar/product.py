@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from typing import Generic, NamedTuple, TypeVar
 
-from gramsample.grammar.cfg import Rule
+from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.limits import Limits, Spend
 
 State = TypeVar("State")
@@ -40,7 +40,12 @@ class Acceptor(ABC, Generic[State]):
     def passing(self, rule: int, position: int, before: State, exit: State) -> State | None:
         """The state after the symbol at a position, given the state in which that symbol ended."""
 
-    def opening(self, rule: int, state: State) -> State:
+    def opening(self, rule: int, state: State) -> State | None:
+        """The state in which a rule's body begins; None if the rule cannot be used."""
+        return state
+
+    def closing(self, state: State) -> State:
+        """The state in which a symbol ends, given the one in which its body does."""
         return state
 
     def accepts(self, state: State) -> bool:
@@ -97,12 +102,24 @@ class Product(Generic[State]):
             for item in sorted(finished, key=itemgetter(0)):
                 self._write(number, *item)
 
+    def cfg(self, given: Cfg) -> Cfg:
+        """Over the letters of the grammar whose rules were given, with a new start above the roots."""
+        names, numbers = list(given.names[: len(given.letters)]), []
+        for symbol, _, _ in self.copies:
+            numbers.append(symbol if symbol < len(given.letters) else len(names))
+            if symbol >= len(given.letters):
+                names.append(given.names[symbol])
+        rules = [Rule(len(names), (numbers[root],)) for root in self.roots]
+        for head, body, source in self.rules:
+            rules.append(Rule(numbers[head], tuple([numbers[each] for each in body]), source))
+        return Cfg(given.letters, (*names, given.names[given.start]), tuple(rules), len(names))
+
     def _explore(self) -> None:
         for item in self._pending:
             index, origin, position, state = item
             head, body, _ = self._given[index]
             if position == len(body):
-                ends = self._exits[head, origin]
+                ends, state = self._exits[head, origin], self._acceptor.closing(state)
                 for waiting in () if state in ends else self._waiting[head, origin]:
                     self._advance(*waiting, Copy(head, origin, state), state)
                 ends.setdefault(state, []).append(item)
@@ -116,7 +133,8 @@ class Product(Generic[State]):
         if (symbol, state) not in self._exits:
             self._exits[symbol, state] = {end: [] for end in self._acceptor.exits(symbol, state)}
             for index in self._rules_of[symbol]:
-                self._arrive((index, state, 0, self._acceptor.opening(index, state)))
+                if (opening := self._acceptor.opening(index, state)) is not None:
+                    self._arrive((index, state, 0, opening))
         return self._exits[symbol, state]
 
     def _advance(

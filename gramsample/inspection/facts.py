@@ -1,6 +1,7 @@
 """All that `inspect` finds out about a grammar or a circuit, in the shape of its JSON."""
 
 import math
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +13,20 @@ from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import DEFAULT_WIDTH
 from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
-from gramsample.errors import OptionError
+from gramsample.errors import OptionError, SourceError
 from gramsample.inspection.counts import Record, quick_count, rows_of
 from gramsample.inspection.plot import check_plot, save_plot
-from gramsample.inspection.productions import Names, obstacles
+from gramsample.inspection.productions import obstacles
 from gramsample.inspection.report import circuit_report, grammar_report
 from gramsample.inspection.search import LONGEST, Search, ambiguous_word, proved_unambiguous
 from gramsample.inspection.witness import witness_of
+from gramsample.listing.checks import check_spelled
 from gramsample.program.keys import derive
 from gramsample.program.model import UNBOUNDED
 from gramsample.program.words import Words
 from gramsample.text.model import Grammar
+from gramsample.text.names import Names
+from gramsample.trees.conflicts import has_conflicts, lost_word
 from gramsample.trees.earley import Earley
 
 _STEPS = 30_000_000
@@ -61,12 +65,16 @@ def grammar_facts(grammar: Grammar, seed: int) -> tuple[Record, list[Record], Se
     shortest = parser.shortest.length.get(cfg.start)
     longest = shortest if program.start is None else int(program.longest[program.start])
     longest = None if longest == UNBOUNDED else longest
-    proof = "it has no LALR(1) conflict" if proved_unambiguous(parser.shortest) else None
+    conflicts = has_conflicts(grammar)
+    proof = "its LALR parser reads each word in one way" if conflicts and language.unambiguous else None
+    if not proof and (language.unambiguous or proved_unambiguous(parser.shortest)):
+        proof = "it has no LALR(1) conflict"
     rows, top, search, witness = [], None, Search(), None
     if shortest is not None and shortest <= LONGEST:
         width = min(DEFAULT_WIDTH, math.isqrt(_STEPS // sum(len(rule.body) + 1 for rule in cfg.rules)))
         top = shortest + width if longest is None else min(shortest + width, longest)
         rows = rows_of(grammar, cfg, shortest, top - shortest, proof is not None, seed)
+        rows = _sure_rows(grammar, rows)
         once = all(row.get("guarantee") == "exact" and row["count"] == row["derivations"] for row in rows)
         if not proof and top == longest and once:
             proof = "it has as many words as derivations"
@@ -92,7 +100,24 @@ def grammar_facts(grammar: Grammar, seed: int) -> tuple[Record, list[Record], Se
         "ambiguity": {"status": status, "proof": proof, "words_tried": search.tried, "witness": witness},
         "seed": seed,
     }
+    if conflicts:
+        lost = lost_word(grammar)
+        facts["lost_word"] = lost and asdict(lost)
     return facts, rows, search
+
+
+def _sure_rows(grammar: Grammar, rows: list[Record]) -> list[Record]:
+    """Without the counts that `count` would refuse."""
+    language = pipeline.language(grammar, ())
+    doubted = [language.doubt(row["size"]) is not None for row in rows]
+    try:
+        check_spelled(grammar, rows[0]["size"], rows[-1]["size"], 0)
+    except SourceError:
+        doubted = [True] * len(rows)
+    return [
+        {"size": row["size"], "derivations": row["derivations"]} if is_doubted else row
+        for row, is_doubted in zip(rows, doubted, strict=True)
+    ]
 
 
 def _circuit_facts(circuit: Circuit, seed: int) -> Record:

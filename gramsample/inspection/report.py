@@ -27,6 +27,8 @@ def grammar_report(name: str, facts: Record, rows: list[Record], largest_tried: 
         yield f"{_MARGIN}... --json lists them all"
     yield _field("Sizes", _sizes(facts))
     yield from _ambiguity(facts["ambiguity"], largest_tried)
+    if "lost_word" in facts:
+        yield from _conflicts(facts["lost_word"])
     if rows:
         yield ""
         yield from _table([row for row in rows if row["size"] in spread(facts["sizes"])], facts["seed"])
@@ -74,6 +76,17 @@ def _ambiguity(ambiguity: Record, largest: int) -> Iterator[str]:
         tried = ambiguity["words_tried"]
         where = f"in {_counted(tried, 'word')} of up to size {largest}" if tried else "(no word was tried)"
         yield _field("Ambiguity", f"not seen {where}, and not proved absent")
+
+
+def _conflicts(lost: Record | None) -> Iterator[str]:
+    if lost is None:
+        yield _field("Conflicts", "Lark resolves some, and no word was found that they cost")
+        return
+    which = "the shortest is" if lost["is_shortest"] else "the shortest found is"
+    yield _field(
+        "Conflicts", f"they cost words; {which} {lost['text']!r} ({_counted(lost['size'], 'token')})"
+    )
+    yield _field("", lost["conflict"])
 
 
 def _table(rows: list[Record], seed: int) -> Iterator[str]:

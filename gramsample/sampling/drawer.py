@@ -21,6 +21,7 @@ from gramsample.sampling.steering import Steering
 from gramsample.sampling.uniform import UniformWords
 from gramsample.sampling.weighted import exactly_weighted
 from gramsample.text.model import Grammar
+from gramsample.text.readings.matches import Doubt
 from gramsample.text.speller import Language, Token, text_of
 from gramsample.text.style import COMPACT, COVERING, MIXED, STYLES, TIDY, Style, Vocabulary
 
@@ -66,10 +67,11 @@ class Drawer:
         try:
             self.words = _word_source(request)
         except EmptyError as error:
-            cause = "it has no model to sample" if isinstance(source, Circuit) else error
+            cause = "it has no model to sample" if isinstance(source, Circuit) else f"{error}{_lost(source)}"
             raise EmptyError(f"{source.name}: {cause}") from None
         self.near_misses: NearMisses | None = None
         self._rewriter: Rewriter | None = None
+        self._doubt: Doubt | None = None
         self._spell: Callable[[Words, Keys], list[Any]]
         if isinstance(source, Circuit):
             circuit = pipeline.circuit_program(source)
@@ -80,6 +82,9 @@ class Drawer:
         self.style = _style(source, self.language, steering, self.words)
         self._rewriter = Rewriter(source, steering.hooks) if steering.hooks else None
         self.sizes = range(request.sizes.least, max(request.sizes.most or 0, int(self.words.sizes[-1])) + 1)
+        self._doubt = self.language.doubt(self.sizes[-1])
+        if self._doubt:
+            warn(f"{source.name}: {self._doubt.cause}; {self._doubt.remedy}")
         if source.probabilities and steering.distribution != "natural":
             warn(f"{source.name}: its probabilities are ignored; to follow them, use --distribution natural")
         if request.invalid:
@@ -96,7 +101,7 @@ class Drawer:
 
     @property
     def guarantee(self) -> str | None:
-        return None if self.request.invalid or self._rewriter else self.words.guarantee
+        return None if self.request.invalid or self._rewriter or self._doubt else self.words.guarantee
 
     def warn_of_long_productions(self) -> None:
         """`cover` is expected to reach them all."""
@@ -174,13 +179,19 @@ class Drawer:
             return f"no near miss could be proved invalid in {_ATTEMPTS:,} tries; {self.near_misses.remedy}"
         if drops.count:
             return (
-                f"its own parser rejected {_ATTEMPTS:,} words in a row, such as {drops.example}; look for "
-                "a conflict in the grammar, or try another --parser, --lexer or size"
+                f"its own parser rejected {_ATTEMPTS:,} words in a row, such as {drops.example}; look at "
+                "its postlexer, its callbacks and any --token, or try another --parser, --lexer or size"
             )
         return (
             f"{_ATTEMPTS:,} words in a row had no text that lexes back to them; look for terminals that "
             "hide one another or lack a separator, or try another --lexer, --alphabet or size"
         )
+
+
+def _lost(grammar: Grammar) -> str:
+    from gramsample.trees.conflicts import lost_word
+
+    return f"\n{lost}" if (lost := lost_word(grammar)) else ""
 
 
 def _style(grammar: Grammar, language: Language, steering: Steering, words: WordSource) -> Style:
@@ -203,7 +214,8 @@ def _word_source(request: Request) -> WordSource:
         weights = [float(members) for members in program.members]
     else:
         source.limits.check("size", sizes.least, "the size asked for")
-        cfg = pipeline.language(source, steering.weights).cfg.without_weightless()
+        language = pipeline.language(source, steering.weights)
+        cfg = language.cfg.without_weightless()
         if steering.distribution == "cover":
             from gramsample.sampling.cover.words import CoverWords
 
@@ -213,7 +225,7 @@ def _word_source(request: Request) -> WordSource:
 
             return natural_words(source, replace(steering, hooks=None), sizes)
         if any(weight != 1 for weight in cfg.weights.values()):
-            return exactly_weighted(source, cfg, sizes, request.method)
+            return exactly_weighted(source, cfg, language.unambiguous, sizes, request.method)
         program, weights = pipeline.program(source, request.method, steering.weights), cfg.letter_weights()
     if request.method == "paper":
         from gramsample.paper.sampler import PaperWords

@@ -58,6 +58,11 @@ class Request:
                 raise OptionError(f"{self.source.name}: {option} does not apply to a circuit; leave it out")
         else:
             self._check_for(self.source)
+        if self.sizes.by_words and (distribution != "uniform" or self.method == "paper"):
+            other = "method='paper'" if distribution == "uniform" else f"distribution={distribution!r}"
+            raise OptionError(
+                f"sizes='words' makes all words equally likely, and {other} does not; leave one out"
+            )
         if self.method == "paper" and steering.weights:
             raise OptionError("the paper's algorithm has no weights; leave them out, or use --method auto")
         if self.method != "auto" and distribution != "uniform":

@@ -4,12 +4,13 @@ import hashlib
 import os
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from gramsample import progress
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import OptionError, check_integer, warn
+from gramsample.errors import OptionError, check_choice, check_integer, warn
 from gramsample.formats.inputs import Inputs
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.drawer import Drawer
@@ -42,6 +43,7 @@ class Sampler:
     Args:
         size, min_size, max_size: A size that has words is picked uniformly from the range, and then a
             word of that size. Without an upper end, the range is 50 long. A circuit takes no size.
+        sizes: `even` is as above. With `words`, all the words in the range are equally likely.
         seed: By default one is chosen; see the attribute `seed`.
         epsilon: Where the guarantee is `empirical`, a smaller value gives larger pools.
         method: As for `count`.
@@ -70,6 +72,7 @@ class Sampler:
         size: int | None = None,
         min_size: int | None = None,
         max_size: int | None = None,
+        sizes: str = "even",
         seed: int | None = None,
         epsilon: float = 0.1,
         method: str = "auto",
@@ -98,9 +101,10 @@ class Sampler:
             style=style,
             hooks=hooks,
         )
+        check_choice("sizes", sizes, ("even", "words"))
         self._request = Request(
             in_natural_unit(source, steering),
-            SizeRange.of(size, min_size, max_size),
+            replace(SizeRange.of(size, min_size, max_size), by_words=sizes == "words"),
             chosen_seed(seed),
             epsilon=epsilon,
             method=method,
@@ -242,7 +246,7 @@ class Sampler:
             verb = "accepted" if self._request.invalid else "rejected"
             warn(
                 f"{source.name}: its own parser {verb} {self.dropped:,} of {total:,} texts "
-                f"({self.dropped / total:.1%}), such as {self._drops.example}; this often reveals a conflict"
+                f"({self.dropped / total:.1%}), such as {self._drops.example}"
             )
 
 

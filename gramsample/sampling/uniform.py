@@ -16,6 +16,7 @@ from gramsample.engine.layout import layout_of
 from gramsample.engine.listing import Lister
 from gramsample.engine.plan import DEFAULT_TUNING, Tuning
 from gramsample.engine.pools import listed_table
+from gramsample.engine.ranges import draw_from_range
 from gramsample.engine.rejection import draw_words, yields_enough
 from gramsample.engine.result import Guarantee
 from gramsample.engine.sizes import SizeRange
@@ -47,7 +48,7 @@ class UniformWords:
         tuning: Tuning = DEFAULT_TUNING,
     ) -> None:
         self._table = table = Table(layout_of(program, sizes.top(program)), weights).fill()
-        self.sizes = sizes.with_words(table)
+        self.sizes, self._by_words = sizes.with_words(table), sizes.by_words
         self.guarantee: Guarantee = "exact"
         self._pooled: PooledWords | None = None
         self._local = threading.local()
@@ -80,11 +81,15 @@ class UniformWords:
 
     def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
         """A size for each of `size_keys` and a word for each of `keys`, all in the epoch of this sample."""
-        words = Words.blank(self.sizes[size_keys % np.uint64(len(self.sizes))])
-        if self._pooled:
-            self._pooled.fill(sample, words, keys, self._oracle())
+        oracle = None if self.guarantee == "exact" else self._oracle()
+        table = self._pooled.table(sample, self._oracle()) if self._pooled else self._table
+        if self._by_words:
+            words = draw_from_range(table, oracle, self.sizes, keys)
         else:
-            draw_words(self._table, None if self.guarantee == "exact" else self._oracle(), words, keys)
+            words = Words.blank(self.sizes[size_keys % np.uint64(len(self.sizes))])
+            draw_words(table, oracle, words, keys)
+        if self._pooled:
+            self._pooled.refresh(table, words, keys)
         return words
 
     def _oracle(self) -> Oracle:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gramsample.engine.layout import layout_of
+from gramsample.engine.ranges import draw_from_range
 from gramsample.engine.rejection import draw_words
 from gramsample.engine.sizes import SizeRange
 from gramsample.engine.table import Table
@@ -28,22 +29,26 @@ class WeightedWords:
 
     def __init__(self, program: Program, weights: Sequence[float], factors: Floats, sizes: SizeRange) -> None:
         self._table = Table(layout_of(program, sizes.top(program)), weights, factors).fill()
-        self.sizes = sizes.with_words(self._table)
+        self.sizes, self._by_words = sizes.with_words(self._table), sizes.by_words
 
     def epoch_end(self, sample: int) -> None:
         return None
 
     def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
+        if self._by_words:
+            return draw_from_range(self._table, None, self.sizes, keys)
         words = Words.blank(self.sizes[size_keys % np.uint64(len(self.sizes))])
         draw_words(self._table, None, words, keys)
         return words
 
 
-def exactly_weighted(grammar: Grammar, cfg: Cfg, sizes: SizeRange, method: str) -> WeightedWords:
+def exactly_weighted(
+    grammar: Grammar, cfg: Cfg, unambiguous: bool, sizes: SizeRange, method: str
+) -> WeightedWords:
     """A word's weight is that of its one derivation. With several, it would have none."""
     if method != "auto":
         raise OptionError(f"method={method!r} takes no weights for rules; leave it out")
-    if not is_lalr(cfg):
+    if not (unambiguous or is_lalr(cfg)):
         raise OptionError(
             f"{grammar.name}: it is not proved unambiguous as written, so a word has no one count of a "
             "rule's uses; a weight for a rule, other than 0, needs --distribution natural"

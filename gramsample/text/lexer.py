@@ -8,17 +8,19 @@ sources and keeps those that the slot confirms. Sources may therefore offer too 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.automata.dfa import Dfa
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Automaton, Dfa
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Source
 from gramsample.program.words import Words
+from gramsample.text.readings.matches import Matches
 
 
 class Slot(ABC):
@@ -41,6 +43,22 @@ class Slot(ABC):
     @abstractmethod
     def reads(self, text: str, begin: int, end: int) -> bool:
         """Whether the lexer then reads exactly this token, and is left as the next slot expects."""
+
+    @abstractmethod
+    def settles(self, text: str, begin: int) -> bool:
+        """Whether what the lexer finds at `begin` is the same with any text around. False proves nothing."""
+
+    @abstractmethod
+    def reading(self, matches: Matches) -> Automaton:
+        """The same as `reads`, as an automaton. It raises SourceError if there is none."""
+
+    @abstractmethod
+    def ignorable(self, matches: Matches) -> Mapping[str, Automaton]:
+        """The reading of each terminal that may stand in the gap."""
+
+    @property
+    def relaxed(self) -> "Slot":
+        return self.fallback.relaxed if self.fallback else self
 
     def narrowed(self, offered: Dfa) -> Dfa:
         """Optional: the likelier texts among those offered. It is asked for if most of them are refused."""
@@ -81,8 +99,6 @@ class Lexer(ABC):
 
     looks_behind: bool = False
     """Whether a slot's answers may depend on the text before `begin`."""
-    greedy: bool = False
-    """Whether a letter has one source and the same fillers in all slots, and is read as its longest text."""
 
     @abstractmethod
     def slots(self, word: Sequence[int], key: int) -> Sequence[Slot] | None:
@@ -95,6 +111,25 @@ class Lexer(ABC):
     @abstractmethod
     def homes(self, letter: int) -> Iterable[Slot]:
         """The slots that may hold a letter, likeliest first. It is left out if none reads any text."""
+
+    def context(self, state: int) -> int:
+        """A number for all that the lexer learns from a state of the parser's table."""
+        return 0
+
+    @abstractmethod
+    def slots_in(self, context: int, letter: int) -> Sequence[Slot]:
+        """The least demanding slots that may hold a letter there, or -1 for the last gap.
+
+        There are none for a letter that the parser does not take there.
+        """
+
+    def patterns(self) -> Mapping[str, Pattern]:
+        """Those whose `Matches` the slots need for their readings."""
+        return {}
+
+    def character_sets(self) -> Iterable[CharSet]:
+        """Any others that the readings must tell apart."""
+        return ()
 
     def outline(self) -> Outline | None:
         """Optional, and only for speed. It is asked for when the first word is spelled."""

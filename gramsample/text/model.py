@@ -14,9 +14,10 @@ from gramsample.automata.charset import UNICODE, CharSet
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.grammar.cfg import Cfg, Letter, Rule
+from gramsample.grammar.lr_table import LrTable
 from gramsample.limits import Limits
-from gramsample.text.characters.atoms import Matches, Readings
 from gramsample.text.lexer import Lexer
+from gramsample.text.readings.matches import Doubt
 from gramsample.text.tokeniser import Letters, Shift, Tokeniser
 
 Unit = Literal["token", "char"]
@@ -86,8 +87,8 @@ class OwnParser(ABC):
         """
 
     @abstractmethod
-    def lookaheads(self) -> dict[Production, set[str]]:
-        """For each production of an LALR parser, the terminals before which some state reduces it."""
+    def table(self) -> LrTable | None:
+        """That of an LALR parser."""
 
 
 class Frontend(ABC):
@@ -110,6 +111,10 @@ class Frontend(ABC):
     def tokenisers(self, grammar: "Grammar", letters: Letters) -> Sequence[Tokeniser]:
         """The lexer, for the parser. A text's tree comes from the first of these that gives one."""
 
+    def part_tokenisers(self, grammar: "Grammar", letters: Letters) -> Sequence[Tokeniser]:
+        """The same for the text of a rule, cut out of its surroundings."""
+        return self.tokenisers(grammar, letters)
+
     def lenient_tokenisers(self, grammar: "Grammar", letters: Letters) -> Sequence[Tokeniser]:
         """Together these miss no way in which any parser of the grammar might read a text."""
         return self.tokenisers(grammar, letters)[-1:]
@@ -124,20 +129,15 @@ class Frontend(ABC):
         """A cause that is peculiar to the format, if its lexer never yields the terminal."""
         return None
 
+    def doubts(self, grammar: "Grammar") -> list[Doubt]:
+        """What keeps the lexer's model from being exact in the grammar's unit."""
+        return []
+
     # Char unit.
 
     competing = False
     """Whether the lexer picks one terminal at each place, without asking the parser to try others."""
-    matches_in_context = True
-    matches_alone = False
-    """Which of the two kinds of `Matches` it needs."""
     fusing_remedy = "ignore a separator"
-
-    def readings(
-        self, grammar: "Grammar", used: Sequence[str], matches: Matches
-    ) -> tuple[Readings, list[str]]:
-        """Where the lexer finds each terminal, and the terminals for which that depends on the parser."""
-        return matches.in_context, []
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -187,8 +187,32 @@ class Grammar:
         )
         return Cfg((Letter(),) * len(letters), names, rules, number[self.start])
 
+    def used_terminals(self) -> list[str]:
+        used = {symbol for production in self.productions for symbol in production.body}
+        return [name for name in self.terminals if name in used]
+
+    def table(self) -> LrTable | None:
+        """If there is one, the words are those that it accepts."""
+        return self.frontend.own_parser.table() if self.frontend.own_parser else None
+
+    def parser_names(self, names: Iterable[str]) -> list[str | None]:
+        """The terminals as the parser knows them; None for the gap in a text of a pool."""
+        terminals = map(self.terminals.__getitem__, names)
+        return [each.lexed_as or (each.name if each.gap is None else None) for each in terminals]
+
     def lexed_as(self, names: Iterable[str]) -> list[str]:
         return [self.terminals[name].lexed_as or name for name in names]
+
+    def misfits(self) -> dict[str, list[str]]:
+        """For some terminals, the texts of their pools that their patterns, if any, do not match."""
+        library, found = self.library(), {}
+        for name, pool in self.tokens.items():
+            pattern = self.terminals[name].pattern
+            matched = pattern and library.matched(pattern)
+            found[name] = [
+                text for text in dict.fromkeys(pool) if not (matched and matched.automaton.accepts(text))
+            ]
+        return {name: texts for name, texts in found.items() if texts}
 
     def given_pools(self) -> dict[str, tuple[str, ...]]:
         """The option `token`, as the user gave it."""

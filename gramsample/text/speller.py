@@ -11,6 +11,7 @@ from gramsample.grammar.cfg import Cfg
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 from gramsample.text.model import Grammar
+from gramsample.text.readings.matches import Doubt
 from gramsample.text.style import DEFAULT_STYLE, Style
 
 END = -1  # The letter of a spelled word's last token, which has no text and holds the last gap.
@@ -89,3 +90,12 @@ class Language:
     speller: Speller
     hint: str | None = None
     """One line of advice for a user at a terminal, when one big class swamps the samples."""
+    unambiguous: bool = False
+    """True if that is known from how it was made."""
+    doubts: tuple[Doubt, ...] = ()
+    all_spelled: bool = True
+    """Whether it is proved that every word has a text."""
+
+    def doubt(self, size: int) -> Doubt | None:
+        """One that bears on the words up to this size."""
+        return next((doubt for doubt in self.doubts if doubt.least <= size), None)

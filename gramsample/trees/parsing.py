@@ -107,7 +107,7 @@ class TextParser:
         if self._is_part:
             # The lexer may be in another state or mode where the rule stands.
             return [
-                *frontend.tokenisers(*arguments),
+                *frontend.part_tokenisers(*arguments),
                 PatternTokeniser(self._grammar.matched(), self._letters, self._grammar.ignored, own_match),
             ]
         return frontend.lenient_tokenisers(*arguments) if self._lenient else frontend.tokenisers(*arguments)

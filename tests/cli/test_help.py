@@ -9,7 +9,7 @@ import pytest
 
 from tests.cli.running import run
 
-COMMANDS = ["count", "sample", "parse", "cover", "inspect", "fuzz", "shrink"]
+COMMANDS = ["count", "sample", "list", "parse", "cover", "inspect", "fuzz", "shrink"]
 
 
 def completions(line, cwd=None):

@@ -105,6 +105,17 @@ class Texts:
         match = self.compiled.match(text, begin)
         return match.end() if match else -1
 
+    def settles(self, text: str, begin: int) -> bool:
+        """Whether the match, or the lack of one, is the same with any text around. False proves nothing."""
+        if not self or not self.automaton.meets(text[begin:]):
+            return True
+        state = 0
+        for char in text[begin:] if self.exact else ():
+            if (edge := self.dfa.edge(state, char)) is None:
+                return True
+            state = edge[1]
+        return self.exact and not self.dfa.edges[state]
+
     def full_matches(self, text: str, begin: int) -> list[int]:
         """Where each non-empty text ends that the pattern matches whole, with its neighbours hidden."""
         if self._literal is not None:

@@ -7,10 +7,9 @@ from typing import Any
 from gramsample.automata.patterns.texts import Library
 from gramsample.formats.antlr.lexer import AntlrLexer, LexerRules, Simulator
 from gramsample.formats.antlr.modes import DEFAULT_MODE
-from gramsample.formats.antlr.readings import longest_matches
 from gramsample.formats.antlr.sequences import EOF
-from gramsample.text.characters.atoms import Matches, Readings
 from gramsample.text.model import Frontend, Grammar, Production
+from gramsample.text.readings.matches import Doubt
 from gramsample.text.tokeniser import NEVER, Letters, Step, Tokeniser
 
 
@@ -20,8 +19,7 @@ class AntlrFrontend(Frontend):
     productions: tuple[Production, ...]
 
     end_terminal = EOF
-    competing = matches_alone = True
-    matches_in_context = False
+    competing = True
 
     def parser_productions(self, grammar: Grammar) -> Sequence[Production]:
         return self.productions
@@ -36,8 +34,12 @@ class AntlrFrontend(Frontend):
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> AntlrLexer:
         return AntlrLexer(self.rules, grammar.pool_patterns(), letters)
 
-    def readings(self, grammar: Grammar, used: Sequence[str], matches: Matches) -> tuple[Readings, list[str]]:
-        return longest_matches(grammar.name, self.rules, used, matches), []
+    def doubts(self, grammar: Grammar) -> list[Doubt]:
+        if grammar.unit == "char" and len(self.rules.modes) > 1:
+            return [
+                Doubt("char unit does not follow lexer modes, so strings may not parse", "use --unit token")
+            ]
+        return []
 
 
 @dataclass(frozen=True)

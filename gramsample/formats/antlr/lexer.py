@@ -6,14 +6,20 @@ to fail, so that a rule like `A: {inTemplate()}? '}';` does not hide a later `B:
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gramsample.automata.charset import CharSet
+from gramsample.automata.dfa import Automaton
 from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.regular import union
 from gramsample.formats.antlr.machine import Machine, State
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect, Stack, moved
+from gramsample.formats.antlr.readings import Wanted, reading
 from gramsample.text.lexer import LONGER, SAME, Lexer, Outline, Slot, Sources
+from gramsample.text.readings.atoms import NOTHING
+from gramsample.text.readings.matches import Matches
 
 _STACKS = 64  # How many mode stacks are followed along a word, where the lexer has a choice.
 _EMPTY_MATCHES = 64  # After this many empty matches in a row, the lexer is taken to loop for ever.
@@ -26,6 +32,8 @@ class ModeRule(NamedTuple):
     types: frozenset[str]
     guarded: bool
     """Whether it holds a predicate."""
+    continues: bool
+    """Whether it has `more`."""
 
 
 class Lexeme(NamedTuple):
@@ -85,9 +93,9 @@ class LexerRules:
     routes: Mapping[str, tuple[Route, ...]]
     """By terminal, the most direct first."""
     fillers: tuple[Lexeme, ...]
-    """Ignorable text that leaves the mode as it was."""
-    inexact: tuple[str, ...]
-    """Types whose patterns are not exact: recursion is cut off, or a non-greedy loop is read as greedy."""
+    """Ignorable text that leaves the mode as it was. A run of several tokens has no type."""
+    hidden: tuple[Lexeme, ...]
+    """The tokens from which ignorable text is made."""
     contenders: tuple[Contender, ...]
     """Empty unless the rules' patterns tell all: there are no modes, `more` or empty matches."""
 
@@ -133,10 +141,25 @@ class Simulator:
             position, stack = end, after
         return None
 
+    def settles(self, text: str, begin: int, mode: str) -> bool:
+        machine, start = self._rules.machine, self._start(mode)
+        action, _ = machine.match(start, text, begin)
+        return machine.settles(start, text, begin) and not (action and action.command == "more")
+
+    def reading(self, matches: Matches, token: Lexeme, hidden: bool) -> Automaton:
+        entries = (entry for entries in self._rules.modes.values() for entry in entries)
+        rules = frozenset(entry.node for entry in entries if entry.continues or token.type in entry.types)
+        wanted = Wanted(token.type, hidden, token.effect, rules)
+        found: Automaton = matches.once(reading, self._rules.machine, self._start, wanted)
+        return found
+
 
 class _AntlrSlot(Slot):
-    def __init__(self, simulator: Simulator, gap: Effect, token: Lexeme | None) -> None:
+    def __init__(
+        self, simulator: Simulator, gap: Effect, ignored: Sequence[Lexeme], token: Lexeme | None
+    ) -> None:
         """Without a token, whatever text is proposed for it passes."""
+        self._ignored = ignored
         self._simulator = simulator
         self._gap = gap
         self._token = token
@@ -157,6 +180,19 @@ class _AntlrSlot(Slot):
         needs, leaves = self._token.effect
         return self._simulator.read(text, begin, needs) == Match(self._token.type, end, leaves)
 
+    def settles(self, text: str, begin: int) -> bool:
+        return self._gap.stays and self._simulator.settles(text, begin, self._gap.needs[0])
+
+    def reading(self, matches: Matches) -> Automaton:
+        return NOTHING if self._token is None else self._simulator.reading(matches, self._token, hidden=False)
+
+    def ignorable(self, matches: Matches) -> Mapping[str, Automaton]:
+        """A gap that changes the mode is taken to be any run of the tokens that some mode ignores."""
+        found = defaultdict(list)
+        for each in self._ignored:
+            found[each.type].append(self._simulator.reading(matches, each, hidden=True))
+        return {name: union(readings, matches.spend) for name, readings in found.items()}
+
 
 class AntlrLexer(Lexer):
     def __init__(self, rules: LexerRules, pools: Mapping[str, Pattern], letters: Sequence[str]) -> None:
@@ -167,11 +203,18 @@ class AntlrLexer(Lexer):
         self._fillers: dict[str, list[tuple[str, Pattern]]] = {mode: [] for mode in rules.modes}
         for name, effect, pattern in rules.fillers:
             self._fillers[effect.needs[0]].append((name, pools.get(name, pattern)))
+        self._ignored = {
+            mode: [each for each in rules.hidden if each.effect == Effect.staying(mode)]
+            for mode in rules.modes
+        }
+        for name, effect, _ in rules.fillers:
+            if not name:
+                self._ignored[effect.needs[0]] = list(rules.hidden)
         self._bare = {mode: self._bare_slot(mode) for mode in rules.modes}
         self._options = [self._options_of(name, name in pools) for name in letters]
 
     def _bare_slot(self, mode: str) -> Slot:
-        slot = _AntlrSlot(self._simulator, Effect.staying(mode), None)
+        slot = _AntlrSlot(self._simulator, Effect.staying(mode), self._ignored[mode], None)
         slot.fillers = [pattern for _, pattern in self._fillers[mode]]
         return slot
 
@@ -191,7 +234,9 @@ class AntlrLexer(Lexer):
     def _slot(self, route: Route, simulator: Simulator) -> Slot:
         mode = route.token.effect.needs[0]
         gap = route.switch.effect if route.switch else Effect.staying(mode)
-        slot = _AntlrSlot(simulator, gap, route.token)
+        slot = _AntlrSlot(
+            simulator, gap, self._rules.hidden if route.switch else self._ignored[mode], route.token
+        )
         slot.sources = [route.token.pattern]
         fillers = self._bare[mode].fillers
         slot.fillers = [route.switch.pattern, *fillers] if route.switch else fillers
@@ -205,6 +250,15 @@ class AntlrLexer(Lexer):
         slots = [slot for options in self._options[letter].values() for _, slot in options]
         yield from slots
         yield from (slot.fallback for slot in slots if slot.fallback)
+
+    def slots_in(self, context: int, letter: int) -> Sequence[Slot]:
+        """Whatever the mode. The grammar has only words for which some modes will do."""
+        if letter < 0:
+            return list(self._bare.values())
+        return [slot.relaxed for options in self._options[letter].values() for _, slot in options]
+
+    def character_sets(self) -> Iterable[CharSet]:
+        return sorted(self._rules.machine.sets)
 
     def slots(self, word: Sequence[int], key: int) -> list[Slot] | None:
         chance: random.Random | None = None

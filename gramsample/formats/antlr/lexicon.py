@@ -50,9 +50,9 @@ class Lexicon:
             if not hidden
         ]
         modes = {mode: tuple(entries) for mode, entries in self._entries.items()}
-        inexact = tuple(sorted(self._inexact))
+        hidden = tuple(Lexeme(kind.type, kind.effect, self._regexes[kind].pattern()) for kind in self._gaps)
         contenders = tuple(self._contenders) if self._is_plain() else ()
-        return LexerRules(self._machine, modes, gaps.routes(tokens), tuple(gaps.fillers), inexact, contenders)
+        return LexerRules(self._machine, modes, gaps.routes(tokens), tuple(gaps.fillers), hidden, contenders)
 
     def _is_plain(self) -> bool:
         actions = (action for actions in self._vocabulary.actions.values() for action in actions)
@@ -102,7 +102,8 @@ class Lexicon:
             if rule.fragment:
                 continue
             types = frozenset(action.type for action in self._vocabulary.actions[name])
-            self._entries[rule.mode].append(ModeRule(entry, types, name in guarded))
+            continues = any(action.command == "more" for action in self._vocabulary.actions[name])
+            self._entries[rule.mode].append(ModeRule(entry, types, name in guarded, continues))
             anywhere, at_end = texts.of(name, entry)
             for action, regex in (at_end | anywhere).items():
                 if action.command == "more":

@@ -9,6 +9,7 @@ dropped if they have passed a non-greedy choice. That is all that non-greedy mea
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from gramsample.automata.charset import CharSet, contains
@@ -69,6 +70,16 @@ class State:
     """What a match that ends here does; None if no rule is complete."""
     following: "dict[int, State]" = field(default_factory=dict)
 
+    @cached_property
+    def rules(self) -> frozenset[int]:
+        return frozenset(thread.rule for thread in self.threads)
+
+    @cached_property
+    def depth(self) -> int:
+        """How often a rule stands inside itself."""
+        calls = {thread.returns for thread in self.threads}
+        return max((returns.count(each) for returns in calls for each in returns), default=0)
+
 
 END = -1  # Stands for the end of the text where a code point is expected.
 
@@ -81,7 +92,7 @@ class Machine:
         self._limits = limits
         self._name = name
         self._states: dict[tuple[Thread, ...], State] = {}
-        sets = {node.chars for node in nodes if isinstance(node, Consume)}
+        self.sets = sets = {node.chars for node in nodes if isinstance(node, Consume)}
         self._cuts = sorted({0, *(cut for chars in sets for low, high in chars for cut in (low, high + 1))})
         """No rule tells apart the code points between two of these."""
 
@@ -117,6 +128,12 @@ class Machine:
                 return action, end
         last = self.step(state, END).action
         return (last, len(text)) if last else (action, end)
+
+    def settles(self, state: State, text: str, begin: int) -> bool:
+        """Whether all threads end within the text."""
+        for char in text[begin:]:
+            state = self.step(state, ord(char))
+        return all(isinstance(self.nodes[thread.node], Finish) for thread in state.threads)
 
     def _close(self, threads: list[Thread], at_end: bool) -> State:
         """Follows every move that takes no character, depth first, which keeps the order of preference."""

@@ -1,65 +1,113 @@
-"""Which terminal ANTLR's lexer finds: the longest match wins, and among equals the earliest rule."""
+"""The readings of ANTLR's tokens, from the machine that simulates its lexer.
 
-from collections.abc import Sequence
+A match ends where a rule is complete, if no rule is complete later. So each match leaves the machine's state
+behind as a *watcher*, which reads on through the text and must never complete a rule.
+"""
 
-from gramsample.automata.dfa import Automaton
-from gramsample.automata.regular import Nfa, difference, initials
-from gramsample.errors import listed, warn
-from gramsample.formats.antlr.lexer import LexerRules
-from gramsample.limits import Spend
-from gramsample.text.characters.atoms import Atoms, Matches, Readings
+from collections.abc import Callable, Iterator
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
 
+from gramsample.automata.dfa import Automaton, refine
+from gramsample.automata.regular import Nfa
+from gramsample.formats.antlr.machine import END, Action, Consume, Machine, State
+from gramsample.formats.antlr.modes import Effect, Stack, moved
+from gramsample.text.readings.matches import Doubt, Matches
 
-def longest_matches(source: str, rules: LexerRules, used: Sequence[str], matches: Matches) -> Readings:
-    _, texts, atoms, spend = matches
-    _warn_of_limits(source, rules, used)
-    rivals = [name for name in _rivals(rules) if name in texts]
-    longer = {name: _overrunning(automaton, atoms, spend) for name, automaton in texts.items()}
-    lexed = {}
-    for name in used:
-        if name in texts:
-            reading = difference(atoms.marked(texts[name]), longer[name], spend)
-            for index, rival in enumerate(rivals):
-                if rival != name and initials(texts[rival]) & initials(texts[name]):
-                    reading = difference(reading, longer[rival], spend)
-                    if name in rivals[index:]:
-                        reading = difference(reading, atoms.marked(texts[rival]), spend)
-            lexed[name] = reading
-    return lexed
+_RECURSION = 3  # How often a rule may stand inside itself. Each level multiplies the states.
+_STACKED = 6  # The same for modes that are pushed within one token.
 
 
-def _rivals(rules: LexerRules) -> list[str]:
-    """The terminals that always compete, in the order of their rules."""
-    entries, *other_modes = rules.modes.values()
-    guarded = {name for entry in entries if entry.guarded for name in entry.types}
-    names = dict.fromkeys(name for entry in entries for name in sorted(entry.types))
-    return [] if other_modes else [name for name in names if name not in guarded]
+class Wanted(NamedTuple):
+    type: str
+    hidden: bool
+    effect: Effect
+    rules: frozenset[int]
+    """Those that may give it, or begin it with `more`."""
 
 
-def _warn_of_limits(source: str, rules: LexerRules, used: Sequence[str]) -> None:
-    if len(rules.modes) > 1:
-        warn(f"{source}: char unit does not follow lexer modes, so strings may not parse; use --unit token")
-    if inexact := [name for name in used if name in rules.inexact]:
-        warn(
-            f"{source}: char unit only approximates the recursive or non-greedy tokens {listed(inexact)}, "
-            "so counts may be off; use --unit token"
-        )
+class _Place(NamedTuple):
+    state: State | None
+    """None after the mark."""
+    watchers: frozenset[State]
+    stack: Stack = ()
+    hidden: bool = False
 
 
-def _overrunning(automaton: Automaton, atoms: Atoms, spend: Spend) -> Automaton:
-    """The words `u MARK v` such that the automaton accepts `u` with a non-empty prefix of `v`."""
-    nfa = Nfa(spend)
-    count = len(automaton.edges)
-    before, at_mark, after = (nfa.states(count) for _ in range(3))
-    for state, row in enumerate(automaton.edges):
-        nfa.edges[before + state] = [
-            *((mask, before + to) for mask, to in row),
-            (atoms.mark, at_mark + state),
-        ]
-        nfa.edges[at_mark + state] = [
-            (mask, 1 if automaton.accepting[to] else after + to) for mask, to in row
-        ]
-        nfa.edges[after + state] = nfa.edges[at_mark + state]
-    nfa.jumps[0] += [before] if count else []
-    nfa.edges[1].append((atoms.characters, 1))
+def reading(matches: Matches, machine: Machine, start: Callable[[str], State], wanted: Wanted) -> Automaton:
+    """`start` gives the state in which a mode's rules compete."""
+    nfa, mark, needs = Nfa(matches.spend), matches.atoms.mark, wanted.effect.needs
+    places = [(_Place(start(needs[0]), frozenset(), needs), 0)]
+    numbers = {places[0][0]: 0}
+
+    def number(place: _Place, length: int) -> int:
+        if place not in numbers:
+            numbers[place] = nfa.states()
+            places.append((place, length))
+        return numbers[place]
+
+    def edges(state: State) -> list[tuple[int, State]]:
+        found: list[tuple[int, State]] = matches.once(_edges, machine, state)
+        return found
+
+    for place, length in places:
+        state, watchers, here = place.state, place.watchers, numbers[place]
+        running = [*watchers, state] if state else watchers
+        if any(each.depth > _RECURSION for each in running) or len(place.stack) > _STACKED:
+            cause = f"tokens near {wanted.type} nest, which char unit follows only {_RECURSION} deep"
+            matches.doubt(Doubt(f"{cause}, so counts may be too low", "use --unit token", length))
+            continue
+        steps = [(matches.atoms.characters, place._replace(watchers=frozenset()))]
+        if state:
+            steps = [
+                (mask, steps[0][1]._replace(state=to)) for mask, to in edges(state) if to.rules & wanted.rules
+            ]
+        for watcher in watchers:
+            steps = list(_watched(steps, edges(watcher)))
+        matches.spend(len(steps))
+        nfa.edges[here] = [(mask, number(then, length + 1)) for mask, then in steps]
+        may_end = not any(machine.step(watcher, END).action for watcher in watchers)
+        if state is None:
+            nfa.jumps[here] += [1] if may_end else []
+            continue
+        if may_end and _is_wanted(_after(place, machine.step(state, END).action), wanted):
+            nfa.edges[here].append((mark, 1))
+        if state.action and (after := _after(place, state.action)):
+            if state.action.command == "more":
+                nfa.jumps[here].append(
+                    number(_Place(start(after[2][0]), watchers | {state}, after[2], after[1]), length)
+                )
+            elif _is_wanted(after, wanted):
+                nfa.edges[here].append((mark, number(_Place(None, watchers | {state}), length)))
     return nfa.minimal()
+
+
+def _after(place: _Place, action: Action | None) -> tuple[str | None, bool, Stack] | None:
+    """The type of the token, if it is finished; whether it is hidden; and the modes."""
+    if action is None or (stack := moved(place.stack, action.moves)) is None:
+        return None
+    hidden = action.command == "skip" or (place.hidden if action.hidden is None else action.hidden)
+    return None if action.command == "more" else action.type, hidden, stack
+
+
+def _is_wanted(after: tuple[str | None, bool, Stack] | None, wanted: Wanted) -> bool:
+    return after == (wanted.type, wanted.hidden, wanted.effect.leaves)
+
+
+def _watched(steps: list[tuple[int, _Place]], edges: list[tuple[int, State]]) -> Iterator[tuple[int, _Place]]:
+    for mask, place in steps:
+        for other, watcher in edges:
+            if mask & other and not watcher.action:
+                yield mask & other, place._replace(watchers=place.watchers | {watcher})
+            mask &= ~other
+        if mask:
+            yield mask, place
+
+
+def _edges(matches: Matches, machine: Machine, state: State) -> list[tuple[int, State]]:
+    nodes, atoms = (machine.nodes[thread.node] for thread in state.threads), matches.atoms
+    masks = {atoms.masks[node.chars] for node in nodes if isinstance(node, Consume)}
+    matches.spend(len(state.threads))
+    parts = refine(reduce(or_, masks, 0), masks)
+    return [(part, machine.step(state, atoms.example(part))) for part in parts]

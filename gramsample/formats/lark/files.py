@@ -1,6 +1,6 @@
 """A Lark file and its imports, decoded like any other file and handed to Lark's loader."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,9 @@ _READING_COST = 100
 
 
 class Files:
-    def __init__(self, source: Source, limits: Limits) -> None:
+    def __init__(self, source: Source, limits: Limits, import_paths: Sequence[Any] = ()) -> None:
+        """`import_paths` are as for Lark: folders, or functions that load a file."""
+        self._import_paths = import_paths
         self.places = Places([source])
         self.limits = limits
         self._main = self._current = source
@@ -33,7 +35,9 @@ class Files:
     def definitions(self) -> Definitions:
         self._read_imports(self._main, self._folder, (self._main.path,))
         with self.translating():
-            loaded = load_grammar(self._main.text, str(self._folder / "main"), [self._supply], False)  # type: ignore[no-untyped-call]
+            loaded = load_grammar(
+                self._main.text, str(self._folder / "main"), [*self._import_paths, self._supply], False
+            )  # type: ignore[no-untyped-call]
         definitions: Definitions = loaded[0]
         return definitions
 
@@ -74,6 +78,8 @@ class Files:
         if not entry.relative and _in_library(relative):
             return None
         path = (folder if entry.relative else self._folder) / relative
+        if not path.is_file() and self._import_paths:
+            return None  # Lark has found it once, and will again.
         if not path.is_file():
             own = "" if entry.relative else "; Lark's own grammars are common, python, unicode and lark"
             raise source.error(

@@ -8,18 +8,18 @@ from lark.lexer import TerminalDef
 
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library
-from gramsample.automata.regular import union
 from gramsample.formats.lark import tokenisers
 from gramsample.formats.lark.lexer import LarkLexer
 from gramsample.formats.lark.parser import LarkParser
-from gramsample.formats.lark.readings import Scanners
-from gramsample.formats.lark.scanner import Scanner, Terminals
+from gramsample.formats.lark.scanner import Scanner, Terminals, shorter_matches
 from gramsample.formats.lark.tokenisers import IndentingTokeniser
-from gramsample.text.characters.atoms import Matches, Readings
 from gramsample.text.model import Frontend, Grammar, Indentation, Terminal
+from gramsample.text.readings.matches import Doubt
 from gramsample.text.tokeniser import Letters, PatternTokeniser, Tokeniser, own_match
 
 _NUMBERED_REFERENCE = re.compile(r"(?<!\\)(?:\\\\)*\\[1-9]")
+_NUMBERED_CONDITION = re.compile(r"(?<!\\)(?:\\\\)*\(\?\([0-9]+\)")
+_BY_NAME = "write a condition by name: (?P<q>...) and (?(q)...)"
 
 
 class LarkFrontend(Frontend):
@@ -29,18 +29,23 @@ class LarkFrontend(Frontend):
     def __init__(self, parser: LarkParser, indentation: Indentation | None) -> None:
         self.own_parser, self.indentation = parser, indentation
         self.competing = parser.lexer in ("basic", "contextual")
-        self.matches_alone = parser.lexer == "dynamic_complete"
 
     def tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
         parser = self.own_parser
+        # Lark cannot read a text that the user gave a terminal against its pattern.
+        if parser.algorithm == "lalr" and (parser.runs_user_code or not grammar.misfits()):
+            labels = {name: terminal.label for name, terminal in grammar.terminals.items()}
+            return [tokenisers.TableTokeniser(parser, letters, labels)]
         if parser.runs_user_code:
             return [tokenisers.ReplayingTokeniser(parser, letters)]
-        ends = tokenisers.shorter_matches if parser.lexer == "dynamic_complete" else own_match
+        return self.part_tokenisers(grammar, letters)
+
+    def part_tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
+        parser = self.own_parser
+        ends = shorter_matches if parser.lexer == "dynamic_complete" else own_match
         dynamic = self._indenting(
             PatternTokeniser(grammar.matched(), letters, grammar.ignored, ends, own_match), letters
         )
-        if parser.lexer == "contextual":
-            return [tokenisers.ContextualTokeniser(dynamic, parser, list(letters))]
         terminals = self._terminals(grammar, grammar.library())
         scanner = Scanner(terminals, range(len(terminals.matchers)))
         basic = self._indenting(tokenisers.BasicTokeniser(scanner, letters), letters)
@@ -64,17 +69,21 @@ class LarkFrontend(Frontend):
         # These lexers make one regular expression of all the terminals.
         if self.competing and _NUMBERED_REFERENCE.search(pattern.regex) and library.matched(pattern).loose:
             return "Lark's lexer renumbers groups, so write a back-reference by name: (?P<q>...) and (?P=q)"
+        if self.competing and _NUMBERED_CONDITION.search(pattern.regex) and library.matched(pattern).loose:
+            return f"Lark's lexer renumbers groups, so {_BY_NAME}"
         return None
 
-    def readings(self, grammar: Grammar, used: Sequence[str], matches: Matches) -> tuple[Readings, list[str]]:
-        in_context, alone, atoms, spend = matches
-        if self.competing:
-            terminals = self._terminals(grammar, grammar.library())
-            return Scanners(terminals, matches).readings(self.own_parser, used)
-        # `dynamic_complete` also tries each shorter text, as if nothing stood around it.
-        shorter = [name for name in alone if name not in grammar.ignored]
-        both = {name: union([in_context[name], atoms.marked(alone[name])], spend) for name in shorter}
-        return in_context | both, []
+    def doubts(self, grammar: Grammar) -> list[Doubt]:
+        found = []
+        if self.own_parser.runs_user_code and grammar.unit == "char":
+            cause = "its lexer runs code of yours, which char unit does not follow, so strings may not parse"
+            found.append(Doubt(cause, "use --unit token, or a parser without that code"))
+        used = {name for production in grammar.productions for name in production.body}
+        for name in used.intersection(grammar.terminals).difference(grammar.tokens) if self.competing else ():
+            pattern, label = grammar.terminals[name].pattern, grammar.terminals[name].label
+            if pattern and _NUMBERED_CONDITION.search(pattern.regex) and grammar.matched()[name].loose:
+                found.append(Doubt(f"Lark's lexer renumbers the group that {label} asks about", _BY_NAME))
+        return sorted(found)
 
     def _indenting(self, inner: Tokeniser, letters: Letters) -> Tokeniser:
         names = self.indentation

@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,9 @@ from lark.lark import PostLex
 from lark.lexer import TerminalDef
 from lark.load_grammar import Grammar as Definitions
 
+from gramsample.formats.lark.tables import table_of
 from gramsample.formats.source import Source
+from gramsample.grammar.lr_table import LrTable
 from gramsample.text.model import Indentation
 
 
@@ -109,6 +112,37 @@ def only_names_terminals(indenter: object) -> bool:
 
 
 @dataclass(frozen=True)
+class Loading:
+    """The options of `lark.Lark` that bear on the rules and terminals that its own starts do not reach."""
+
+    import_paths: tuple[Any, ...] = ()
+    edit_terminals: Callable[[TerminalDef], object] | None = None
+    priority: str | None = "normal"
+    is_whole: bool = True
+    """False if the user's code was left behind when these were pickled."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self if _pickles(vars(self)) else Loading(is_whole=False))
+
+    def applied(self, compiled: Compiled, done: Compiled) -> Compiled:
+        """What is also in `done` is taken from there, as Lark has applied the options to it."""
+        terminals, rules = {each.name: each for each in done.terminals}, {each: each for each in done.rules}
+        factor = {"invert": -1, None: 0}.get(self.priority, 1)
+        for terminal in (each for each in compiled.terminals if each.name not in terminals):
+            if self.edit_terminals:
+                self.edit_terminals(terminal)
+            terminal.priority *= factor
+        for rule in (each for each in compiled.rules if each not in rules):
+            rule.options = copy(rule.options)
+            rule.options.priority = factor * (rule.options.priority or 0) or None
+        return Compiled(
+            [terminals.get(each.name, each) for each in compiled.terminals],
+            [rules.get(each, each) for each in compiled.rules],
+            compiled.ignore,
+        )
+
+
+@dataclass(frozen=True)
 class Snapshot:
     source: Source
     """Its text is empty if the parser came from `Lark.load`."""
@@ -118,6 +152,9 @@ class Snapshot:
     """The rules that its own starts reach, and the terminals as edited."""
     starts: tuple[str, ...]
     settings: Settings
+    table: LrTable | None = None
+    """That of an LALR parser, for all its starts."""
+    loading: Loading = field(default_factory=Loading)
 
     @property
     def name(self) -> str:
@@ -143,4 +180,6 @@ def snapshot(parser: lark.Lark) -> Snapshot:
     definitions = getattr(parser, "grammar", None)
     compiled = Compiled(list(parser.terminals), list(parser.rules), list(parser.lexer_conf.ignore))
     usable = None if isinstance(definitions, Compiled) else definitions
-    return Snapshot(source, usable, compiled, tuple(options.start), settings)
+    table = table_of(parser, options.start) if options.parser == "lalr" else None
+    loading = Loading(tuple(options.import_paths), options.edit_terminals, options.priority)
+    return Snapshot(source, usable, compiled, tuple(options.start), settings, table, loading)

@@ -2,23 +2,28 @@
 
 Where the user chose no lexer, a slot asks for text that the basic and the dynamic lexer both read
 as intended, which the contextual one then does too. It falls back to the dynamic one, Lark's default.
-The same goes for the rest of a word once the contextual lexer's parser has refused a letter.
+The same goes for the rest of a near miss, once the contextual lexer's parser has refused a letter.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial, reduce
+from operator import or_
 
 import numpy as np
 
 from gramsample.automata import charset
-from gramsample.automata.dfa import Dfa, explore, refine
+from gramsample.automata.dfa import Automaton, Dfa, bits, explore, refine
+from gramsample.automata.patterns.syntax import Pattern
 from gramsample.formats.lark.contexts import Contexts
 from gramsample.formats.lark.parser import LarkParser
-from gramsample.formats.lark.scanner import Matcher, Scanner, Terminals
+from gramsample.formats.lark.readings import scanned, with_shorter
+from gramsample.formats.lark.scanner import Matcher, Scanner, Terminals, shorter_matches
 from gramsample.program.words import Words
 from gramsample.text.lexer import SAME, SHORTER, Lexer, Outline, Slot, Sources
 from gramsample.text.model import Grammar
+from gramsample.text.readings.atoms import NOTHING
+from gramsample.text.readings.matches import Matches
 
 _MOST_STATES = 5000  # Under a second. The short texts that are wanted are found first.
 _State = tuple[tuple[int, int], ...]
@@ -45,13 +50,28 @@ class _DynamicSlot(Slot):
             return True
         stop = self._own.end(text, begin)
         if self._complete and stop > end > begin:
-            return self._own.end(text[begin:end], 0) == end - begin
+            alone = self._own.end(text[begin:end], 0) == end - begin
+            return alone or (
+                not self._own.texts.exact and end in shorter_matches(self._own.texts, text, begin)
+            )
         return stop == end > begin
+
+    def settles(self, text: str, begin: int) -> bool:
+        return all(each.texts.settles(text, begin) for each in (self._own, *self._ignored) if each)
+
+    def reading(self, matches: Matches) -> Automaton:
+        if self._own is None:
+            return NOTHING
+        return matches.once(with_shorter, self._own.name) if self._complete else matches.own(self._own.name)
+
+    def ignorable(self, matches: Matches) -> Mapping[str, Automaton]:
+        return {matcher.name: matches.own(matcher.name) for matcher in self._ignored}
 
 
 class _ScannedSlot(Slot):
-    def __init__(self, own: Matcher | None, scanner: Scanner) -> None:
+    def __init__(self, own: Matcher | None, ignored: Sequence[Matcher], scanner: Scanner) -> None:
         self._own = own
+        self._ignored = ignored
         self._scanner = scanner
 
     def skips(self, text: str, begin: int, end: int) -> bool:
@@ -66,6 +86,15 @@ class _ScannedSlot(Slot):
             return False
         return not self.fallback or self.fallback.reads(text, begin, end)
 
+    def settles(self, text: str, begin: int) -> bool:
+        return self._scanner.settles(text, begin)
+
+    def reading(self, matches: Matches) -> Automaton:
+        return NOTHING if self._own is None else scanned(matches, self._scanner, self._own, ignored=False)
+
+    def ignorable(self, matches: Matches) -> Mapping[str, Automaton]:
+        return {each.name: scanned(matches, self._scanner, each, ignored=True) for each in self._ignored}
+
     def narrowed(self, offered: Dfa) -> Dfa:
         return offered if self._own is None else _narrowed(offered, self._scanner.rivals(self._own))
 
@@ -73,11 +102,11 @@ class _ScannedSlot(Slot):
 class _Slots(dict[int, Slot]):
     """The slots of one context, by letter; -1 gives the last slot of a word."""
 
-    def __init__(self, lexer: "LarkLexer", scanner: Scanner | None, lenient: bool) -> None:
-        self._lexer, self._scanner, self._lenient = lexer, scanner, lenient
+    def __init__(self, new_slot: Callable[[int], Slot]) -> None:
+        self._new_slot = new_slot
 
     def __missing__(self, letter: int) -> Slot:
-        return self.setdefault(letter, self._lexer.new_slot(letter, self._scanner, self._lenient))
+        return self.setdefault(letter, self._new_slot(letter))
 
 
 class LarkLexer(Lexer):
@@ -91,23 +120,25 @@ class LarkLexer(Lexer):
         self._fillers = [pools.get(each.name, each.pattern) for each in self._ignored]
         self._contextual = parser.lexer == "contextual"
         self._dynamic = parser.stated and parser.lexer.startswith("dynamic")
-        self.greedy = parser.lexer != "dynamic_complete"
         self.looks_behind = any(matcher.texts.reach.behind for matcher in matchers)
         everything = None if self._dynamic else Scanner(self._terminals, range(len(matchers)))
-        self._anywhere = _Slots(self, everything, lenient=parser.lexer != "basic")
+        self._anywhere = _Slots(partial(self._new_slot, everything, lenient=parser.lexer != "basic"))
+        self._among = cache(
+            lambda letter, rivals: self._new_slot(Scanner(terminals, {*bits(rivals)}), letter)
+        )
 
     def _own(self, letter: int) -> int | None:
         return None if letter < 0 else self._terminals.numbers.get(self._letters[letter])
 
-    def new_slot(self, letter: int, scanner: Scanner | None, lenient: bool) -> Slot:
+    def _new_slot(self, scanner: Scanner | None, letter: int, lenient: bool = False) -> Slot:
         number = self._own(letter)
         own = None if number is None else self._terminals.matchers[number]
         slot: Slot
         if scanner is None:
             slot = _DynamicSlot(own, self._ignored, complete=self._parser.lexer == "dynamic_complete")
         else:
-            slot = _ScannedSlot(own, scanner)
-            slot.fallback = self.new_slot(letter, None, False) if lenient else None
+            slot = _ScannedSlot(own, self._ignored, scanner)
+            slot.fallback = self._new_slot(None, letter) if lenient else None
         slot.sources = [] if own is None else [own.pattern]
         slot.fillers = self._fillers
         return slot
@@ -118,8 +149,32 @@ class LarkLexer(Lexer):
 
     @cached_property
     def _rows(self) -> list[_Slots]:
-        scanners = (Scanner(self._terminals, present) for present in self._contexts.present[1:])
-        return [self._anywhere, *(_Slots(self, scanner, lenient=False) for scanner in scanners)]
+        """Contexts share a slot if they have the same terminals near its own and near the ignored ones."""
+        near, numbers = self._terminals.near, self._terminals.numbers
+        near_gap = reduce(or_, (near[numbers[matcher.name]] for matcher in self._ignored), 0)
+
+        def slot(present: int, letter: int) -> Slot:
+            own = self._own(letter)
+            return self._among(letter, present & (near_gap | (0 if own is None else near[own])))
+
+        return [self._anywhere, *(_Slots(partial(slot, present)) for present in self._contexts.present[1:])]
+
+    def context(self, state: int) -> int:
+        return self._contexts.by_state[state] if self._contextual else 0
+
+    def slots_in(self, context: int, letter: int) -> Sequence[Slot]:
+        if not context:
+            return [self._anywhere[letter].relaxed]
+        own = self._own(letter)
+        is_present = own is None or self._contexts.present[context] >> own & 1
+        return [self._rows[context][letter]] if is_present else []
+
+    def patterns(self) -> Mapping[str, Pattern]:
+        matchers, used = self._terminals.matchers, {*self._letters}
+        competing = self._parser.lexer in ("basic", "contextual")
+        return {
+            each.name: each.pattern for each in matchers if competing or each.ignored or each.name in used
+        }
 
     def slots(self, word: Sequence[int], key: int) -> Sequence[Slot]:
         letters = [*word, -1]
@@ -131,7 +186,6 @@ class LarkLexer(Lexer):
     def homes(self, letter: int) -> Iterator[Slot]:
         slot = self._anywhere[letter]
         yield slot
-        # Only a terminal that the basic lexer never yields is worth the time that Lark takes for a table.
         if self._contextual:
             yield from (self._rows[context][letter] for context in self._contexts.expecting(letter))
         elif slot.fallback:
@@ -154,7 +208,7 @@ class LarkLexer(Lexer):
             return replace(outline, fatal=self._terminals.fatal, lenient=self._parser.lexer != "basic")
         present = np.zeros((len(self._contexts.present), len(matchers) + 1), np.uint8)
         for context, numbers in enumerate(self._contexts.present):
-            present[context, list(numbers)] = 1
+            present[context, list(bits(numbers))] = 1
         return replace(outline, fatal=self._terminals.fatal, present=present, contexts=self._contexts.of)
 
 

@@ -12,6 +12,8 @@ import lark
 from gramsample.errors import OptionError, SourceError
 from gramsample.formats.lark.instance import Compiled, Settings, only_names_terminals
 from gramsample.formats.lark.running import EndlessReductions, Lexed, Recorder
+from gramsample.formats.lark.tables import table_of
+from gramsample.grammar.lr_table import LrTable
 from gramsample.text.model import OwnParser, Production
 from gramsample.text.tokeniser import Shift
 
@@ -25,8 +27,19 @@ class LarkParser(OwnParser):
         starts: tuple[str, ...],
         settings: Settings,
         stated: bool,
+        built_for: tuple[str, ...],
+        table: LrTable | None,
     ) -> None:
-        """`productions` has one for each compiled rule, and then one for each of several starts."""
+        """`productions` has one for each compiled rule, and then one for each of several starts.
+
+        An LALR table depends on all the starts that it is `built_for`. It is built here if not given.
+        """
+        self._built_for, self._table = built_for, table
+        self.always_accepted = [
+            *compiled.ignore,
+            *(settings.postlex.always_accept if settings.postlex else ()),
+        ]
+        """The terminals that the contextual lexer tries in every state."""
         self._name, self._compiled, self._settings = name, compiled, settings
         self.productions, self.starts, self.stated = productions, starts, stated
         self.algorithm, self.terminals = settings.parser, compiled.terminals
@@ -41,7 +54,7 @@ class LarkParser(OwnParser):
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = self._name, self._compiled, self.productions, self.starts, self._settings, self.stated
-        return LarkParser, arguments
+        return LarkParser, (*arguments, self._built_for, self._table)
 
     def build(self) -> lark.Lark:
         """Built once, without the user's transformer."""
@@ -54,7 +67,7 @@ class LarkParser(OwnParser):
         try:
             return lark.Lark(
                 self._compiled,
-                start=list(self.starts),
+                start=list(self._built_for),
                 parser=settings.parser,
                 lexer=settings.lexer,
                 regex=settings.regex,
@@ -117,15 +130,10 @@ class LarkParser(OwnParser):
                         deque(recorder.lex(text, None, lexed), 0)
         return max(runs, key=lambda lexed: len(lexed.tokens))
 
-    def table(self) -> Any:
-        return self.build().parse_interactive(None, self.starts[0]).parser_state.parse_conf.parse_table
-
-    def lookaheads(self) -> dict[Production, set[str]]:
-        found: dict[int, set[str]] = {id(rule): set() for rule in self.build().rules}
-        for row in self.table().states.values():
-            for terminal, (_, target) in row.items():
-                found.get(id(target), set()).add(str(terminal))
-        return dict(zip(self.productions, found.values(), strict=False))
+    def table(self) -> LrTable | None:
+        if self.algorithm == "lalr" and self._table is None:
+            self._table = table_of(self.build(), self._built_for).only_from(self.starts)
+        return self._table
 
 
 def _reason(error: Exception) -> str:

@@ -10,6 +10,7 @@ from lark.grammar import NonTerminal, Rule, Symbol
 from lark.grammar import Terminal as LarkTerminal
 from lark.load_grammar import Grammar as Definitions
 
+from gramsample.automata.charset import CharSet
 from gramsample.errors import OptionError, check_choice, warn
 from gramsample.formats.lark.files import Files
 from gramsample.formats.lark.frontend import LarkFrontend
@@ -29,6 +30,7 @@ _LEXERS = {
 _HELPER = re.compile(r"__(.+)_(?:star|plus|part|repeat_a\d+_b\d+(?:_opt)?)_\d+(?:\{.*\})?")
 # Lark reserves names that begin with two underscores, so no rule of the user's has this one.
 _TOP = "__start"
+_ASCII, _BYTES = ((0, 0x7F),), ((0, 0xFF),)
 _NEWLINES = ("_NEWLINE", "_NL", "NEWLINE", "NL")
 
 
@@ -46,7 +48,15 @@ def read(origin: Source | Snapshot, options: Options) -> Grammar:
     used = {production.rule for production in productions}
     written = [str(name) for name, *_ in parts.definitions.rule_defs] if parts.definitions else []
     stated = bool(live or options.parser or options.lexer or options.indent)
-    parser = LarkParser(parts.name, parts.compiled, productions, parts.starts, parts.settings, stated)
+    own = (
+        origin.starts
+        if isinstance(origin, Snapshot) and {*parts.starts} <= {*origin.starts}
+        else parts.starts
+    )
+    table = parts.table.only_from(parts.starts) if parts.table and parts.settings.parser == "lalr" else None
+    parser = LarkParser(
+        parts.name, parts.compiled, productions, parts.starts, parts.settings, stated, own, table
+    )
     grammar = Grammar(
         name=parts.name,
         productions=tuple(productions),
@@ -57,7 +67,14 @@ def read(origin: Source | Snapshot, options: Options) -> Grammar:
         frontend=LarkFrontend(parser, indentation_of(parts.settings.postlex)),
         unused=tuple(name for name in written if name not in used),
     )
-    return replace(grammar, alphabet=((0, 0x7F),)) if parts.settings.use_bytes else grammar
+    return replace(grammar, alphabet=_bytes(grammar, options)) if parts.settings.use_bytes else grammar
+
+
+def _bytes(grammar: Grammar, options: Options) -> CharSet:
+    """A character stands for the byte of its code. Tokens keep to ASCII, if that leaves none out."""
+    library = replace(grammar, alphabet=_ASCII).library()
+    patterns = [terminal.pattern for terminal in grammar.terminals.values() if terminal.pattern]
+    return _ASCII if options.unit != "char" and all(map(library.written, patterns)) else _BYTES
 
 
 def _from_text(source: Source, options: Options) -> Snapshot:
@@ -84,19 +101,21 @@ def _restarted(live: Snapshot, options: Options) -> Snapshot:
     ]
     starts = live.starts if options.start is None else (options.start,)
     if set(starts) <= set(names):
-        return replace(live, starts=starts)
+        return replace(live, starts=starts, table=live.table if set(starts) <= set(live.starts) else None)
     if live.definitions is None and not live.source.text:
         raise unknown_start(live.name, starts[0], list(dict.fromkeys(names)))
     # Lark dropped what its own starts do not reach.
-    files = Files(live.source, options.limits)
+    if not live.loading.is_whole:
+        raise OptionError(
+            f"{live.name}: start={starts[0]!r} needs the parser's edit_terminals or import_paths, which "
+            "cannot be pickled; define that code at the top level of a module"
+        )
+    files = Files(live.source, options.limits, live.loading.import_paths)
     definitions = live.definitions or files.definitions()
     starts = (_start(live.name, definitions, options.start),)
     again = _compile(definitions, files, starts, getattr(live.settings.postlex, "always_accept", ()))
-    edited = {terminal.name: terminal for terminal in compiled.terminals}
-    terminals = [edited.get(terminal.name, terminal) for terminal in again.terminals]
-    return Snapshot(
-        live.source, definitions, Compiled(terminals, again.rules, again.ignore), starts, live.settings
-    )
+    again = live.loading.applied(again, compiled)
+    return Snapshot(live.source, definitions, again, starts, live.settings)
 
 
 def _bare_if_terminal(parts: Snapshot) -> Snapshot:

@@ -1,18 +1,16 @@
-"""Which terminal Lark's basic and contextual lexers find, when several patterns match.
+"""The readings of terminals under Lark's lexers.
 
 A scanner tries its patterns in a fixed order and takes the first match. A regex's match is then renamed
-if it equals one of the strings of the same priority.
+if it equals one of the strings of the same priority. `dynamic_complete` has no rivals, and more matches.
 """
 
-from collections.abc import Sequence
-from functools import cache, partial, reduce
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from gramsample.automata.dfa import Automaton
-from gramsample.automata.regular import difference, initials, intersection, substituted, union
-from gramsample.formats.lark.parser import LarkParser
-from gramsample.formats.lark.scanner import Scanner, Terminals
-from gramsample.text.characters.atoms import Matches, Readings
+from gramsample.automata.regular import Nfa, difference, initials, intersection, substituted, union
+from gramsample.formats.lark.scanner import Matcher, Scanner
+from gramsample.text.readings.matches import Matches
 
 
 class _Way(NamedTuple):
@@ -26,66 +24,73 @@ class _Way(NamedTuple):
     """Strings that the match would be renamed to instead."""
 
 
-class Scanners:
-    def __init__(self, terminals: Terminals, matches: Matches) -> None:
-        self._terminals = terminals
-        self._matches, _, self._atoms, self._spend = matches
-        self._initials = {name: initials(automaton) for name, automaton in self._matches.items()}
-        self._somewhere = cache(self._matching_somewhere)
+def scanned(matches: Matches, scanner: Scanner, own: Matcher, ignored: bool) -> Automaton:
+    """Whether a token is ignored is settled before it is renamed."""
+    tried, ways = scanner.tried(scanner.near(own)), []
+    for index, (matcher, literals) in enumerate(tried):
+        if matcher.ignored == ignored and (own is matcher or own in literals):
+            keywords = literals if own is matcher else literals[: literals.index(own)]
+            earlier = tuple(other.name for other, _ in tried[:index])
+            ways.append(_Way(matcher.name, earlier, tuple(other.name for other in keywords)))
+    reading: Automaton = matches.once(_through, own.name, tuple(ways))
+    return reading
 
-    def readings(self, parser: LarkParser, used: Sequence[str]) -> tuple[Readings, list[str]]:
-        """The readings that hold in every scanner that can yield the terminal, and where scanners differ."""
-        ways: dict[str, dict[tuple[_Way, ...], None]] = {name: {} for name in used}
-        for scanner in _contexts(parser):
-            for name, routes in self._routes(scanner).items():
-                ways.get(name, {})[routes] = None
-        lexed, unsettled = {}, []
-        follow = cache(self._follow)
-        for name, variants in ways.items():
-            found = dict.fromkeys(
-                union([follow(name, way) for way in routes], self._spend) for routes in variants
+
+def _through(matches: Matches, name: str, ways: tuple[_Way, ...]) -> Automaton:
+    own, readings = matches.own(name), []
+    for way in ways:
+        reading = own if way.matcher == name else intersection(own, matches.own(way.matcher), matches.spend)
+        rivals = [matches.once(_somewhere, other) for other in way.earlier]
+        for rival in [*rivals, *map(matches.rival, way.keywords)]:
+            if initials(rival) & initials(reading):
+                reading = matches.once(_without, reading, rival)
+        readings.append(reading)
+    return union(readings, matches.spend)
+
+
+def _without(matches: Matches, reading: Automaton, rival: Automaton) -> Automaton:
+    return difference(reading, rival, matches.spend)
+
+
+def _somewhere(matches: Matches, name: str) -> Automaton:
+    """The texts at which a pattern matches, wherever the mark is."""
+    empty, atoms = Automaton(((),), (True,)), matches.atoms
+    unmarked = substituted(matches.rival(name), {atoms.mark.bit_length() - 1: empty}, matches.spend)
+    return atoms.ignoring_mark(unmarked)
+
+
+def with_shorter(matches: Matches, name: str) -> Automaton:
+    """After a match, `dynamic_complete` also matches each proper prefix of it, as if nothing stood around."""
+    whole, within, mark = matches.own(name), matches.at_start[name], matches.atoms.mark
+    nfa = Nfa(matches.spend)
+    nfa.insert(0, whole, 1)
+    if not whole.edges or not within.edges:
+        return whole
+    # After the prefix, only the whole match goes on. It takes a character more, and its mark is not shown.
+    rest = nfa.states(len(whole.edges))
+    for state, row in enumerate(whole.edges):
+        nfa.edges[rest + state] = [(mask, rest + to) for mask, to in row if mask != mark]
+        nfa.jumps[rest + state] = [rest + to for mask, to in row if mask == mark] + [1] * whole.accepting[
+            state
+        ]
+
+    def moves(inner: int, outer: int) -> Iterator[tuple[int, tuple[int, int]]]:
+        for mask, to in within.edges[inner]:
+            if mask == mark:
+                yield mask, (to, outer)
+            yield from (
+                (both, (to, then)) for other, then in whole.edges[outer] if (both := mask & other & ~mark)
             )
-            if possible := [reading for reading in found if reading.edges]:
-                common = reduce(partial(intersection, spend=self._spend), possible)
-                lexed[name] = common if common.edges else possible[0]
-            if len(found) > 1:
-                unsettled.append(name)
-        return lexed, unsettled
 
-    def _routes(self, context: Sequence[str]) -> dict[str, tuple[_Way, ...]]:
-        known = sorted(self._terminals.numbers[name] for name in context if name in self._matches)
-        scanner = Scanner(self._terminals, set(known)).tried(known)
-        tried = [matcher.name for matcher, _ in scanner]
-        ignored = {matcher.name for matcher in self._terminals.matchers if matcher.ignored}
-        routes: dict[str, tuple[_Way, ...]] = {self._terminals.matchers[number].name: () for number in known}
-        for index, matcher in enumerate(tried):
-            keywords = [literal.name for literal in scanner[index][1]]
-            for position, name in enumerate([*keywords, matcher]):
-                earlier, before = (
-                    tuple(other for other in others if self._initials[other] & self._initials[name])
-                    for others in (tried[:index], keywords[:position])
-                )
-                if name == matcher or name not in ignored:
-                    routes[name] += (_Way(matcher, earlier, before),)
-        return routes
-
-    def _follow(self, name: str, route: _Way) -> Automaton:
-        reading = intersection(self._matches[name], self._matches[route.matcher], self._spend)
-        for rival in [*map(self._somewhere, route.earlier), *map(self._matches.__getitem__, route.keywords)]:
-            reading = difference(reading, rival, self._spend)
-        return reading
-
-    def _matching_somewhere(self, name: str) -> Automaton:
-        """The texts at which a pattern matches, wherever the mark is."""
-        empty = Automaton(((),), (True,))
-        unmarked = substituted(self._matches[name], {self._atoms.mark.bit_length() - 1: empty}, self._spend)
-        return self._atoms.ignoring_mark(unmarked)
-
-
-def _contexts(parser: LarkParser) -> list[tuple[str, ...]]:
-    """Each set of terminals that the lexer may try."""
-    if parser.lexer == "contextual":
-        lexer: Any = parser.build().parser.lexer
-        lexers = getattr(lexer, "lexer", lexer).lexers.values()  # A postlexer wraps it.
-        return sorted({tuple(str(terminal.name) for terminal in each.terminals) for each in lexers})
-    return [tuple(str(terminal.name) for terminal in parser.terminals)]
+    pairs, numbers = [(0, 0)], {(0, 0): nfa.states()}
+    nfa.jumps[0].append(numbers[0, 0])
+    for inner, outer in pairs:
+        edges = nfa.edges[numbers[inner, outer]]
+        for mask, pair in moves(inner, outer):
+            if pair not in numbers:
+                numbers[pair] = nfa.states()
+                pairs.append(pair)
+            edges.append((mask, numbers[pair]))
+        if within.accepting[inner]:
+            edges += [(mask, rest + to) for mask, to in whole.edges[outer] if mask != mark]
+    return nfa.minimal()

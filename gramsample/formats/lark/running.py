@@ -1,6 +1,6 @@
 """Runs Lark's lexer and LALR parser over a text and records what they do, without running for ever."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -24,8 +24,6 @@ class Lexed:
 
     tokens: list[Shift] = field(default_factory=list)
     """The last has no terminal, and holds the gap after which the lexer stopped."""
-    contexts: list[tuple[Shift, Container[str]]] = field(default_factory=list)
-    """Each token that has text, with the terminals that the table has in the state before it."""
     whole: bool = False
 
 
@@ -65,22 +63,18 @@ class Recorder:
         actions: list[Shift | int] = []
         run = self._run(text, start, actions)
         state = run.parser_state
-        for token in self.lex(text, run.lexer_thread.lex(state), lexed, state):
+        for token in self.lex(text, run.lexer_thread.lex(state), lexed):
             state.feed_token(token)
             actions.append(lexed.tokens[-1])
         run.feed_eof()
         return [*actions, lexed.tokens[-1]]
 
-    def lex(
-        self, text: str, tokens: Iterator[lark.Token] | None, lexed: Lexed, state: Any = None
-    ) -> Iterator[lark.Token]:
+    def lex(self, text: str, tokens: Iterator[lark.Token] | None, lexed: Lexed) -> Iterator[lark.Token]:
         """Passes on the tokens, by default those of the lexer alone, and adds each to `lexed`."""
         done, stop = 0, None
 
         def record(terminal: str, begin: int, end: int) -> None:
             lexed.tokens.append(Shift(terminal, begin, end, self._ignored(text[done:begin])))
-            if state and (begin < end or stop is not None):
-                lexed.contexts.append((lexed.tokens[-1], state.parse_conf.states[state.position]))
 
         try:
             for token in tokens or self.parser.lex(self._data(text)):

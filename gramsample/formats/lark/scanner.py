@@ -12,10 +12,17 @@ from functools import cached_property
 from lark.lexer import PatternStr, TerminalDef
 
 from gramsample.automata import charset
-from gramsample.automata.dfa import Dfa
+from gramsample.automata.dfa import Dfa, bits
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.text.lexer import LONGER, SAME, SHORTER
+
+
+def shorter_matches(texts: Texts, text: str, begin: int) -> list[int]:
+    """As `dynamic_complete` does: the match, and the matches within each of its prefixes."""
+    whole = text[begin : max(texts.match_end(text, begin), begin)]
+    lengths = (texts.match_end(whole[:stop], 0) for stop in range(len(whole) - 1, 0, -1))
+    return [begin + length for length in dict.fromkeys([len(whole), *lengths]) if length > 0]
 
 
 class Matcher:
@@ -61,6 +68,12 @@ class Terminals:
         """For each terminal, the regexes that find it."""
         regexes = [(index, matcher) for index, matcher in enumerate(self.matchers) if not matcher.quoted]
         return [[index for index, regex in regexes if regex.holds(matcher)] for matcher in self.matchers]
+
+    @cached_property
+    def near(self) -> list[int]:
+        """For each terminal, the bit set of those that may match where it does, itself included."""
+        _, firsts = charset.partition([matcher.texts.first for matcher in self.matchers])
+        return [sum(1 << at for at, other in enumerate(firsts) if own & other) for own in firsts]
 
     def starting(self, char: str) -> list[int]:
         if char not in self._starting:
@@ -113,6 +126,13 @@ class Scanner:
             return [] if matchers[index].ignored else literals
 
         return [(matchers[index], renaming(index)) for index in near if not dropped(index)]
+
+    def near(self, own: Matcher) -> list[int]:
+        return list(bits(self._terminals.near[self._terminals.numbers[own.name]]))
+
+    def settles(self, text: str, position: int) -> bool:
+        starting = (index for index in self._terminals.starting(text[position]) if index in self._present)
+        return all(self._terminals.matchers[index].texts.settles(text, position) for index in starting)
 
     def token(self, text: str, position: int) -> tuple[Matcher, int, bool] | None:
         """The terminal, its end, and whether it is ignored, which is settled before a match is renamed."""

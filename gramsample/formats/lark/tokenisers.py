@@ -1,23 +1,16 @@
 """How Lark's lexers and its `Indenter` read a text."""
 
-from bisect import bisect_left
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gramsample.automata.patterns.texts import Texts
+from gramsample.errors import END_OF_TEXT
 from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.running import Lexed
 from gramsample.formats.lark.scanner import Scanner
+from gramsample.grammar.lr_table import END_OF_WORD
 from gramsample.text.model import Indentation
 from gramsample.text.tokeniser import NEVER, Letters, Step, Tokeniser, own_match
-
-
-def shorter_matches(texts: Texts, text: str, begin: int) -> list[int]:
-    """As `dynamic_complete` does: the match, and the matches within each of its prefixes."""
-    whole = text[begin : max(texts.match_end(text, begin), begin)]
-    lengths = (texts.match_end(whole[:stop], 0) for stop in range(len(whole) - 1, 0, -1))
-    return [begin + length for length in dict.fromkeys([len(whole), *lengths]) if length > 0]
 
 
 def any_match(texts: Texts, text: str, begin: int) -> list[int]:
@@ -101,35 +94,30 @@ class ReplayingTokeniser(Tokeniser):
         return () if lexed.whole and index == len(lexed.tokens) - 1 else (NEVER,)
 
 
-@dataclass(frozen=True)
-class ContextualTokeniser(Tokeniser):
-    """The contextual lexer, for a text that its LALR parser refuses.
+class TableTokeniser(ReplayingTokeniser):
+    """For a text that an LALR parser refuses: its tokens, up to the one at which the table stops."""
 
-    Where Lark has resolved a conflict, the grammar has words that the table refuses, and the lexer has
-    no context for the rest of them. From a token that the table refuses, the text is read as `dynamic`
-    reads it, as the speller writes it. A state is Lark's tokens (None from there on) and that of `dynamic`.
-    """
-
-    dynamic: Tokeniser
-    parser: LarkParser
-    names: list[str]
+    def __init__(self, parser: LarkParser, letters: Letters, labels: Mapping[str, str]) -> None:
+        super().__init__(parser, letters)
+        self._labels = {**labels, END_OF_WORD: END_OF_TEXT}
 
     def start(self, text: str) -> Any:
-        return self.parser.lexed(text), self.dynamic.start(text)
+        return self._run(text)[0], 0
 
-    def steps(self, text: str, position: int, state: Any, expected: int) -> Iterator[Step]:
-        lexed: Lexed | None = state[0]
-        index = bisect_left(lexed.contexts, position, key=lambda context: context[0].begin) if lexed else 0
-        for step in self.dynamic.steps(text, position, state[1], expected):
-            if lexed is None or index == len(lexed.contexts):
-                yield step._replace(state=(None, step.state))
-                continue
-            (terminal, begin, end, _), context = lexed.contexts[index]
-            name = self.names[step.letters[0]] if step.letters else None
-            if (position, step.end, name) == (begin, end, terminal) or (not name and step.end <= begin):
-                yield step._replace(state=(lexed, step.state))
-            elif name and position == begin and name not in context:
-                yield step._replace(state=(None, step.state))
+    def fault(self, text: str) -> tuple[int, list[str]] | None:
+        lexed, expected = self._run(text)
+        return lexed.tokens[-1].begin, [self._labels[name] for name in expected if name in self._labels]
 
-    def closing(self, state: Any) -> tuple[int, ...]:
-        return self.dynamic.closing(state[1])
+    def _run(self, text: str) -> tuple[Lexed, list[str]]:
+        """The tokens that are taken, and the terminals that could come after them."""
+        tokens, table = self._parser.lexed(text).tokens, self._parser.table()
+        assert table
+        word = [token.terminal for token in tokens[:-1]]
+        lengths = {states: table.shifted([states[0]], word) for states in table.starts.values()}
+        taken, expected = max(lengths.values()), []
+        for (first, last), length in lengths.items():
+            if length == taken:
+                table.shifted(stack := [first], word[:taken])
+                expected += table.expected(stack, last)
+        stop = tokens[taken]
+        return Lexed([*tokens[:taken], stop._replace(terminal="", end=stop.begin)]), expected

@@ -11,7 +11,7 @@ from gramsample.grammar.cfg import Rule
 from gramsample.grammar.shortest import edge_symbols, live_rules, shortest_lengths
 from gramsample.graphs import components, gathered, reachable
 from gramsample.sampling.natural.spellings import frequency
-from gramsample.text.characters.language import IGNORED_TEXT
+from gramsample.text.characters.lexed import IGNORED_TEXT
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Language, Speller
 

@@ -1,40 +1,48 @@
 """Makes neighbouring tokens respect each other, by a product with an automaton.
 
-A *boundary* between two tokens records the class of the character before it, and the regular language
-that the rest of the text must be in for the tokens so far to end where they do. After a name, that is
-"no letter next". Each symbol is copied for the pairs of boundaries that it can lie between. What cannot
-matter, given the characters that may come next, is forgotten, so most symbols keep a single copy.
+A *boundary* between two tokens records the class of the character before it, what the lexer knows of the
+parser's state, and the regular language that the rest of the text must be in for the tokens so far to end
+where they do. After a name, that is "no letter next". Each symbol is copied for the pairs of boundaries
+that it can lie between.
 """
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache, reduce
 from operator import or_
+from typing import Any, NamedTuple
 
-from gramsample.automata.dfa import Automaton, explore, minimise
+from gramsample.automata.dfa import Automaton, bits, explore, minimise
 from gramsample.automata.regular import initials, intersection
 from gramsample.grammar.cfg import Rule
-from gramsample.grammar.product import Acceptor, Copy, Product
-from gramsample.grammar.shortest import shortest_lengths
-from gramsample.graphs import gathered
+from gramsample.grammar.narrowing import Narrowing
+from gramsample.grammar.product import Copy, Product
 from gramsample.limits import Spend
-from gramsample.text.characters.atoms import Atoms, Skeleton
+from gramsample.text.characters.skeleton import Skeleton
+from gramsample.text.readings.lexing import Lexing, Readings
 
-ByContext = Mapping[int, Mapping[int, Automaton]]
-"""For each mask of previous characters, each terminal's words `u MARK v`."""
+
+class Lexeme(NamedTuple):
+    """A terminal of the skeleton."""
+
+    readings: Sequence[Readings]
+    """For each tag of the parser's state before it."""
+    tag: int | None
+    """That of the state after it; None if the parser does not see it."""
+
 
 _STEP, _EDGE = 10, 3
 """The relative costs of a step of the product and of an edge of an automaton, for the limit on work."""
 
 
 def between_boundaries(
-    tokens: Skeleton, readings: ByContext, atoms: Atoms, spend: Spend, *, strict: bool
+    tokens: Skeleton, lexemes: Mapping[int, Lexeme], lexing: Lexing, spend: Spend, *, strict: bool
 ) -> Skeleton:
     """A grammar of the strings that are lexed as a word of `tokens`.
 
     With `strict`, of fewer strings: a token is never followed by a character that could, with those
     after it, change its reading. That takes far fewer boundaries.
     """
-    acceptor = _BoundaryAcceptor(tokens, _Boundaries(readings, atoms, spend, strict))
+    acceptor = _BoundaryAcceptor(tokens, _Boundaries(lexemes, lexing, spend, strict))
     product = Product(tokens.rules, tokens.start, acceptor, lambda steps: spend(_STEP * steps), written_out=1)
     texts = {at: acceptor.texts[copy] for at, copy in enumerate(product.copies) if copy in acceptor.texts}
     result = Skeleton([tokens.names[copy.symbol] for copy in product.copies], product.rules, texts)
@@ -46,36 +54,44 @@ def between_boundaries(
 class _Boundaries:
     """Numbers boundaries. In a mask of what may come next, `MARK` is the end of the text."""
 
-    def __init__(self, readings: ByContext, atoms: Atoms, spend: Spend, strict: bool) -> None:
-        self.end = atoms.mark
-        self.looks_behind = atoms.mark << 1
+    def __init__(self, lexemes: Mapping[int, Lexeme], lexing: Lexing, spend: Spend, strict: bool) -> None:
+        self._lexemes, self._atoms, self._classes = lexemes, lexing.atoms, lexing.classes
+        self._spend, self._strict = spend, strict
+        self.end = self._atoms.mark
+        self._looks_behind = self.end << 1
         """In a mask of what may come next: a terminal for which the previous character matters."""
-        self._readings = readings
-        self._atoms = atoms
-        self._spend = spend
-        self._known: list[tuple[int, Automaton]] = []
-        self._numbers: dict[tuple[int, Automaton], int] = {}
-        self._opening = next(context for context in readings if context & atoms.mark)
-        self.terminals = list(readings[self._opening])
-        self.start = self._number(self._opening, atoms.any_text)
+        self._tagged = list(
+            dict.fromkeys(each.readings for each in lexemes.values() if len({*each.readings}) > 1)
+        )
+        """The readings that depend on the tag. Each has one of the higher bits of such a mask."""
+        self._variants = [[readings.index(each) for each in readings] for readings in self._tagged]
+        self._known: list[tuple[int, int, Automaton]] = []
+        self._numbers: dict[tuple[int, int, Automaton], int] = {}
+        self.start = self._number(0, 0, self._atoms.any_text)
         self.narrowed = cache(self._narrowed)
         self._after = cache(self._from_state)
+        self._ends = cache(self._by_end)
         self._alike: dict[Hashable, int] = {}
-        self._strict = strict
 
-    def _number(self, context: int, rest: Automaton) -> int:
-        number = self._numbers.setdefault((context, rest), len(self._known))
+    def _number(self, previous: int, tag: int, rest: Automaton) -> int:
+        number = self._numbers.setdefault((previous, tag, rest), len(self._known))
         if number == len(self._known):
-            self._known.append((context, rest))
+            self._known.append((previous, tag, rest))
         return number
 
-    def initials(self, terminal: int) -> int:
+    def initials(self, symbol: int) -> int:
         """With `MARK` if its text may be empty."""
-        variants = {readings[terminal] for readings in self._readings.values()}
-        return reduce(or_, map(initials, variants)) | (self.looks_behind if len(variants) > 1 else 0)
+        if symbol not in self._lexemes:
+            return 0
+        variants = {*(readings := self._lexemes[symbol].readings)}
+        mask = reduce(or_, (initials(reading) for each in variants for reading in each))
+        mask |= self._looks_behind if any(len({*each}) > 1 for each in variants) else 0
+        if self._lexemes[symbol].tag is None:  # It hands the tag on to whatever terminal comes next.
+            return mask | ((1 << len(self._tagged)) - 1) * (self._looks_behind << 1)
+        return mask | (self._looks_behind << 1 + self._tagged.index(readings) if len(variants) > 1 else 0)
 
     def may_end(self, boundary: int) -> bool:
-        return self._known[boundary][1].accepting[0]
+        return self._known[boundary][2].accepting[0]
 
     def _narrowed(self, boundary: int, upcoming: int) -> int:
         """The first boundary met that is the same as this one before such characters."""
@@ -83,13 +99,14 @@ class _Boundaries:
         return self._alike.setdefault(self._outlook(boundary, upcoming), boundary)
 
     def _outlook(self, boundary: int, upcoming: int) -> Hashable:
-        context, rest = self._known[boundary]
+        previous, tag, rest = self._known[boundary]
         self._spend(_STEP)
         moves = {
             self._after(rest, target): mask & upcoming for mask, target in rest.edges[0] if mask & upcoming
         }
         ends = rest.accepting[0] and bool(upcoming & self.end)
-        return upcoming, bool(upcoming & self.looks_behind) and context, ends, frozenset(moves.items())
+        variants = tuple(self._variants[at][tag] for at in bits(upcoming >> self._looks_behind.bit_length()))
+        return upcoming, upcoming & self._looks_behind and previous, variants, ends, frozenset(moves.items())
 
     def _from_state(self, automaton: Automaton, state: int) -> Automaton:
         """Part of a minimal automaton is minimal, and numbered in this order it is canonical."""
@@ -104,90 +121,57 @@ class _Boundaries:
         edges = (((harmless, 1),) if harmless else (), ((self._atoms.characters, 1),))
         return minimise(Automaton(edges, (rest.accepting[0], True)))
 
-    def texts(self, terminal: int, boundary: int, upcoming: int) -> Iterator[tuple[int, Automaton]]:
-        """For each boundary that can come after the terminal, the texts that lead to it."""
-        context, rest = self._known[boundary]
-        both = self._readings[context][terminal]
-        if rest != self._atoms.any_text:
-            both = intersection(both, self._atoms.ignoring_mark(rest), self._spend)
-        classes = {last: last for last in self._readings}
-        if not upcoming & self.looks_behind:
-            classes = {self._atoms.characters: context}
-        demand_at = cache(lambda state: self._demand(self._from_state(both, state)))
-        exits: list[int | None] = []
-
-        def moves(pair: tuple[int, int]) -> Iterator[tuple[int, tuple[int, int]]]:
-            state, previous = pair
-            exits.append(None)
-            for mask, target in both.edges[state]:
-                self._spend(_EDGE)
-                if mask != self._atoms.mark:
-                    yield from ((mask & some, (target, classes[some])) for some in classes if mask & some)
-                elif (demand := demand_at(target)).edges:
-                    exits[-1] = self.narrowed(self._number(previous, demand), upcoming)
-
-        edges = explore((0, context), moves, bool).edges if both.edges else ()
+    def texts(self, symbol: int, boundary: int, upcoming: int) -> Iterator[tuple[int, Automaton]]:
+        """For each boundary that can come after a terminal, the texts that lead to it."""
+        if symbol not in self._lexemes:
+            return
+        (previous, tag, rest), (readings, new_tag) = self._known[boundary], self._lexemes[symbol]
+        edges, ends = self._ends(readings[tag][previous], rest, previous, bool(upcoming & self._looks_behind))
+        tag = tag if new_tag is None else new_tag
+        exits = [end and self.narrowed(self._number(end[0], tag, end[1]), upcoming) for end in ends]
         for after in dict.fromkeys(exits):
             if after is not None:
                 self._spend(_EDGE * len(edges))
                 yield after, minimise(Automaton(edges, tuple(each == after for each in exits)))
 
+    def _by_end(
+        self, reading: Automaton, rest: Automaton, previous: int, is_watched: bool
+    ) -> tuple[Any, list[tuple[int, Automaton] | None]]:
+        """The edges of a token's texts. Where it may end: the class of its last character, and its demand."""
+        both = reading
+        if rest != self._atoms.any_text:
+            both = intersection(both, self._atoms.ignoring_mark(rest), self._spend)
+        classes = dict(enumerate(self._classes)) if is_watched else {previous: self._atoms.characters}
+        demand_at = cache(lambda state: self._demand(self._from_state(both, state)))
+        ends: list[tuple[int, Automaton] | None] = []
 
-def _upcoming(tokens: Skeleton, boundaries: _Boundaries) -> tuple[list[int], list[int], list[list[int]]]:
-    """What may come next: before each symbol, after each symbol, and at each position of each rule."""
-    count = len(tokens.names)
-    own = [0] * count
-    for terminal in boundaries.terminals:
-        own[terminal] = boundaries.initials(terminal)
-    empty = [Rule(symbol, ()) for symbol in range(count) if own[symbol] & boundaries.end]
-    nullable = [length is not None for length in shortest_lengths(count, 0, [*tokens.rules, *empty])]
-    opens: list[list[int]] = [[] for _ in range(count)]
-    for head, body, _ in tokens.rules:
-        for symbol in body:
-            opens[head].append(symbol)
-            if not nullable[symbol]:
-                break
-    first = gathered(opens, [mask & ~boundaries.end for mask in own])
+        def moves(pair: tuple[int, int]) -> Iterator[tuple[int, tuple[int, int]]]:
+            state, last = pair
+            ends.append(None)
+            for mask, target in both.edges[state]:
+                self._spend(_EDGE)
+                if mask != self._atoms.mark:
+                    yield from ((mask & some, (target, at)) for at, some in classes.items() if mask & some)
+                elif (demand := demand_at(target)).edges:
+                    ends[-1] = last, demand
 
-    # The positions of the rules are numbered after the symbols. Each stands for what may come next there.
-    leads: list[list[int]] = [[] for _ in range(count)]
-    masks = [boundaries.end if symbol == tokens.start else 0 for symbol in range(count)]
-    offsets = []
-    for head, body, _ in tokens.rules:
-        offsets.append(len(leads))
-        for symbol in body:
-            leads[symbol].append(len(leads) + 1)
-            leads.append([len(leads) + 1] if nullable[symbol] else [])
-            masks.append(first[symbol])
-        leads.append([head])
-        masks.append(0)
-    masks = gathered(leads, masks)
-    before = [first[symbol] | (masks[symbol] if nullable[symbol] else 0) for symbol in range(count)]
-    within = [masks[at : at + len(rule.body) + 1] for at, rule in zip(offsets, tokens.rules, strict=True)]
-    return before, masks[:count], within
+        return explore((0, previous), moves, bool).edges if both.edges else (), ends
 
 
-class _BoundaryAcceptor(Acceptor[int]):
+class _BoundaryAcceptor(Narrowing):
     def __init__(self, tokens: Skeleton, boundaries: _Boundaries) -> None:
-        self._rules, self._boundaries, self._terminals = tokens.rules, boundaries, set(boundaries.terminals)
-        self._before, self._after, self._within = _upcoming(tokens, boundaries)
-        self.start = boundaries.narrowed(boundaries.start, self._before[tokens.start])
+        self._boundaries = boundaries
+        begins = list(map(boundaries.initials, range(len(tokens.names))))
+        super().__init__(tokens.rules, tokens.start, begins, boundaries.end, boundaries.start)
         self.texts: dict[Copy[int], Automaton] = {}
 
+    def narrowed(self, state: int, upcoming: int) -> int:
+        return self._boundaries.narrowed(state, upcoming)
+
     def exits(self, symbol: int, state: int) -> Iterator[int]:
-        if symbol in self._terminals:
-            for after, texts in self._boundaries.texts(symbol, state, self._after[symbol]):
-                self.texts[Copy(symbol, state, after)] = texts
-                yield after
-
-    def opening(self, rule: int, state: int) -> int:
-        return self._boundaries.narrowed(state, self._within[rule][0])
-
-    def entering(self, rule: int, position: int, state: int) -> int:
-        return self._boundaries.narrowed(state, self._before[self._rules[rule].body[position]])
-
-    def passing(self, rule: int, position: int, before: int, exit: int) -> int:
-        return self._boundaries.narrowed(exit, self._within[rule][position + 1])
+        for after, texts in self._boundaries.texts(symbol, state, self.after[symbol]):
+            self.texts[Copy(symbol, state, after)] = texts
+            yield after
 
     def accepts(self, state: int) -> bool:
         return self._boundaries.may_end(state)

@@ -1,11 +1,13 @@
 """A slot of a lexer, with the texts that may be tried in it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
+from gramsample.automata.dfa import Automaton
 from gramsample.automata.patterns.packing import EDGY, TAME, WILD
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.text.lexer import Slot
+from gramsample.text.readings.matches import Matches
 
 _PROBES = 96  # Random texts that must all be misread before a terminal is taken to have none.
 _SURROUNDINGS = ("", " ", "\n", "(", "a", "0")
@@ -25,6 +27,15 @@ class Unchecked(Slot):
 
     def reads(self, text: str, begin: int, end: int) -> bool:
         return True
+
+    def settles(self, text: str, begin: int) -> bool:
+        return False
+
+    def reading(self, matches: Matches) -> Automaton:
+        return self._slot.reading(matches)
+
+    def ignorable(self, matches: Matches) -> Mapping[str, Automaton]:
+        return self._slot.ignorable(matches)
 
 
 class Candidates:

@@ -1,65 +1,248 @@
-"""Finds the neighbours that no text keeps apart, as in `WORD WORD` with nothing ignorable.
+"""Finds the words that have no text: neighbours must fuse, or the lexer takes a token for another.
 
-A pair is named only on proof: whatever the text of the first terminal, each character that may come
-next makes it a longer text of the same terminal. In a long word such a pair is almost sure to
-occur, so drawing again would not help; the words that hold one are removed from the grammar.
+The words with a text are those of an automaton whose states are the remainders after each token. In a free
+slot the witness is assumed, and a separator after it, which saves its automata. That loses no word,
+unless the next token could gain from another spelling of this one. Then this one is followed exactly too.
+
+A token that has no automaton is taken to fit anywhere. So a word with a text is never refused.
 """
 
-from collections.abc import Mapping, Sequence
-from functools import reduce
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 
-from gramsample.automata import charset
-from gramsample.automata.charset import CharSet
-from gramsample.automata.dfa import Dfa, bits
+from gramsample.automata.dfa import bits
 from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.narrowing import Narrowing
+from gramsample.grammar.resolved import BEGINNING, Tagged
 from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import gathered
-from gramsample.text.tokens.guards import START, Guard
+from gramsample.text.lexer import Slot
+from gramsample.text.speller import END
+from gramsample.text.tokens.remainders import Remainder
+from gramsample.text.tokens.slot_texts import SlotTexts
+
+DEAD = -1  # The number of the remainder that holds no text.
+
+_Home = tuple[Slot, ...]
+"""The slots that may hold a letter in one context."""
+_Moves = tuple[int, ...]
+"""For each remainder, the one after a letter."""
+Row = tuple[tuple[int, _Moves], ...]
+"""For one context of the lexer, the letters that move otherwise than they usually do."""
 
 
-def absorbed(dfa: Dfa) -> CharSet:
-    """The characters that extend every text to another."""
-    extending = (
-        charset.union(*(chars for chars, target in edges if dfa.accepting[target]))
-        for edges, accepting in zip(dfa.edges, dfa.accepting, strict=True)
-        if accepting
-    )
-    return reduce(charset.intersection, extending)
+class Fusing:
+    """`END` counts as a letter. `textless` has those that a postlexer adds. It may raise LimitError."""
+
+    def __init__(
+        self, cfg: Cfg, texts: SlotTexts, contexts: Sequence[int], textless: Collection[int]
+    ) -> None:
+        self._texts, self.textless = texts, textless
+        letters = [*(letter for letter in range(len(cfg.letters)) if letter not in textless), END]
+        self._homes = {
+            context: {each: home for each in letters if (home := tuple(texts.lexer.slots_in(context, each)))}
+            for context in contexts
+        }
+        self._witnesses: dict[int, dict[_Home, str | None]] = {letter: {} for letter in letters}
+        for letter, home in dict.fromkeys(each for homes in self._homes.values() for each in homes.items()):
+            found = (texts.witness(slot, letter) for slot in home)
+            self._witnesses[letter][home] = next((each for each in found if each is not None), None)
+        self.is_exact = True
+        """False if a token without an automaton was met."""
+        self.usual: dict[int, _Moves] = {}
+        """Empty if every word has a text."""
+        if any(None in each.values() for each in self._witnesses.values()):
+            self._follow(cfg)
+
+    def row(self, context: int) -> Row:
+        homes = self._homes[context].items() if self.usual else ()
+        return tuple(
+            (each, moves) for each, home in homes if (moves := self._moves[each][home]) != self.usual[each]
+        )
+
+    def _follow(self, cfg: Cfg) -> None:
+        remainders, separator = self._texts.remainders, self._texts.separator
+        self._remainders: list[Remainder] = []
+        self._numbers: dict[Remainder, int] = {}
+        self._exactly = cache(self._exact_step)
+        self.first, self._anything = self._number(remainders.first), self._number(remainders.anything)
+        self._separated = self._number(remainders.beginning_with(separator)) if separator else DEAD
+        opening, self._following = _neighbours(cfg, self.textless)
+        if separator:
+            self._follow_more_exactly()
+        steps: dict[int, dict[int, list[int]]] = {letter: {} for letter in self._witnesses}
+        pending = dict.fromkeys((self.first, letter) for letter in opening)
+        seen = set(pending)
+        while pending:
+            (before, letter), _ = pending.popitem()
+            steps[letter][before] = [self._step(before, letter, home) for home in self._witnesses[letter]]
+            afters = sorted({*steps[letter][before]} - {DEAD})
+            new = [
+                (after, then)
+                for after in afters
+                for then in self._following[letter]
+                if (after, then) not in seen
+            ]
+            seen.update(new)
+            pending.update(dict.fromkeys(new))
+        self.is_exact &= not self._texts.lexing.doubts
+        if not any(DEAD in afters for each in steps.values() for afters in each.values()):
+            return
+        # Where a letter cannot come, it moves as after anything, so that more states are alike.
+        free = {
+            each: [self._step(self._anything, each, home) for home in homes]
+            for each, homes in self._witnesses.items()
+        }
+        self._moves: dict[int, dict[_Home, _Moves]] = {}
+        for letter, homes in self._witnesses.items():
+            rows = [steps[letter].get(before, free[letter]) for before in range(len(self._remainders))]
+            self._moves[letter] = dict(zip(homes, zip(*rows, strict=True), strict=True))
+            commonest = Counter(self._moves[letter].values()).most_common(1)
+            self.usual[letter] = commonest[0][0] if commonest else (DEAD,) * len(rows)
+
+    def _follow_more_exactly(self) -> None:
+        """Takes the witnesses from the letters before each one that gains if no separator is assumed."""
+        witnesses = self._witnesses
+        pending = [
+            (letter, home) for letter, homes in witnesses.items() for home in homes if homes[home] is None
+        ]
+        for letter, home in pending:
+            if self._exactly(self._separated, letter, home) != self._exactly(self._anything, letter, home):
+                for before in (each for each in witnesses if letter in self._following[each]):
+                    pending += [
+                        (before, each) for each, text in witnesses[before].items() if text is not None
+                    ]
+                    witnesses[before] = dict.fromkeys(witnesses[before])
+
+    def _number(self, remainder: Remainder) -> int:
+        if not any(rest.edges for rest in remainder):
+            return DEAD
+        number = self._numbers.setdefault(remainder, len(self._remainders))
+        if number == len(self._remainders):
+            self._remainders.append(remainder)
+        return number
+
+    def _step(self, before: int, letter: int, home: _Home) -> int:
+        witness, gap = self._witnesses[letter][home], self._texts.separator or ""
+        remainders, remainder = self._texts.remainders, self._remainders[before]
+        if witness is None:
+            fits = False
+        elif letter == END:
+            fits = remainders.may_end(remainder) or remainders.may_end(remainder, gap)
+        else:
+            texts = gap + witness + gap, witness + gap
+            fits = before == self._separated or any(
+                remainders.allows_all_after(remainder, text) for text in texts
+            )
+        return (
+            (self._anything if letter == END else self._separated)
+            if fits
+            else self._exactly(before, letter, home)
+        )
+
+    def _exact_step(self, before: int, letter: int, home: _Home) -> int:
+        remainders, found = self._texts.remainders, []
+        for slot in home:
+            if (readings := self._texts.readings(slot, letter)) is None:
+                self.is_exact &= letter in self._texts.taken
+                return self._anything
+            after_gap = remainders.gaps(self._remainders[before], readings[0])[-1]
+            if readings[1] is not None:
+                found.append(remainders.after(after_gap, readings[1]))
+            elif remainders.may_end(after_gap):
+                return self._anything
+        return self._number(remainders.either(found))
+
+    def pairs(self) -> Iterator[tuple[int | None, int]]:
+        """Neighbours that have no text in some context. The first is None if the second has none at all."""
+        for letter, homes in self._moves.items():
+            if letter != END and any(moves[self._anything] == DEAD for moves in homes.values()):
+                yield None, letter
+            for after in sorted({moves[self._anything] for moves in homes.values()} - {DEAD}):
+                for then in self._following[letter]:
+                    if any(
+                        each[after] == DEAD != each[self._anything] for each in self._moves[then].values()
+                    ):
+                        yield letter, then
 
 
-def fusing(cfg: Cfg, absorbing: Mapping[int, CharSet], firsts: Sequence[CharSet]) -> dict[int, list[int]]:
-    """For each absorbing letter, those that follow it in the grammar and start only with its characters."""
-    own = [1 << symbol if symbol < len(cfg.letters) else 0 for symbol in range(len(cfg.names))]
+def _neighbours(cfg: Cfg, textless: Collection[int]) -> tuple[list[int], dict[int, dict[int, None]]]:
+    """The letters that can come first, and for each letter those that can come next."""
+    count = len(cfg.letters)
+    rules = [
+        rule._replace(body=tuple(each for each in rule.body if each not in textless)) for rule in cfg.rules
+    ]
+    cfg = replace(cfg, rules=tuple(rules)) if textless else cfg
+    own = [1 << symbol if symbol < count else 0 for symbol in range(len(cfg.names))]
     (openers, nullable), (closers, _) = edge_symbols(cfg, 1), edge_symbols(cfg, -1)
     first, last = gathered(openers, own), gathered(closers, own)
-    wanted = sum(own[letter] for letter in absorbing)
-    following = dict.fromkeys(absorbing, 0)
+    after = {last[cfg.start]: 1 << count}
     for rule in cfg.rules:
         before = 0
         for symbol in rule.body:
-            for letter in bits(before & wanted):
-                following[letter] |= first[symbol]
+            after[before] = after.get(before, 0) | first[symbol]
             before = last[symbol] | (before if nullable[symbol] else 0)
-    pairs = {
-        letter: [
-            other
-            for other in bits(following[letter])
-            if firsts[other] and not charset.difference(firsts[other], chars)
-        ]
-        for letter, chars in absorbing.items()
+    following = [0] * (count + 1)
+    for before, mask in after.items():
+        for letter in bits(before):
+            following[letter] |= mask
+    letters = [*range(count), END]
+    opening = [letters[at] for at in bits(first[cfg.start] | nullable[cfg.start] << count)]
+    return opening, {
+        letters[at]: dict.fromkeys(letters[then] for then in bits(mask)) for at, mask in enumerate(following)
     }
-    return {letter: others for letter, others in pairs.items() if others}
 
 
-class Apart(Guard):
-    """A state stands for the letters that may not come next."""
+class WithText(Narrowing):
+    """Accepts the words that have a text. A state stands for a tag and a remainder."""
 
-    def __init__(self, pairs: Mapping[int, Sequence[int]]) -> None:
-        self._barred = list(dict.fromkeys([(), *map(tuple, pairs.values())]))
-        self._states = {letter: self._barred.index(tuple(others)) for letter, others in pairs.items()}
+    def __init__(self, tagged: Tagged, rows: Sequence[Row], fusing: Fusing) -> None:
+        self._tagged, self._fusing = tagged, fusing
+        self._rows = [fusing.usual | dict(row) for row in rows]
+        self._bits = {letter: 1 << at for at, letter in enumerate(fusing.usual)}
+        self._count = len(fusing.usual[END])
+        self._alike: dict[object, int] = {}
+        self._narrowed, self._unusual = cache(self._first_alike), cache(self._unusual_moves)
+        self.has_refused = False
+        begins = [
+            self._bits[END if letter == BEGINNING or letter in fusing.textless else letter]
+            for letter in tagged.letters
+        ]
+        begins += [0] * (len(tagged.cfg.names) - len(begins))
+        super().__init__(tagged.cfg.rules, tagged.cfg.start, begins, self._bits[END], fusing.first)
 
-    def watches(self, letter: int) -> bool:
-        return any(letter in barred for barred in self._barred)
+    def narrowed(self, state: int, upcoming: int) -> int:
+        return self._narrowed(state, upcoming)
 
-    def step(self, state: int, letter: int) -> int | None:
-        return None if letter in self._barred[state] else self._states.get(letter, START)
+    def _first_alike(self, state: int, upcoming: int) -> int:
+        moves = tuple((bit, after) for bit, after in self._unusual(state) if bit & upcoming)
+        return self._alike.setdefault((upcoming, moves), state)
+
+    def _unusual_moves(self, state: int) -> list[tuple[int, int]]:
+        (tag, before), usual = divmod(state, self._count), self._fusing.usual
+        moves = self._rows[tag].items()
+        return [
+            (self._bits[each], row[before])
+            for each, row in moves
+            if row[before] != usual[each][self._fusing.first]
+        ]
+
+    def exits(self, symbol: int, state: int) -> Iterable[int]:
+        if symbol >= len(self._tagged.letters):
+            return ()
+        letter, (tag, after) = self._tagged.letters[symbol], divmod(state, self._count)
+        if letter != BEGINNING and letter not in self._fusing.textless:
+            after = self._rows[tag][letter][after]
+        self.has_refused |= after == DEAD
+        return (
+            ()
+            if after == DEAD
+            else (self.narrowed(self._tagged.tags[symbol] * self._count + after, self.after[symbol]),)
+        )
+
+    def accepts(self, state: int) -> bool:
+        tag, before = divmod(state, self._count)
+        self.has_refused |= self._rows[tag][END][before] == DEAD
+        return self._rows[tag][END][before] != DEAD

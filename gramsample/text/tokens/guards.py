@@ -60,12 +60,4 @@ class _GuardAcceptor(Acceptor[int]):
 def guarded(cfg: Cfg, guard: Guard, limits: Limits, what: str) -> Cfg:
     """`what` names the work in the error if it is past the limit on rules."""
     product = Product(cfg.rules, cfg.start, _GuardAcceptor(cfg, guard), work_limit(limits, cfg.rules, what))
-    names, numbers = list(cfg.names[: len(cfg.letters)]), []
-    for symbol, _, _ in product.copies:
-        numbers.append(symbol if symbol < len(cfg.letters) else len(names))
-        if symbol >= len(cfg.letters):
-            names.append(cfg.names[symbol])
-    rules = [Rule(len(names), (numbers[root],)) for root in product.roots]
-    for head, body, source in product.rules:
-        rules.append(Rule(numbers[head], tuple(numbers[each] for each in body), source))
-    return Cfg(cfg.letters, (*names, cfg.names[cfg.start]), tuple(rules), len(names))
+    return product.cfg(cfg)

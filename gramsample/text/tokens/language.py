@@ -1,27 +1,32 @@
 """A grammar in token unit: one letter for each terminal that has some text."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from gramsample.automata.patterns.texts import Library
-from gramsample.errors import LimitError, warn
+from gramsample.errors import LimitError, listed, warn
 from gramsample.grammar.cfg import Cfg, Letter
+from gramsample.grammar.merging import merged
+from gramsample.grammar.product import Product, work_limit
 from gramsample.text.model import Grammar
+from gramsample.text.parsed import contexts_of, parsed
 from gramsample.text.speller import Language, warn_of_misfits
-from gramsample.text.tokens.fusing import Apart, fusing
+from gramsample.text.tokens.fusing import Fusing, WithText
 from gramsample.text.tokens.guards import guarded
-from gramsample.text.tokens.indentation import DEDENT, INDENT, NEWLINE
+from gramsample.text.tokens.indentation import DEDENT, INDENT, NEWLINE, PLAIN
 from gramsample.text.tokens.speller import TokenSpeller
 from gramsample.text.weights import production_weights, terminals_by_key
 
 
 def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
-    used = {symbol for production in grammar.productions for symbol in production.body}
-    letters = [name for name in grammar.terminals if name in used]
+    letters = grammar.used_terminals()
     known = terminals_by_key(grammar) if weight else {}
     # A literal's text may also be the name of a rule. Then it stands for the terminal.
     lettered = {
-        key: names for key in weight if (names := [name for name in known.get(key, ()) if name in used])
+        key: names for key in weight if (names := [name for name in known.get(key, ()) if name in letters])
     }
     weights = {name: float(weight[key]) for key, names in lettered.items() for name in names}
     grammar, productions = production_weights(
@@ -36,27 +41,62 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
         letters = [name for name in letters if name not in left_out]
         speller = TokenSpeller(grammar, letters, library)
     weighted = tuple(Letter(weight=weights.get(name, 1.0)) for name in letters)
-    cfg = replace(grammar.cfg(letters), letters=weighted)
-    if speller.indenter is not None:
-        cfg = guarded(cfg, speller.indenter, grammar.limits, f"{grammar.name}: following its indentation")
-    cfg = _without_fusing(grammar, cfg, speller)
-    return Language(replace(cfg, weights=productions), speller)
+    cfg, unambiguous, all_spelled = _with_text(
+        grammar, replace(grammar.cfg(letters), letters=weighted), speller
+    )
+    doubts = tuple(grammar.frontend.doubts(grammar))
+    return Language(replace(cfg, weights=productions), speller, None, unambiguous, doubts, all_spelled)
 
 
-def _without_fusing(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> Cfg:
-    if not (absorbing := speller.absorbing()):
-        return cfg
-    automata = map(speller.automaton, range(len(cfg.letters)))
-    if not (pairs := fusing(cfg, absorbing, [dfa.first_chars() if dfa else () for dfa in automata])):
-        return cfg
-    try:
-        apart = guarded(cfg, Apart(pairs), grammar.limits, grammar.name)
-    except LimitError:
-        return cfg  # Such words then find no text, and are drawn again.
-    labels = [grammar.terminals[name].label for name in cfg.names[: len(cfg.letters)]]
-    listed = ", ".join(f"{labels[left]} {labels[right]}" for left in pairs for right in pairs[left])
-    warn(f"{grammar.name}: words with {listed} are left out: no ignorable text keeps the two tokens apart")
-    return apart
+def _with_text(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> tuple[Cfg, bool, bool]:
+    """The words that the parser takes and the lexer can give.
+
+    Also whether they are known to have one derivation each, and whether each is proved to have a text.
+    """
+    texts, indenter, limits = speller.slot_texts, speller.indenter, grammar.limits
+    textless = (
+        {at for at, role in enumerate(indenter.roles) if role in (INDENT, DEDENT)} if indenter else set()
+    )
+    fusing = None
+    with suppress(LimitError):
+        if grammar.frontend.has_lexer:
+            fusing = Fusing(cfg, texts, contexts_of(grammar, texts.lexer), textless)
+    tagged, rows, unambiguous = parsed(
+        grammar, cfg, texts.lexer, fusing.row if fusing else lambda context: ()
+    )
+    if indenter:
+        # The last role is for `BEGINNING`.
+        roles = np.append(indenter.roles, PLAIN)[list(tagged.letters)]
+        what = f"{grammar.name}: following its indentation"
+        tagged = tagged._replace(cfg=guarded(tagged.cfg, replace(indenter, roles=roles), limits, what))
+    all_spelled = fusing.is_exact if fusing else not grammar.frontend.has_lexer
+    if fusing and fusing.usual:
+        acceptor, rules = WithText(tagged, rows, fusing), tagged.cfg.rules
+        try:
+            product = Product(rules, tagged.cfg.start, acceptor, work_limit(limits, rules, grammar.name))
+        except LimitError:
+            return tagged.untagged(cfg), unambiguous, False
+        if acceptor.has_refused:
+            tagged = tagged._replace(cfg=product.cfg(tagged.cfg))
+            _warn_of_fusing(grammar, cfg, fusing)
+    return cfg if tagged.cfg is cfg else merged(tagged.untagged(cfg)), unambiguous, all_spelled
+
+
+def _warn_of_fusing(grammar: Grammar, cfg: Cfg, fusing: Fusing) -> None:
+    labels = [*(grammar.terminals[name].label for name in cfg.names[: len(cfg.letters)]), "last"]
+    pairs = list(dict.fromkeys(fusing.pairs()))
+    if hidden := [labels[letter] for before, letter in pairs if before is None]:
+        warn(
+            f"{grammar.name}: some words with {listed(hidden, shown=str)} are left out: in some states of "
+            "the parser, the lexer reads every such text as another terminal; check their priorities"
+        )
+    if fused := [f"{labels[before]} {labels[letter]}" for before, letter in pairs if before is not None]:
+        warn(
+            f"{grammar.name}: words with {listed(fused, shown=str)} are left out: "
+            "no ignorable text keeps the two tokens apart"
+        )
+    elif not hidden:
+        warn(f"{grammar.name}: some words are left out, as the lexer reads all their texts as other words")
 
 
 def _left_out(grammar: Grammar, letters: Sequence[str], speller: TokenSpeller, library: Library) -> list[str]:

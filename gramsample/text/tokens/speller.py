@@ -1,7 +1,8 @@
 """The speller of token unit. Every text that it returns lexes back to its word.
 
 A kernel drafts the text and proves what automata can prove. The lexer's slots are asked about the
-rest, and if one objects, a search mends the draft. Each step depends only on the word and its key.
+rest, and if one objects, a search mends the draft. If that finds nothing, automata decide.
+Each step depends only on the word and its key.
 """
 
 from collections.abc import Sequence
@@ -12,8 +13,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.automata import charset
-from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
@@ -26,9 +25,9 @@ from gramsample.text.style import DEFAULT_STYLE, Style
 from gramsample.text.tokens.candidates import Candidates, Unchecked
 from gramsample.text.tokens.drafter import Drafter
 from gramsample.text.tokens.drafts import Spelling, build_drafter
-from gramsample.text.tokens.fusing import absorbed
 from gramsample.text.tokens.indentation import IMPOSSIBLE, UNWRITTEN, Indenter
 from gramsample.text.tokens.search import Position, TextSearch, confirmed
+from gramsample.text.tokens.slot_texts import SlotTexts
 from gramsample.text.tokens.spacing import Spacing, in_word, spacings
 
 _SIGHTS = (200, 200, 5000)
@@ -139,22 +138,17 @@ class TokenSpeller(Speller):
 
     def has_text(self, letter: int) -> bool:
         """False if the lexer reads no text as this letter, or not a text of its pool."""
-        fixed = self._fixed(letter)
-        return any(Candidates(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
+        fixed, homes = self._fixed(letter), self._lexer.homes
+        if any(Candidates(slot, self._library, fixed).texts for slot in homes(letter)):
+            return True
+        # Those were only some texts in some surroundings.
+        return self._grammar.frontend.has_lexer and any(
+            self.slot_texts.has_text(slot, letter) for slot in homes(letter)
+        )
 
-    def absorbing(self) -> dict[int, CharSet]:
-        """The letters that no gap can end, each with the characters that would lengthen its token."""
-        found = {}
-        for letter in range(len(self._letters)) if self._lexer.greedy else ():
-            slot = next(iter(self._lexer.homes(letter)))
-            if letter in self.unchecked or self.automaton(letter) is None:
-                continue
-            own = self._library.matched(slot.sources[0])
-            gaps = charset.union(*(self._library.written(source).first for source in slot.fillers))
-            chars = absorbed(own.dfa) if own and own.exact else ()
-            if chars and not charset.difference(gaps, chars):
-                found[letter] = chars
-        return found
+    @cached_property
+    def slot_texts(self) -> SlotTexts:
+        return SlotTexts(self._grammar, self._letters, self._lexer, self._library, self.unchecked)
 
     def _fixed(self, letter: int) -> list[Texts] | None:
         pool = self._grammar.tokens.get(self._letters[letter])
@@ -252,6 +246,23 @@ class TokenSpeller(Speller):
         return candidates
 
     def _search(
+        self, draft: Sequence[Token], key: int, levels: list[int] | None, plain: bool
+    ) -> list[Token] | None:
+        """Among random and plain texts first. The automata miss no text, but their texts are all alike."""
+        if found := self._mended(draft, key, levels, plain):
+            return found
+        slots = self._lexer.slots(word := word_of(draft), key)
+        if slots is None or levels or self._gaps or not self._grammar.frontend.has_lexer:
+            return None
+        if (spellings := self.slot_texts.spelled(word, slots)) is None:
+            return None
+        positions = [
+            Position(self._candidates(slot, token.letter)) for slot, token in zip(slots, draft, strict=True)
+        ]
+        tokens = [Token(token.letter, *spelling) for token, spelling in zip(draft, spellings, strict=True)]
+        return tokens if confirmed(positions, spellings) else None
+
+    def _mended(
         self, draft: Sequence[Token], key: int, levels: list[int] | None, plain: bool
     ) -> list[Token] | None:
         word = word_of(draft)

@@ -1,18 +1,13 @@
-"""Automata over one shared partition of the alphabet, and a grammar whose terminals are such automata."""
+"""Automata over one shared partition of the alphabet."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Automaton, Dfa, bits, minimise
 from gramsample.automata.patterns.automaton import MARK
-from gramsample.grammar.cfg import Rule
-from gramsample.limits import Spend
 
-Readings = dict[str, Automaton]
-"""For each terminal, the words `u MARK v` such that, at the text `u v`, the lexer can read `u` as it."""
+NOTHING = Automaton((), ())
 
 
 class Atoms:
@@ -25,6 +20,7 @@ class Atoms:
         self.masks = dict(zip(distinct, masks, strict=True))
         self.mark = self.masks[MARK]
         self.characters = self.mark - 1
+        self._bits: dict[str, int] = {}
         self.any_text = Automaton((((self.characters, 0),),), (True,))
 
     def automaton(self, dfa: Dfa) -> Automaton:
@@ -33,6 +29,19 @@ class Atoms:
 
     def chars(self, mask: int) -> CharSet:
         return charset.union(*(self._atoms[atom] for atom in bits(mask)))
+
+    def example(self, mask: int) -> int:
+        """The code of one of the characters."""
+        return self._atoms[(mask & -mask).bit_length() - 1][0][0]
+
+    def bit(self, char: str) -> int:
+        """0 for a character outside the alphabet."""
+        if char not in self._bits:
+            code = ord(char)
+            self._bits[char] = sum(
+                1 << at for at, atom in enumerate(self._atoms) if charset.contains(atom, code)
+            )
+        return self._bits[char]
 
     def ignoring_mark(self, automaton: Automaton) -> Automaton:
         edges = tuple((*row, (self.mark, state)) for state, row in enumerate(automaton.edges))
@@ -44,26 +53,3 @@ class Atoms:
         edges = [(*row, (self.mark, last)) if ends else row for row, ends in zip(*automaton, strict=True)]
         marked = Automaton((*edges, ((self.characters, last),)), (False,) * last + (True,))
         return minimise(marked) if last else automaton
-
-
-@dataclass
-class Skeleton:
-    """A grammar under construction. A symbol has rules, or texts, or neither and so no words."""
-
-    names: list[str] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
-    texts: dict[int, Automaton] = field(default_factory=dict)
-    start: int = 0
-
-    def fresh(self, name: str) -> int:
-        self.names.append(name)
-        return len(self.names) - 1
-
-
-class Matches(NamedTuple):
-    """What each terminal's pattern matches when it has no rivals."""
-
-    in_context: Readings
-    alone: dict[str, Automaton]
-    atoms: Atoms
-    spend: Spend

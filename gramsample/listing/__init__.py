@@ -1,0 +1,1 @@
+"""All the words of a language: their number, and their list."""

@@ -1,0 +1,42 @@
+"""A count or a list is of exactly the parser's language, or else it is refused."""
+
+import numpy as np
+
+from gramsample import pipeline
+from gramsample.engine.sizes import SizeRange
+from gramsample.errors import SourceError, listed
+from gramsample.program.keys import derive, mixed
+from gramsample.text.model import Grammar
+
+_PROBES = 200  # Words. They reach every production several times in most grammars.
+_PROBED_SIZE = 200  # A longer word only has more of the same neighbours.
+
+
+def check_modelled(grammar: Grammar, size: int) -> None:
+    if doubt := pipeline.language(grammar, ()).doubt(size):
+        smaller = f", or a size below {doubt.least:,}" if doubt.least else ""
+        raise SourceError(
+            f"{grammar.name}: its words cannot be told exactly: {doubt.cause}; {doubt.remedy}{smaller}"
+        )
+
+
+def check_spelled(grammar: Grammar, least: int, most: int, tolerance: float) -> None:
+    """Where it is not proved that every word has a text, some are tried. A share of `tolerance` may fail."""
+    language = pipeline.language(grammar, ())
+    if language.all_spelled:
+        return
+    from gramsample.sampling.cover.words import CoverWords
+
+    if most > _PROBED_SIZE:
+        least, most = 0, max(_PROBED_SIZE, SizeRange().top(pipeline.as_written(grammar, ()).program))
+    keys = mixed(np.arange(_PROBES, dtype=np.uint64), derive(0, "spelled"))
+    words = CoverWords(language.cfg, grammar.limits, SizeRange(least, most), 0).draw(0, keys, mixed(keys, 1))
+    texts = language.speller.spell(words, mixed(keys, 2))
+    failed = [word for word, text in zip(words, texts, strict=True) if text is None]
+    if len(failed) > tolerance * _PROBES:
+        labels = [grammar.terminals[language.cfg.names[letter]].label for letter in min(failed, key=len)]
+        raise SourceError(
+            f"{grammar.name}: its words cannot be counted: automata cannot follow its lexer, and no text was "
+            f"found for some words, such as {listed(labels, 12, str)}; ignore a separator, or rewrite the "
+            "terminals that have back-references or long look-behinds"
+        )

@@ -1,0 +1,47 @@
+"""The words that a grammar's parser takes: all of them, or those of its LALR table."""
+
+from collections.abc import Callable, Hashable
+from functools import cache
+from typing import Generic, NamedTuple, TypeVar
+
+from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.resolved import Resolution, Tagged
+from gramsample.text.lexer import Lexer
+from gramsample.text.model import Grammar
+
+Row = TypeVar("Row", bound=Hashable)
+
+
+class Parsed(NamedTuple, Generic[Row]):
+    tagged: Tagged
+    rows: list[Row]
+    """For each tag."""
+    unambiguous: bool
+
+
+def contexts_of(grammar: Grammar, lexer: Lexer) -> list[int]:
+    table = grammar.table()
+    return list(dict.fromkeys(map(lexer.context, range(len(table.moves))))) if table else [0]
+
+
+def resolution(
+    grammar: Grammar, cfg: Cfg, tag_of: Callable[[int], int] = lambda state: 0
+) -> Resolution | None:
+    """For a `cfg` of the grammar's own productions. None if it has no table."""
+    table = grammar.table()
+    return (
+        Resolution(cfg, table, grammar.parser_names(cfg.names[: len(cfg.letters)]), tag_of) if table else None
+    )
+
+
+def parsed(grammar: Grammar, cfg: Cfg, lexer: Lexer, row_of: Callable[[int], Row]) -> Parsed[Row]:
+    """`row_of` gives all that matters of one of the lexer's contexts. Those with equal rows share a tag."""
+    rows: dict[Row, int] = {}
+    tag_of = cache(lambda context: rows.setdefault(row_of(context), len(rows)))
+    if not (table := grammar.table()) or not (
+        found := resolution(grammar, cfg, lambda state: tag_of(lexer.context(state)))
+    ):
+        return Parsed(Tagged.plain(cfg), [row_of(0)], False)
+    what = f"{grammar.name}: following its LALR table"
+    tagged = Tagged.plain(cfg) if found.changes_nothing else found.accepted(grammar.limits, what)
+    return Parsed(tagged, list(rows), len(table.starts) == 1)

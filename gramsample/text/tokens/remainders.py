@@ -1,0 +1,129 @@
+"""What may follow some tokens, over all their spellings; and a text that has those tokens.
+
+This is the subset construction over the boundaries between tokens. A word has a text just if its last
+remainder holds the empty text.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+
+from gramsample.automata.dfa import Automaton, Dfa, bits
+from gramsample.automata.patterns.packing import simplest
+from gramsample.automata.regular import Nfa, intersection, union
+from gramsample.text.readings.atoms import NOTHING
+from gramsample.text.readings.lexing import Lexing, Readings
+
+Remainder = tuple[Automaton, ...]
+"""For each class of the last character so far, the texts that may follow."""
+
+
+class Remainders:
+    def __init__(self, lexing: Lexing) -> None:
+        self._atoms, self._classes, self._spend = lexing.atoms, lexing.classes, lexing.spend
+        self.first: Remainder = (self._atoms.any_text, *[NOTHING] * (len(self._classes) - 1))
+        self.anything: Remainder = (self._atoms.any_text,) * len(self._classes)
+        self.after, self.gaps, self._fitted = cache(self._after), cache(self._gaps), cache(self._within)
+
+    def beginning_with(self, char: str) -> Remainder:
+        edges = ((self._atoms.bit(char), 1),), ((self._atoms.characters, 1),)
+        return (Automaton(edges, (False, True)),) * len(self._classes)
+
+    def either(self, remainders: Sequence[Remainder]) -> Remainder:
+        found = (tuple(dict.fromkeys(each[at] for each in remainders)) for at in range(len(self._classes)))
+        return tuple(union(automata, self._spend) for automata in found)
+
+    def _within(self, reading: Automaton, rest: Automaton) -> Automaton:
+        if rest == self._atoms.any_text:
+            return reading
+        return intersection(reading, self._atoms.ignoring_mark(rest), self._spend)
+
+    def _after(self, remainder: Remainder, token: Readings) -> Remainder:
+        found, mark = [], self._atoms.mark
+        fitted = list(map(self._fitted, token, remainder))
+        for last, chars in enumerate(self._classes):
+            nfa = Nfa(self._spend)
+            for previous, automaton in enumerate(fitted):
+                base = len(nfa.edges)
+                nfa.insert(nfa.states(), automaton, 1)
+                ends = {to for row in automaton.edges for mask, to in row if mask & chars & ~mark}
+                for state in sorted(ends | {0} if previous == last and automaton.edges else ends):
+                    nfa.jumps[0] += [base + 1 + to for mask, to in automaton.edges[state] if mask == mark]
+            found.append(nfa.minimal())
+        return tuple(found)
+
+    def _gaps(self, remainder: Remainder, ignorable: Readings) -> list[Remainder]:
+        """After no ignored token, after at most one, and so on until there is no change."""
+        found = [remainder]
+        while (wider := self.either([found[-1], self.after(found[-1], ignorable)])) != found[-1]:
+            found.append(wider)
+        return found
+
+    def may_end(self, remainder: Remainder, text: str = "") -> bool:
+        return any(self._holds(rest, text) for rest in remainder)
+
+    def allows_all_after(self, remainder: Remainder, text: str) -> bool:
+        """Whether any text that begins so may follow."""
+        for rest in remainder:
+            state = self._run(rest, 0, text) if rest.edges else None
+            if state is not None and rest.accepting[state] and self._is_last(rest, state):
+                return True
+        return False
+
+    def _is_last(self, automaton: Automaton, state: int) -> bool:
+        return automaton.edges[state] == ((self._atoms.characters, state),)
+
+    def _run(self, automaton: Automaton, state: int | None, text: str) -> int | None:
+        for char in text:
+            if state is None or self._is_last(automaton, state):
+                break
+            bit = self._atoms.bit(char)
+            state = next((to for mask, to in automaton.edges[state] if mask & bit), None)
+        return state
+
+    def _holds(self, automaton: Automaton, text: str, start: int = 0) -> bool:
+        state = self._run(automaton, start, text) if automaton.edges else None
+        return state is not None and automaton.accepting[state]
+
+    def spelled(self, slots: Sequence[tuple[Readings, Readings | None]]) -> list[tuple[str, str]] | None:
+        """A plain text and a gap for each slot, from the readings of its gap and its token, if any fit.
+
+        The remainders are found from the first slot on, and the texts are chosen from the last slot back.
+        """
+        levels, remainder = [], self.first
+        for ignorable, token in slots:
+            levels.append(self.gaps(remainder, ignorable))
+            remainder = self.after(levels[-1][-1], token) if token else levels[-1][-1]
+        if not self.may_end(remainder):
+            return None
+        found, rest = [], ""
+        last = next(at for at, automaton in enumerate(remainder) if self._holds(automaton, ""))
+        for (ignorable, token), gaps in zip(slots[::-1], levels[::-1], strict=True):
+            text, last = self._text_before(rest, last, gaps[-1], token) if token else ("", last)
+            gap = ""
+            while level := next(
+                at for at, each in enumerate(gaps) if self._holds(each[last], gap + text + rest)
+            ):
+                ignored, last = self._text_before(gap + text + rest, last, gaps[level - 1], ignorable)
+                gap = ignored + gap
+            found.append((text, gap))
+            rest = gap + text + rest
+        return found[::-1]
+
+    def _text_before(self, rest: str, last: int, remainder: Remainder, token: Readings) -> tuple[str, int]:
+        """A token's plainest text that ends in the class `last`, and the class of the character before it."""
+        found, mark, chars = [], self._atoms.mark, self._classes[last] & self._atoms.characters
+        for previous, automaton in enumerate(map(self._fitted, token, remainder)):
+            ends = [
+                any(mask == mark and self._holds(automaton, rest, to) for mask, to in row)
+                for row in automaton.edges
+            ]
+            nfa = Nfa(self._spend)
+            base = nfa.states(len(ends))
+            for state, row in enumerate(automaton.edges, base):
+                nfa.edges[state] = [(mask, base + to) for mask, to in row if mask != mark]
+                nfa.edges[state] += [(mask & chars, 1) for mask, to in row if mask & chars and ends[to]]
+            nfa.jumps[0] += [base, *[1] * (ends[0] and previous == last)] if ends else []
+            if (texts := nfa.minimal()).edges:
+                atoms = [self._atoms.chars(1 << atom) for atom in bits(self._atoms.characters)]
+                found.append((next(simplest(Dfa.of(texts, atoms))), previous))
+        return min(found, key=lambda each: len(each[0]))
