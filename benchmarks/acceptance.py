@@ -1,54 +1,51 @@
-"""How many samples a corpus grammar's own Lark parser accepts: `python -m benchmarks.acceptance [NAME...]`.
+"""How many samples a corpus grammar's own Lark parser accepts: `python -m benchmarks.acceptance [NAME...]`."""
 
-A drawn word is in the grammar's language. So if the LALR table refuses its terminals, with no text and
-no lexer involved, the cause is a conflict that Lark resolved.
-"""
-
+import gc
 import sys
+import time
 import warnings
 
 import gramsample
 from tests.corpus import ROOT, entries
-from tests.spelling.oracles import corpus_parser, lexed, parses, sampled, table_takes
+from tests.spelling.oracles import corpus_parser, lexed, parses, sampled
 
-SAMPLES = 500
-CHECKED = {"lalr": SAMPLES, "earley": 50}
-"""Samples drawn with `check`. Earley takes minutes over an ambiguous grammar."""
+SAMPLES, LARGE = 500, 1000
 SIZES = {"min_size": 1, "max_size": 60}
+
+
+def timed(function):
+    """The least of three runs."""
+    seconds = []
+    for _ in range(3):
+        gc.collect()
+        began = time.process_time()
+        function()
+        seconds.append(time.process_time() - began)
+    return min(seconds)
 
 
 def row(entry):
     parser = corpus_parser(entry)
     grammar = gramsample.load(parser)
     pairs, unspelled = sampled(grammar, SAMPLES, **SIZES)
-    verdicts = {text: parses(parser, text) for text, _ in pairs}
-    rejected = [names for text, names in pairs if not verdicts[text]]
-    conflicts = misread = 0
-    if entry["parser"] == "lalr":
-        conflicts = sum(not table_takes(parser, names) for names in rejected)
-        misread = sum(table_takes(parser, names) and lexed(parser, text) != names for text, names in pairs)
-    checked = gramsample.Sampler(grammar, seed=1, check=True, **SIZES).sample(CHECKED[entry["parser"]])
-    kept = sum(verdicts.get(text) or parses(parser, text) for text in checked)
-    return (
-        entry["file"].stem,
-        f"{entry['parser']}, {entry['lexer']}",
-        entry["lalr_conflicts"] if entry["parser"] == "lalr" else "",
-        f"{1 - len(rejected) / SAMPLES:.1%}",
-        conflicts,
-        len(rejected) - conflicts,
-        misread if entry["parser"] == "lalr" else "",
-        len(unspelled),
-        f"{kept / len(checked):.0%}",
-    )
+    accepted = sum(parses(parser, text) for text, _ in pairs)
+    cells = [entry["file"].stem, f"{entry['parser']}, {entry['lexer']}", accepted, len(unspelled)]
+    if entry["parser"] != "lalr":
+        return [*cells, "", "", "", ""]
+    cells.append(sum(lexed(parser, text) != names for text, names in pairs))
+    began = time.process_time()
+    guarantee = gramsample.Sampler(grammar, min_size=LARGE - 10, max_size=LARGE, seed=1).guarantee
+    cells.append(f"{guarantee}, {time.process_time() - began:.1f} s")
+    own = timed(lambda: gramsample.Sampler(gramsample.load(parser), seed=1, **SIZES))
+    peer = timed(lambda: corpus_parser(entry))
+    return [*cells, f"{own:.2f} s", f"{own / peer:.1f}"]
 
 
 def main():
     if ROOT is None:
         sys.exit("set GRAMSAMPLE_CORPUS to the corpus folder")
     warnings.simplefilter("ignore", gramsample.GramsampleWarning)
-    heads = (
-        "Grammar|Parser|Conflicts|Accepted|Refused by the table|Other rejections|Misread|No text|With check"
-    )
+    heads = f"Grammar|Parser|Accepted|Redrawn|Misread|Size {LARGE:,}|Set-up|Set-up / Lark's"
     print(f"| {heads.replace('|', ' | ')} |\n|{'---|' * len(heads.split('|'))}")
     for entry in entries("lark"):
         if entry["file"].stem in sys.argv[1:] or not sys.argv[1:]:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from gramsample.circuit.model import Circuit
+from gramsample.collector import collector_paused
 from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import SizeRange
 from gramsample.engine.table import Table
@@ -39,6 +40,7 @@ def checked_grammar(source: object, user: str) -> Grammar:
 
 
 @lru_cache(KEPT_GRAMMARS)
+@collector_paused()
 def language(grammar: Grammar, weights: Weights) -> Language:
     if grammar.unit == "char":
         from gramsample.text.characters.language import char_language

@@ -111,7 +111,7 @@ def _sure_rows(grammar: Grammar, rows: list[Record]) -> list[Record]:
     language = pipeline.language(grammar, ())
     doubted = [language.doubt(row["size"]) is not None for row in rows]
     try:
-        check_spelled(grammar, rows[0]["size"], rows[-1]["size"], 0)
+        check_spelled(grammar, rows[0]["size"], rows[-1]["size"])
     except SourceError:
         doubted = [True] * len(rows)
     return [

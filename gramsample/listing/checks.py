@@ -5,11 +5,13 @@ import numpy as np
 from gramsample import pipeline
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import SourceError, listed
+from gramsample.grammar.shortest import Shortest
 from gramsample.program.keys import derive, mixed
 from gramsample.text.model import Grammar
 
 _PROBES = 200  # Words. They reach every production several times in most grammars.
-_PROBED_SIZE = 200  # A longer word only has more of the same neighbours.
+_MOST_UNSPELLED = 10  # The search for a text is bounded, so a few may fail that have one.
+_PROBED_SIZE = 30  # A longer word only has more of the same neighbours.
 
 
 def check_modelled(grammar: Grammar, size: int) -> None:
@@ -20,20 +22,21 @@ def check_modelled(grammar: Grammar, size: int) -> None:
         )
 
 
-def check_spelled(grammar: Grammar, least: int, most: int, tolerance: float) -> None:
-    """Where it is not proved that every word has a text, some are tried. A share of `tolerance` may fail."""
+def check_spelled(grammar: Grammar, least: int, most: int) -> None:
+    """Where it is not proved that every word has a text, some are tried."""
     language = pipeline.language(grammar, ())
     if language.all_spelled:
         return
     from gramsample.sampling.cover.words import CoverWords
 
     if most > _PROBED_SIZE:
-        least, most = 0, max(_PROBED_SIZE, SizeRange().top(pipeline.as_written(grammar, ()).program))
+        shortest = Shortest(language.cfg).length[language.cfg.start]
+        least, most = 0, min(most, shortest + _PROBED_SIZE)
     keys = mixed(np.arange(_PROBES, dtype=np.uint64), derive(0, "spelled"))
     words = CoverWords(language.cfg, grammar.limits, SizeRange(least, most), 0).draw(0, keys, mixed(keys, 1))
     texts = language.speller.spell(words, mixed(keys, 2))
     failed = [word for word, text in zip(words, texts, strict=True) if text is None]
-    if len(failed) > tolerance * _PROBES:
+    if len(failed) > _MOST_UNSPELLED:
         labels = [grammar.terminals[language.cfg.names[letter]].label for letter in min(failed, key=len)]
         raise SourceError(
             f"{grammar.name}: its words cannot be counted: automata cannot follow its lexer, and no text was "

@@ -49,7 +49,7 @@ class Counting:
                 shortcuts=self.method == "auto",
             )
         if result.value:
-            check_spelled(grammar, sizes.least, most, 0 if result.guarantee == "exact" else self.epsilon)
+            check_spelled(grammar, sizes.least, most)
         elif grammar.table():
             from gramsample.trees.conflicts import lost_word
 

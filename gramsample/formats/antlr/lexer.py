@@ -198,7 +198,9 @@ class AntlrLexer(Lexer):
     def __init__(self, rules: LexerRules, pools: Mapping[str, Pattern], letters: Sequence[str]) -> None:
         self._rules = rules
         self._simulator = Simulator(rules)
-        self._guarded = any(entry.guarded for entries in rules.modes.values() for entry in entries)
+        entries = (entry for entries in rules.modes.values() for entry in entries if entry.guarded)
+        guarded = {name for entry in entries for name in entry.types}
+        self._lenient = {name: Simulator(rules, trusted=name) for name in ("", *guarded)} if guarded else {}
         self._letters = letters
         self._fillers: dict[str, list[tuple[str, Pattern]]] = {mode: [] for mode in rules.modes}
         for name, effect, pattern in rules.fillers:
@@ -223,7 +225,7 @@ class AntlrLexer(Lexer):
         if fixed and name not in self._rules.routes:
             # Only the grammar's own code makes this token, so the user's word for its text must do.
             return {mode: [(Effect.staying(mode), self._bare_slot(mode))] for mode in self._rules.modes}
-        lenient = Simulator(self._rules, trusted=name) if self._guarded else None
+        lenient = self._lenient.get(name) or self._lenient.get("")
         options = defaultdict(list)
         for route in self._rules.routes.get(name, ()):
             slot = self._slot(route, self._simulator)

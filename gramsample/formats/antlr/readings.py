@@ -16,6 +16,7 @@ from gramsample.formats.antlr.modes import Effect, Stack, moved
 from gramsample.text.readings.matches import Doubt, Matches
 
 _RECURSION = 3  # How often a rule may stand inside itself. Each level multiplies the states.
+_CLOSURE = 4  # A thread costs about so many steps when it is made, besides one for each edge.
 _STACKED = 6  # The same for modes that are pushed within one token.
 
 
@@ -108,6 +109,6 @@ def _watched(steps: list[tuple[int, _Place]], edges: list[tuple[int, State]]) ->
 def _edges(matches: Matches, machine: Machine, state: State) -> list[tuple[int, State]]:
     nodes, atoms = (machine.nodes[thread.node] for thread in state.threads), matches.atoms
     masks = {atoms.masks[node.chars] for node in nodes if isinstance(node, Consume)}
-    matches.spend(len(state.threads))
     parts = refine(reduce(or_, masks, 0), masks)
+    matches.spend(len(state.threads) * (len(parts) + _CLOSURE))
     return [(part, machine.step(state, atoms.example(part))) for part in parts]

@@ -43,20 +43,21 @@ def _through(matches: Matches, name: str, ways: tuple[_Way, ...]) -> Automaton:
         rivals = [matches.once(_somewhere, other) for other in way.earlier]
         for rival in [*rivals, *map(matches.rival, way.keywords)]:
             if initials(rival) & initials(reading):
-                reading = matches.once(_without, reading, rival)
+                if (key := (reading, rival)) not in matches.shared:
+                    matches.shared[key] = difference(reading, rival, matches.spend)
+                reading = matches.shared[key]
         readings.append(reading)
     return union(readings, matches.spend)
 
 
-def _without(matches: Matches, reading: Automaton, rival: Automaton) -> Automaton:
-    return difference(reading, rival, matches.spend)
-
-
 def _somewhere(matches: Matches, name: str) -> Automaton:
     """The texts at which a pattern matches, wherever the mark is."""
-    empty, atoms = Automaton(((),), (True,)), matches.atoms
-    unmarked = substituted(matches.rival(name), {atoms.mark.bit_length() - 1: empty}, matches.spend)
-    return atoms.ignoring_mark(unmarked)
+    empty, atoms, rival = Automaton(((),), (True,)), matches.atoms, matches.rival(name)
+    if rival not in matches.shared:
+        unmarked = substituted(rival, {atoms.mark.bit_length() - 1: empty}, matches.spend)
+        matches.shared[rival] = atoms.ignoring_mark(unmarked)
+    found: Automaton = matches.shared[rival]
+    return found
 
 
 def with_shorter(matches: Matches, name: str) -> Automaton:

@@ -18,13 +18,13 @@ from gramsample.grammar.narrowing import Narrowing
 from gramsample.grammar.product import Copy, Product
 from gramsample.limits import Spend
 from gramsample.text.characters.skeleton import Skeleton
-from gramsample.text.readings.lexing import Lexing, Readings
+from gramsample.text.readings.lexing import ByClass, Lexing
 
 
 class Lexeme(NamedTuple):
     """A terminal of the skeleton."""
 
-    readings: Sequence[Readings]
+    readings: Sequence[ByClass]
     """For each tag of the parser's state before it."""
     tag: int | None
     """That of the state after it; None if the parser does not see it."""

@@ -15,7 +15,7 @@ from gramsample.text.characters.skeleton import Skeleton
 from gramsample.text.model import Grammar
 from gramsample.text.parsed import contexts_of, parsed
 from gramsample.text.readings.atoms import Atoms
-from gramsample.text.readings.lexing import Lexing
+from gramsample.text.readings.lexing import ByClass, Lexing
 from gramsample.text.readings.matches import Doubt
 
 IGNORED_TEXT = "ignored text"  # The name of the symbols that spell it.
@@ -58,7 +58,7 @@ def lexed(grammar: Grammar, sets: Sequence[CharSet]) -> Strings:
     )
     chosen = [dict(zip(varying, row, strict=True)) for row in rows]
     *tokens, gap = (tuple(each[row.get(at, 0)] for row in chosen) for at, each in enumerate(variants))
-    nothing = ((lexing.atoms.marked(Automaton(((),), (True,))),) * len(lexing.classes),) * len(rows)
+    nothing = (ByClass([lexing.atoms.marked(Automaton(((),), (True,)))] * len(lexing.classes)),) * len(rows)
     lexemes = {
         symbol: Lexeme(nothing if letter == BEGINNING else tokens[letter], tag)
         for symbol, (letter, tag) in enumerate(zip(tagged.letters, tagged.tags, strict=True))

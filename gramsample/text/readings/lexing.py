@@ -3,10 +3,11 @@
 A reading depends on the character before the token if a pattern looks behind.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain
+from typing import Any
 
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Automaton, Dfa, refine
@@ -20,10 +21,18 @@ from gramsample.text.model import Grammar
 from gramsample.text.readings.atoms import NOTHING, Atoms
 from gramsample.text.readings.matches import Doubt, Matches
 
-Readings = tuple[Automaton, ...]
-"""One for each class of the character before."""
-
 _LABEL_WIDTH = 60  # A pattern is its own label, and may run to pages.
+
+
+class ByClass(tuple[Automaton, ...]):
+    """An automaton for each class of the character before. It keeps its hash, as it is often a key."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return tuple.__hash__(self)
+
+    def __hash__(self) -> int:
+        return self._hash
 
 
 def described(grammar: Grammar, name: str) -> str:
@@ -75,31 +84,32 @@ class Lexing:
             }
             for part in self.classes
         ]
+        shared: dict[Hashable, Any] = {}
         self._matches = [
-            Matches(each, found[0], faults, atoms, spend, self.doubts.setdefault) for each in found
+            Matches(each, found[0], faults, atoms, spend, self.doubts.setdefault, shared) for each in found
         ]
         self._union = cache(lambda automata: union(automata, spend))
         self._in_pool = cache(self._narrowed)
 
-    def token(self, slots: Sequence[Slot], name: str) -> Readings:
+    def token(self, slots: Sequence[Slot], name: str) -> ByClass:
         """Of a terminal of the grammar, in any of these slots."""
 
         def reading(matches: Matches) -> Automaton:
             return self._union(tuple(dict.fromkeys(slot.reading(matches) for slot in slots)))
 
         if name not in self._grammar.tokens:
-            return tuple(map(reading, self._matches))
+            return ByClass(map(reading, self._matches))
         with suppress(SourceError):
-            return tuple(self._in_pool(name, reading(matches)) for matches in self._matches)
+            return ByClass(self._in_pool(name, reading(matches)) for matches in self._matches)
         self.doubts.setdefault(
             Doubt(
                 f"terminal {described(self._grammar, name)} has no automaton, so some strings may not parse",
                 "use --unit token",
             )
         )
-        return (self._in_pool(name, None),) * len(self.classes)
+        return ByClass([self._in_pool(name, None)] * len(self.classes))
 
-    def ignorable(self, slots: Sequence[Slot], wanted: Collection[str] | None = None) -> Readings:
+    def ignorable(self, slots: Sequence[Slot], wanted: Collection[str] | None = None) -> ByClass:
         """Of one token in the gap of any of these slots; perhaps only of some terminals of the grammar."""
         grammar = self._grammar
         names = {grammar.terminals[name].label: name for name in grammar.terminals}
@@ -114,7 +124,7 @@ class Lexing:
                     found[self._in_pool(name, each) if name in grammar.tokens else each] = None
             return self._union(tuple(found))
 
-        return tuple(map(reading, self._matches))
+        return ByClass(map(reading, self._matches))
 
     def _narrowed(self, name: str, reading: Automaton | None) -> Automaton:
         """To a pool. A text that is not one of the pattern's is taken as it is."""

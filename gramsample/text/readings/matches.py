@@ -36,6 +36,8 @@ class Matches:
     spend: Spend
     doubt: Callable[[Doubt], object]
     """Is told when a reading is not exact."""
+    shared: dict[Hashable, Any]
+    """Results that hold after any class."""
     _known: dict[Hashable, Any] = field(default_factory=dict)
 
     def own(self, name: str) -> Automaton:

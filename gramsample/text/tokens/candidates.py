@@ -1,5 +1,6 @@
 """A slot of a lexer, with the texts that may be tried in it."""
 
+import string
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from gramsample.text.readings.matches import Matches
 
 _PROBES = 96  # Random texts that must all be misread before a terminal is taken to have none.
 _SURROUNDINGS = ("", " ", "\n", "(", "a", "0")
+_FEW_MARKS = 3  # A class with more has them by the way, as `[^,]` does.
 _BLANKS = (" ", "\n", "\t", "\r\n")
 
 
@@ -82,6 +84,14 @@ class Candidates:
     @cached_property
     def plain(self) -> list[str]:
         return sorted(dict.fromkeys(text for texts in self.texts for text in texts.plain), key=len)
+
+    @cached_property
+    def marks(self) -> list[str]:
+        """Its few texts of one punctuation mark. A neighbour may ask for one, and chance seldom draws it."""
+        found = [
+            mark for mark in string.punctuation if mark != "_" and any(each.has(mark) for each in self.texts)
+        ]
+        return found if len(found) <= _FEW_MARKS else []
 
     @cached_property
     def single(self) -> bool:

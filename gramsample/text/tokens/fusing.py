@@ -4,7 +4,8 @@ The words with a text are those of an automaton whose states are the remainders 
 slot the witness is assumed, and a separator after it, which saves its automata. That loses no word,
 unless the next token could gain from another spelling of this one. Then this one is followed exactly too.
 
-A token that has no automaton is taken to fit anywhere. So a word with a text is never refused.
+A token that has no automaton, or is met after the limit on work, is taken to fit anywhere.
+So a word with a text is never refused.
 """
 
 from collections import Counter
@@ -13,6 +14,7 @@ from dataclasses import replace
 from functools import cache
 
 from gramsample.automata.dfa import bits
+from gramsample.errors import LimitError
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.narrowing import Narrowing
 from gramsample.grammar.resolved import BEGINNING, Tagged
@@ -24,6 +26,8 @@ from gramsample.text.tokens.remainders import Remainder
 from gramsample.text.tokens.slot_texts import SlotTexts
 
 DEAD = -1  # The number of the remainder that holds no text.
+_MANY_LETTERS = 100
+"""With more, a demand that outlasts the next token, as that of an unclosed quote does, is not followed on."""
 
 _Home = tuple[Slot, ...]
 """The slots that may hold a letter in one context."""
@@ -34,7 +38,7 @@ Row = tuple[tuple[int, _Moves], ...]
 
 
 class Fusing:
-    """`END` counts as a letter. `textless` has those that a postlexer adds. It may raise LimitError."""
+    """`END` counts as a letter. `textless` has those that a postlexer adds."""
 
     def __init__(
         self, cfg: Cfg, texts: SlotTexts, contexts: Sequence[int], textless: Collection[int]
@@ -50,7 +54,7 @@ class Fusing:
             found = (texts.witness(slot, letter) for slot in home)
             self._witnesses[letter][home] = next((each for each in found if each is not None), None)
         self.is_exact = True
-        """False if a token without an automaton was met."""
+        """False if some token was taken to fit."""
         self.usual: dict[int, _Moves] = {}
         """Empty if every word has a text."""
         if any(None in each.values() for each in self._witnesses.values()):
@@ -73,20 +77,13 @@ class Fusing:
         if separator:
             self._follow_more_exactly()
         steps: dict[int, dict[int, list[int]]] = {letter: {} for letter in self._witnesses}
-        pending = dict.fromkeys((self.first, letter) for letter in opening)
-        seen = set(pending)
-        while pending:
-            (before, letter), _ = pending.popitem()
-            steps[letter][before] = [self._step(before, letter, home) for home in self._witnesses[letter]]
-            afters = sorted({*steps[letter][before]} - {DEAD})
-            new = [
-                (after, then)
-                for after in afters
-                for then in self._following[letter]
-                if (after, then) not in seen
-            ]
-            seen.update(new)
-            pending.update(dict.fromkeys(new))
+        pending, seen = [(self.first, opening)], {DEAD: -1}
+        for before, mask in pending:
+            mask, seen[before] = mask & ~seen.get(before, 0), mask | seen.get(before, 0)
+            for letter in _letters(mask):
+                afters = [self._step(before, letter, home) for home in self._witnesses[letter]]
+                steps[letter][before] = afters
+                pending += [(after, self._following[letter]) for after in dict.fromkeys(afters)]
         self.is_exact &= not self._texts.lexing.doubts
         if not any(DEAD in afters for each in steps.values() for afters in each.values()):
             return
@@ -110,7 +107,7 @@ class Fusing:
         ]
         for letter, home in pending:
             if self._exactly(self._separated, letter, home) != self._exactly(self._anything, letter, home):
-                for before in (each for each in witnesses if letter in self._following[each]):
+                for before in (each for each in witnesses if self._following[each] >> letter + 1 & 1):
                     pending += [
                         (before, each) for each, text in witnesses[before].items() if text is not None
                     ]
@@ -128,21 +125,26 @@ class Fusing:
         witness, gap = self._witnesses[letter][home], self._texts.separator or ""
         remainders, remainder = self._texts.remainders, self._remainders[before]
         if witness is None:
-            fits = False
-        elif letter == END:
+            return self._exactly(before, letter, home)
+        if letter == END:
             fits = remainders.may_end(remainder) or remainders.may_end(remainder, gap)
-        else:
-            texts = gap + witness + gap, witness + gap
-            fits = before == self._separated or any(
-                remainders.allows_all_after(remainder, text) for text in texts
-            )
-        return (
-            (self._anything if letter == END else self._separated)
-            if fits
-            else self._exactly(before, letter, home)
-        )
+            return self._anything if fits else self._exactly(before, letter, home)
+        texts = gap + witness + gap, witness + gap
+        if before == self._separated or any(remainders.allows_all_after(remainder, text) for text in texts):
+            return self._separated
+        if len(self._witnesses) > _MANY_LETTERS and remainders.allows_some_after(remainder, texts[0]):
+            self.is_exact = False
+            return self._anything
+        return self._exactly(before, letter, home)
 
     def _exact_step(self, before: int, letter: int, home: _Home) -> int:
+        try:
+            return self._step_by_automata(before, letter, home)
+        except LimitError:
+            self.is_exact = False
+            return self._anything
+
+    def _step_by_automata(self, before: int, letter: int, home: _Home) -> int:
         remainders, found = self._texts.remainders, []
         for slot in home:
             if (readings := self._texts.readings(slot, letter)) is None:
@@ -161,38 +163,37 @@ class Fusing:
             if letter != END and any(moves[self._anything] == DEAD for moves in homes.values()):
                 yield None, letter
             for after in sorted({moves[self._anything] for moves in homes.values()} - {DEAD}):
-                for then in self._following[letter]:
+                for then in _letters(self._following[letter]):
                     if any(
                         each[after] == DEAD != each[self._anything] for each in self._moves[then].values()
                     ):
                         yield letter, then
 
 
-def _neighbours(cfg: Cfg, textless: Collection[int]) -> tuple[list[int], dict[int, dict[int, None]]]:
-    """The letters that can come first, and for each letter those that can come next."""
-    count = len(cfg.letters)
-    rules = [
-        rule._replace(body=tuple(each for each in rule.body if each not in textless)) for rule in cfg.rules
-    ]
-    cfg = replace(cfg, rules=tuple(rules)) if textless else cfg
-    own = [1 << symbol if symbol < count else 0 for symbol in range(len(cfg.names))]
+def _letters(mask: int) -> Iterator[int]:
+    """`END`, which is -1, has the lowest bit."""
+    return (bit - 1 for bit in bits(mask))
+
+
+def _neighbours(cfg: Cfg, textless: Collection[int]) -> tuple[int, list[int]]:
+    """As bit sets: the letters that can come first, and for each letter those that can come next."""
+    if textless:
+        rules = (rule._replace(body=tuple(s for s in rule.body if s not in textless)) for rule in cfg.rules)
+        cfg = replace(cfg, rules=tuple(rules))
+    own = [2 << symbol if symbol < len(cfg.letters) else 0 for symbol in range(len(cfg.names))]
     (openers, nullable), (closers, _) = edge_symbols(cfg, 1), edge_symbols(cfg, -1)
-    first, last = gathered(openers, own), gathered(closers, own)
-    after = {last[cfg.start]: 1 << count}
+    first = gathered(openers, own)
+    after = [int(symbol == cfg.start) for symbol in range(len(cfg.names))]
     for rule in cfg.rules:
-        before = 0
-        for symbol in rule.body:
-            after[before] = after.get(before, 0) | first[symbol]
-            before = last[symbol] | (before if nullable[symbol] else 0)
-    following = [0] * (count + 1)
-    for before, mask in after.items():
-        for letter in bits(before):
-            following[letter] |= mask
-    letters = [*range(count), END]
-    opening = [letters[at] for at in bits(first[cfg.start] | nullable[cfg.start] << count)]
-    return opening, {
-        letters[at]: dict.fromkeys(letters[then] for then in bits(mask)) for at, mask in enumerate(following)
-    }
+        rest = 0
+        for symbol in reversed(rule.body):
+            after[symbol] |= rest
+            rest = first[symbol] | (rest if nullable[symbol] else 0)
+    ended: list[list[int]] = [[] for _ in cfg.names]
+    for head, symbols in enumerate(closers):
+        for symbol in symbols:
+            ended[symbol].append(head)
+    return first[cfg.start] | nullable[cfg.start], [*gathered(ended, after)[: len(cfg.letters)], 0]
 
 
 class WithText(Narrowing):

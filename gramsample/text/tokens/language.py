@@ -1,7 +1,6 @@
 """A grammar in token unit: one letter for each terminal that has some text."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -57,10 +56,11 @@ def _with_text(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> tuple[Cfg, 
     textless = (
         {at for at, role in enumerate(indenter.roles) if role in (INDENT, DEDENT)} if indenter else set()
     )
-    fusing = None
-    with suppress(LimitError):
-        if grammar.frontend.has_lexer:
-            fusing = Fusing(cfg, texts, contexts_of(grammar, texts.lexer), textless)
+    fusing = (
+        Fusing(cfg, texts, contexts_of(grammar, texts.lexer), textless)
+        if grammar.frontend.has_lexer
+        else None
+    )
     tagged, rows, unambiguous = parsed(
         grammar, cfg, texts.lexer, fusing.row if fusing else lambda context: ()
     )
@@ -69,7 +69,7 @@ def _with_text(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> tuple[Cfg, 
         roles = np.append(indenter.roles, PLAIN)[list(tagged.letters)]
         what = f"{grammar.name}: following its indentation"
         tagged = tagged._replace(cfg=guarded(tagged.cfg, replace(indenter, roles=roles), limits, what))
-    all_spelled = fusing.is_exact if fusing else not grammar.frontend.has_lexer
+    all_spelled = not fusing or fusing.is_exact
     if fusing and fusing.usual:
         acceptor, rules = WithText(tagged, rows, fusing), tagged.cfg.rules
         try:

@@ -11,47 +11,63 @@ from gramsample.automata.dfa import Automaton, Dfa, bits
 from gramsample.automata.patterns.packing import simplest
 from gramsample.automata.regular import Nfa, intersection, union
 from gramsample.text.readings.atoms import NOTHING
-from gramsample.text.readings.lexing import Lexing, Readings
+from gramsample.text.readings.lexing import ByClass, Lexing
 
-Remainder = tuple[Automaton, ...]
+Remainder = ByClass
 """For each class of the last character so far, the texts that may follow."""
 
 
 class Remainders:
     def __init__(self, lexing: Lexing) -> None:
         self._atoms, self._classes, self._spend = lexing.atoms, lexing.classes, lexing.spend
-        self.first: Remainder = (self._atoms.any_text, *[NOTHING] * (len(self._classes) - 1))
-        self.anything: Remainder = (self._atoms.any_text,) * len(self._classes)
+        self.first = ByClass([self._atoms.any_text, *[NOTHING] * (len(self._classes) - 1)])
+        self.anything = ByClass([self._atoms.any_text] * len(self._classes))
         self.after, self.gaps, self._fitted = cache(self._after), cache(self._gaps), cache(self._within)
+        self._rests, self._union = (
+            cache(self._after_mark),
+            cache(lambda automata: union(automata, self._spend)),
+        )
 
     def beginning_with(self, char: str) -> Remainder:
         edges = ((self._atoms.bit(char), 1),), ((self._atoms.characters, 1),)
-        return (Automaton(edges, (False, True)),) * len(self._classes)
+        return ByClass([Automaton(edges, (False, True))] * len(self._classes))
 
     def either(self, remainders: Sequence[Remainder]) -> Remainder:
-        found = (tuple(dict.fromkeys(each[at] for each in remainders)) for at in range(len(self._classes)))
-        return tuple(union(automata, self._spend) for automata in found)
+        if len(remainders) == 1:
+            return remainders[0]
+        found = ([each[at] for each in remainders if each[at].edges] for at in range(len(self._classes)))
+        return ByClass(self._union(tuple(dict.fromkeys(automata))) for automata in found)
 
     def _within(self, reading: Automaton, rest: Automaton) -> Automaton:
         if rest == self._atoms.any_text:
             return reading
         return intersection(reading, self._atoms.ignoring_mark(rest), self._spend)
 
-    def _after(self, remainder: Remainder, token: Readings) -> Remainder:
-        found, mark = [], self._atoms.mark
-        fitted = list(map(self._fitted, token, remainder))
-        for last, chars in enumerate(self._classes):
-            nfa = Nfa(self._spend)
-            for previous, automaton in enumerate(fitted):
-                base = len(nfa.edges)
-                nfa.insert(nfa.states(), automaton, 1)
-                ends = {to for row in automaton.edges for mask, to in row if mask & chars & ~mark}
-                for state in sorted(ends | {0} if previous == last and automaton.edges else ends):
-                    nfa.jumps[0] += [base + 1 + to for mask, to in automaton.edges[state] if mask == mark]
-            found.append(nfa.minimal())
-        return tuple(found)
+    def _after(self, remainder: Remainder, token: ByClass) -> Remainder:
+        pairs = dict.fromkeys(
+            pair for pair in zip(token, remainder, strict=True) if pair[0].edges and pair[1].edges
+        )
+        return self.either([self._rests(*pair) for pair in pairs])
 
-    def _gaps(self, remainder: Remainder, ignorable: Readings) -> list[Remainder]:
+    def _after_mark(self, reading: Automaton, rest: Automaton) -> Remainder:
+        """Only lexers that never look behind have tokens without text."""
+        fitted, mark = self._fitted(reading, rest), self._atoms.mark
+        marked = {state: to for state, row in enumerate(fitted.edges) for mask, to in row if mask == mark}
+        arrivals = [(mask, marked[to]) for row in fitted.edges for mask, to in row if to in marked]
+        arrivals += [(self._classes[0], marked[0])] if 0 in marked else []
+
+        @cache
+        def from_any(states: frozenset[int]) -> Automaton:
+            nfa = Nfa(self._spend)
+            nfa.insert(base := nfa.states(), fitted, 1)
+            nfa.jumps[0] += [base + 1 + state for state in sorted(states)]
+            return nfa.minimal()
+
+        return ByClass(
+            from_any(frozenset(to for mask, to in arrivals if mask & chars)) for chars in self._classes
+        )
+
+    def _gaps(self, remainder: Remainder, ignorable: ByClass) -> list[Remainder]:
         """After no ignored token, after at most one, and so on until there is no change."""
         found = [remainder]
         while (wider := self.either([found[-1], self.after(found[-1], ignorable)])) != found[-1]:
@@ -69,6 +85,9 @@ class Remainders:
                 return True
         return False
 
+    def allows_some_after(self, remainder: Remainder, text: str) -> bool:
+        return any(rest.edges and self._run(rest, 0, text) is not None for rest in remainder)
+
     def _is_last(self, automaton: Automaton, state: int) -> bool:
         return automaton.edges[state] == ((self._atoms.characters, state),)
 
@@ -84,7 +103,7 @@ class Remainders:
         state = self._run(automaton, start, text) if automaton.edges else None
         return state is not None and automaton.accepting[state]
 
-    def spelled(self, slots: Sequence[tuple[Readings, Readings | None]]) -> list[tuple[str, str]] | None:
+    def spelled(self, slots: Sequence[tuple[ByClass, ByClass | None]]) -> list[tuple[str, str]] | None:
         """A plain text and a gap for each slot, from the readings of its gap and its token, if any fit.
 
         The remainders are found from the first slot on, and the texts are chosen from the last slot back.
@@ -109,7 +128,7 @@ class Remainders:
             rest = gap + text + rest
         return found[::-1]
 
-    def _text_before(self, rest: str, last: int, remainder: Remainder, token: Readings) -> tuple[str, int]:
+    def _text_before(self, rest: str, last: int, remainder: Remainder, token: ByClass) -> tuple[str, int]:
         """A token's plainest text that ends in the class `last`, and the class of the character before it."""
         found, mark, chars = [], self._atoms.mark, self._classes[last] & self._atoms.characters
         for previous, automaton in enumerate(map(self._fitted, token, remainder)):

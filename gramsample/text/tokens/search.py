@@ -186,6 +186,7 @@ class TextSearch:
         for attempt in range(0 if candidates.single else draws):
             mood = TAME if attempt < 2 else (TAME, WILD, EDGY)[attempt % 3]
             yield self._random.choice(candidates.texts).draw(self._random.getrandbits(64), mood)
+            yield from candidates.marks if attempt == 1 else ()
         if not self._plain and not candidates.single:
             yield from candidates.plain[: draws // _FEW]
 

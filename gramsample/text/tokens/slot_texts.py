@@ -15,12 +15,11 @@ from gramsample.errors import LimitError, SourceError
 from gramsample.limits import Spend
 from gramsample.text.lexer import Lexer, Slot
 from gramsample.text.model import Grammar
-from gramsample.text.readings.lexing import Lexing, Readings
+from gramsample.text.readings.lexing import ByClass, Lexing
 from gramsample.text.speller import END
 from gramsample.text.tokens.remainders import Remainders
 
 _SEPARATORS = " \n\t"
-_STEPS_PER_RULE = 6  # So that the default limit gives up within seconds.
 
 
 class SlotTexts:
@@ -42,7 +41,7 @@ class SlotTexts:
 
     def _new_allowance(self) -> Spend:
         what = f"{self._grammar.name}: finding the words that have a text"
-        return self._grammar.limits.allowance("rules", what, steps_a_unit=_STEPS_PER_RULE)
+        return self._grammar.limits.allowance("rules", what)
 
     @cached_property
     def separator(self) -> str | None:
@@ -76,7 +75,7 @@ class SlotTexts:
                 return token
         return None
 
-    def _readings(self, slot: Slot, letter: int) -> tuple[Readings, Readings | None] | None:
+    def _readings(self, slot: Slot, letter: int) -> tuple[ByClass, ByClass | None] | None:
         """Of an ignorable token and of the token, which the last slot lacks. None if they lack automata."""
         pool = "".join(self._grammar.tokens.get(self._letters[letter], ())) if letter != END else ""
         if letter in self.taken or not all(map(self.lexing.atoms.bit, pool)):
@@ -90,7 +89,7 @@ class SlotTexts:
     def has_text(self, slot: Slot, letter: int) -> bool:
         """As far as automata can tell."""
         with suppress(LimitError):
-            readings = self.readings(slot.relaxed, letter)
+            readings = self.readings(slot, letter)
             return bool(readings and readings[1] and any(reading.edges for reading in readings[1]))
         return False
 
