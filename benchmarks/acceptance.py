@@ -1,4 +1,4 @@
-"""How many samples a corpus grammar's own Lark parser accepts: `python -m benchmarks.acceptance [NAME...]`."""
+"""How many samples the corpus grammars' own parsers accept: `python -m benchmarks.acceptance [NAME...]`."""
 
 import gc
 import sys

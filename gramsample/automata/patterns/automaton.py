@@ -19,8 +19,9 @@ from gramsample.automata.dfa import Dfa, explore
 from gramsample.automata.patterns.code import Code, Op, StateBudget
 from gramsample.automata.patterns.generator import generate
 from gramsample.automata.patterns.parser import parse
-from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.syntax import Pattern, Syntax
 from gramsample.automata.patterns.threads import Configuration, Threads
+from gramsample.automata.patterns.widening import widened
 from gramsample.errors import LimitError, SourceError
 from gramsample.limits import Limits
 
@@ -74,15 +75,23 @@ def has_look_around(pattern: Pattern, limits: Limits, name: str) -> bool:
 
 
 def in_context(
-    pattern: Pattern, alphabet: CharSet, limits: Limits, name: str, *, first_only: bool = False
+    pattern: Pattern,
+    alphabet: CharSet,
+    limits: Limits,
+    name: str,
+    *,
+    first_only: bool = False,
+    widen: bool = False,
 ) -> list[tuple[CharSet, Dfa]]:
     """For each set of previous characters, the words `u MARK v` such that in the text `u v` the match is `u`.
 
     With `first_only`, the token always begins the text, and one automaton stands for every set.
+    With `widen`, there may be more words, and only a limit refuses a pattern.
     """
     budget = StateBudget(limits.states, name)
-    code = Code(parse(pattern, limits, name), limits, budget)
-    matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
+    syntax = parse(pattern, limits, name)
+    code = Code(Syntax(widened(syntax.root), {}) if widen else syntax, limits, budget)
+    matcher, atoms = _matcher(code, alphabet, budget, "any" if widen else pattern.extent)
     mark = 1 << len(atoms)
 
     def moves(state: Configuration) -> Iterator[tuple[int, Configuration]]:

@@ -21,10 +21,10 @@ def reach(node: syntax.Node, before: float = 0, after: float = 0) -> Reach:
         case syntax.Chars():
             return Reach()
         case syntax.Concat(items):
-            widths = [_widths(item)[0] for item in items]
-            after += sum(widths)
+            least = [widths(item)[0] for item in items]
+            after += sum(least)
             parts = []
-            for item, width in zip(items, widths, strict=True):
+            for item, width in zip(items, least, strict=True):
                 after -= width
                 parts.append(reach(item, before, after))
                 before += width
@@ -34,7 +34,7 @@ def reach(node: syntax.Node, before: float = 0, after: float = 0) -> Reach:
         case syntax.Repeat(body) | syntax.Group(_, body):
             return reach(body, before, after)
         case syntax.Look(body, behind):
-            width = _widths(body)[1]
+            width = widths(body)[1]
             own = Reach(behind and width > before, not behind and width > after)
             return _either([own, reach(body)])
         case syntax.Atomic(body):
@@ -48,7 +48,7 @@ def _either(parts: list[Reach]) -> Reach:
     return Reach(any(part.behind for part in parts), any(part.ahead for part in parts))
 
 
-def _widths(node: syntax.Node) -> tuple[float, float]:
+def widths(node: syntax.Node) -> tuple[float, float]:
     """Bounds on the length of a match."""
     match node:
         case syntax.Chars():
@@ -56,14 +56,14 @@ def _widths(node: syntax.Node) -> tuple[float, float]:
         case syntax.Look():
             return 0, 0
         case syntax.Concat(items):
-            parts = [_widths(item) for item in items]
+            parts = [widths(item) for item in items]
             return sum(least for least, _ in parts), sum(most for _, most in parts)
         case syntax.Choice(items) if items:
-            parts = [_widths(item) for item in items]
+            parts = [widths(item) for item in items]
             return min(least for least, _ in parts), max(most for _, most in parts)
         case syntax.Repeat(body, least, most):
-            shortest, longest = _widths(body)
+            shortest, longest = widths(body)
             return least * shortest, math.inf if most is None or longest == math.inf else most * longest
         case syntax.Group(_, body) | syntax.Atomic(body):
-            return _widths(body)
+            return widths(body)
     return 0, math.inf

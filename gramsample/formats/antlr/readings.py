@@ -16,7 +16,7 @@ from gramsample.formats.antlr.modes import Effect, Stack, moved
 from gramsample.text.readings.matches import Doubt, Matches
 
 _RECURSION = 3  # How often a rule may stand inside itself. Each level multiplies the states.
-_CLOSURE = 4  # A thread costs about so many steps when it is made, besides one for each edge.
+_CLOSURE = 30  # A thread costs about so many steps when it is made, besides one for each edge.
 _STACKED = 6  # The same for modes that are pushed within one token.
 
 

@@ -8,6 +8,7 @@ import warnings
 from typing import Any
 
 from gramsample.errors import SourceError, warn
+from gramsample.formats.notations.alterations import altering_use
 from gramsample.formats.source import Source
 from gramsample.limits import Limits
 
@@ -58,20 +59,9 @@ class _Literals:
         self._generated = 0
 
     def refuse_changes(self, module: ast.Module, grammar: ast.Dict) -> None:
-        """A dictionary that later statements alter is not the grammar that its author meant."""
-        names: list[str] = []
-        for statement in module.body:
-            match statement:
-                case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value) if (
-                    value is grammar
-                ):
-                    names.append(name)
-                case (
-                    ast.Assign([ast.Subscript() as target])
-                    | ast.AugAssign(target)
-                    | ast.Expr(ast.Call(ast.Attribute(target, "update" | "append" | "extend")))
-                ) if any(isinstance(node, ast.Name) and node.id in names for node in ast.walk(target)):
-                    raise self._refusal(target)
+        """A dictionary that other code may alter is perhaps not the grammar that its author meant."""
+        if (use := altering_use(module, grammar)) is not None:
+            raise self._refusal(use, "this may alter the grammar, so it needs")
 
     def value(self, node: ast.expr) -> Any:
         match node:
@@ -117,10 +107,10 @@ class _Literals:
             raise self._source.error(self._offset(node), "a string is needed here")
         return value
 
-    def _refusal(self, node: ast.expr) -> SourceError:
+    def _refusal(self, node: ast.expr, cause: str = "this needs") -> SourceError:
         remedy = "save the dictionary with json.dump, or pass it to gramsample.load"
         return self._source.error(
-            self._offset(node), f"this needs Python to be run, which is never done; {remedy}"
+            self._offset(node), f"{cause} Python to be run, which is never done; {remedy}"
         )
 
     def _offset(self, node: ast.expr) -> int:

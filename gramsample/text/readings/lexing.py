@@ -19,7 +19,7 @@ from gramsample.limits import Spend
 from gramsample.text.lexer import Lexer, Slot
 from gramsample.text.model import Grammar
 from gramsample.text.readings.atoms import NOTHING, Atoms
-from gramsample.text.readings.matches import Doubt, Matches
+from gramsample.text.readings.matches import Doubt, Matches, no_automaton
 
 _LABEL_WIDTH = 60  # A pattern is its own label, and may run to pages.
 
@@ -47,7 +47,10 @@ def is_one_token(grammar: Grammar) -> bool:
 
 
 class Lexing:
-    """Its atoms also tell each of `sets` from the rest. Using a pattern without an automaton is an error."""
+    """Its atoms also tell each of `sets` from the rest.
+
+    Using a pattern without an automaton is an error. In token unit a wider one stands in, with a doubt.
+    """
 
     def __init__(self, grammar: Grammar, lexer: Lexer, sets: Sequence[CharSet], spend: Spend) -> None:
         self._grammar, self.spend, self._misfits = grammar, spend, grammar.misfits()
@@ -56,12 +59,14 @@ class Lexing:
         faults: dict[str, GramsampleError] = {}
         first_only = is_one_token(grammar)
         for name, pattern in lexer.patterns().items():
+            arguments = pattern, alphabet, limits, described(grammar, name)
             try:
-                variants[name] = in_context(
-                    pattern, alphabet, limits, described(grammar, name), first_only=first_only
-                )
+                variants[name] = in_context(*arguments, first_only=first_only)
             except (SourceError, LimitError) as error:
                 faults[name] = error
+                with suppress(SourceError, LimitError):
+                    if grammar.unit == "token" and isinstance(error, SourceError):
+                        variants[name] = in_context(*arguments, first_only=first_only, widen=True)
         self._texts = {
             text: compile_pattern(Pattern.of_text(text), alphabet, limits, name)
             for name, pool in grammar.tokens.items()
@@ -101,12 +106,7 @@ class Lexing:
             return ByClass(map(reading, self._matches))
         with suppress(SourceError):
             return ByClass(self._in_pool(name, reading(matches)) for matches in self._matches)
-        self.doubts.setdefault(
-            Doubt(
-                f"terminal {described(self._grammar, name)} has no automaton, so some strings may not parse",
-                "use --unit token",
-            )
-        )
+        self.doubts.setdefault(no_automaton(name))
         return ByClass([self._in_pool(name, None)] * len(self.classes))
 
     def ignorable(self, slots: Sequence[Slot], wanted: Collection[str] | None = None) -> ByClass:

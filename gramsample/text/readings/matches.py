@@ -23,6 +23,10 @@ class Doubt(NamedTuple):
     """Shorter texts are not affected."""
 
 
+def no_automaton(terminal: str) -> Doubt:
+    return Doubt(f"terminal {terminal} has no automaton, so some strings may not parse", "use --unit token")
+
+
 @dataclass(frozen=True, eq=False)
 class Matches:
     """The readings that patterns have without rivals, after one class of characters."""
@@ -31,7 +35,7 @@ class Matches:
     at_start: Mapping[str, Automaton]
     """The same at the start of a text."""
     faults: Mapping[str, GramsampleError]
-    """Why each of the other patterns has no automaton."""
+    """Why each of some patterns has no exact automaton. If it is `here` all the same, that one is wider."""
     atoms: Atoms
     spend: Spend
     doubt: Callable[[Doubt], object]
@@ -41,17 +45,17 @@ class Matches:
     _known: dict[Hashable, Any] = field(default_factory=dict)
 
     def own(self, name: str) -> Automaton:
-        if name in self.faults:
+        if name not in self.here:
             raise self.faults[name].with_traceback(None)
+        self.rival(name)
         return self.here[name]
 
     def rival(self, name: str) -> Automaton:
-        """One without an automaton is taken never to match."""
-        if name in self.faults:
-            self.doubt(
-                Doubt(f"terminal {name} has no automaton, so some strings may not parse", "use --unit token")
-            )
-        return self.here.get(name, NOTHING)
+        """One without an exact automaton is taken never to match."""
+        if name not in self.faults:
+            return self.here[name]
+        self.doubt(no_automaton(name))
+        return NOTHING
 
     def once(self, function: Callable[..., Any], *arguments: Hashable) -> Any:
         """`function(self, *arguments)`, which is kept for the next slot that needs it."""

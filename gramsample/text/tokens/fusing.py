@@ -4,8 +4,8 @@ The words with a text are those of an automaton whose states are the remainders 
 slot the witness is assumed, and a separator after it, which saves its automata. That loses no word,
 unless the next token could gain from another spelling of this one. Then this one is followed exactly too.
 
-A token that has no automaton, or is met after the limit on work, is taken to fit anywhere.
-So a word with a text is never refused.
+A pattern that has no automaton is widened, and a token that is met after the limit on work is taken to fit
+anywhere. So a word with a text is never refused.
 """
 
 from collections import Counter
@@ -84,7 +84,7 @@ class Fusing:
                 afters = [self._step(before, letter, home) for home in self._witnesses[letter]]
                 steps[letter][before] = afters
                 pending += [(after, self._following[letter]) for after in dict.fromkeys(afters)]
-        self.is_exact &= not self._texts.lexing.doubts
+        self.is_exact &= remainders.is_exact and not self._texts.lexing.doubts
         if not any(DEAD in afters for each in steps.values() for afters in each.values()):
             return
         # Where a letter cannot come, it moves as after anything, so that more states are alike.

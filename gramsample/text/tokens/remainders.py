@@ -7,18 +7,26 @@ remainder holds the empty text.
 from collections.abc import Sequence
 from functools import cache
 
-from gramsample.automata.dfa import Automaton, Dfa, bits
+from gramsample.automata.dfa import Automaton, Dfa, bits, minimise
 from gramsample.automata.patterns.packing import simplest
-from gramsample.automata.regular import Nfa, intersection, union
+from gramsample.automata.regular import Nfa, initials, intersection, union
 from gramsample.text.readings.atoms import NOTHING
 from gramsample.text.readings.lexing import ByClass, Lexing
+
+_MOST_STATES = 48  # Few look-aheads need ten. Larger ones multiply with every later token.
 
 Remainder = ByClass
 """For each class of the last character so far, the texts that may follow."""
 
 
+class NoText(Exception):
+    """A remainder that was widened let a text through that the tokens before it do not allow."""
+
+
 class Remainders:
     def __init__(self, lexing: Lexing) -> None:
+        self.is_exact = True
+        """False once a remainder has been widened."""
         self._atoms, self._classes, self._spend = lexing.atoms, lexing.classes, lexing.spend
         self.first = ByClass([self._atoms.any_text, *[NOTHING] * (len(self._classes) - 1)])
         self.anything = ByClass([self._atoms.any_text] * len(self._classes))
@@ -61,11 +69,19 @@ class Remainders:
             nfa = Nfa(self._spend)
             nfa.insert(base := nfa.states(), fitted, 1)
             nfa.jumps[0] += [base + 1 + state for state in sorted(states)]
-            return nfa.minimal()
+            return self._bounded(nfa.minimal())
 
         return ByClass(
             from_any(frozenset(to for mask, to in arrivals if mask & chars)) for chars in self._classes
         )
+
+    def _bounded(self, rest: Automaton) -> Automaton:
+        """A large one is widened to its demand on the next character."""
+        if len(rest.edges) <= _MOST_STATES:
+            return rest
+        self.is_exact = False
+        edges = ((initials(rest), 1),), ((self._atoms.characters, 1),)
+        return minimise(Automaton(edges, (rest.accepting[0], True)))
 
     def _gaps(self, remainder: Remainder, ignorable: ByClass) -> list[Remainder]:
         """After no ignored token, after at most one, and so on until there is no change."""
@@ -145,4 +161,6 @@ class Remainders:
             if (texts := nfa.minimal()).edges:
                 atoms = [self._atoms.chars(1 << atom) for atom in bits(self._atoms.characters)]
                 found.append((next(simplest(Dfa.of(texts, atoms))), previous))
+        if not found:
+            raise NoText
         return min(found, key=lambda each: len(each[0]))

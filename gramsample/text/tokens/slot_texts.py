@@ -17,9 +17,10 @@ from gramsample.text.lexer import Lexer, Slot
 from gramsample.text.model import Grammar
 from gramsample.text.readings.lexing import ByClass, Lexing
 from gramsample.text.speller import END
-from gramsample.text.tokens.remainders import Remainders
+from gramsample.text.tokens.remainders import NoText, Remainders
 
 _SEPARATORS = " \n\t"
+_STEPS_PER_RULE = 2  # So that the default limit gives up within a few seconds.
 
 
 class SlotTexts:
@@ -41,7 +42,7 @@ class SlotTexts:
 
     def _new_allowance(self) -> Spend:
         what = f"{self._grammar.name}: finding the words that have a text"
-        return self._grammar.limits.allowance("rules", what)
+        return self._grammar.limits.allowance("rules", what, steps_a_unit=_STEPS_PER_RULE)
 
     @cached_property
     def separator(self) -> str | None:
@@ -90,7 +91,8 @@ class SlotTexts:
         """As far as automata can tell."""
         with suppress(LimitError):
             readings = self.readings(slot, letter)
-            return bool(readings and readings[1] and any(reading.edges for reading in readings[1]))
+            token = readings[1] if readings and not self.lexing.doubts else None
+            return any(reading.edges for reading in token or ())
         return False
 
     def spelled(self, word: Sequence[int], slots: Sequence[Slot]) -> list[tuple[str, str]] | None:
@@ -103,5 +105,5 @@ class SlotTexts:
                     for slot, letter in zip(slots, [*word, END], strict=True)
                 ]
                 return self.remainders.spelled([*filter(None, found)]) if all(found) else None
-            except LimitError:
+            except (LimitError, NoText):
                 return None

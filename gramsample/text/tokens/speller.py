@@ -260,7 +260,8 @@ class TokenSpeller(Speller):
             Position(self._candidates(slot, token.letter)) for slot, token in zip(slots, draft, strict=True)
         ]
         tokens = [Token(token.letter, *spelling) for token, spelling in zip(draft, spellings, strict=True)]
-        return tokens if confirmed(positions, spellings) else None
+        # Patterns without automata may still object.
+        return tokens if confirmed(positions, spellings) else self._mended(tokens, key, levels, plain=True)
 
     def _mended(
         self, draft: Sequence[Token], key: int, levels: list[int] | None, plain: bool
