@@ -58,7 +58,9 @@ def derivations_of(layout: Layout, wanted: Sequence[int]) -> list[list[int]]:
     high: list[int] = layout.high.tolist()
     values = [[members] for members in program.members] + [[] for _ in rules[len(program.members) :]]
     # Values are dropped once every parent is done; a long chain would otherwise take quadratic memory.
-    parts = np.concatenate([program.rules.left, program.rules.right[program.rules.right != UNIT], wanted])
+    parts = np.concatenate(
+        [program.rules.left, program.rules.right[program.rules.right != UNIT], np.array(wanted, np.int32)]
+    )
     parents = np.bincount(parts, minlength=len(rules)).tolist()
     nodes = layout.nodes(layout.in_order(layout.symbols >= len(program.members)))
     with progress.task("Counting") as update:

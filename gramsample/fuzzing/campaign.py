@@ -72,7 +72,7 @@ class Campaign:
         if self._excused:
             warn(
                 f"{self._options.grammar.name}: {len(self._excused):,} rejections do not count, since its "
-                f"own parser rejects those texts too, such as {self._excused[0]}; look for a conflict"
+                f"own parser rejects those texts too, such as {self._excused[0]}"
             )
 
     def _rounds(self, runner: Runner, findings: Findings) -> None:

@@ -170,11 +170,19 @@ def test_shrinking_keeps_a_keyword_apart_from_a_name():
     assert [failure.text for failure in fuzz(grammar, failing_on("z"))] == ["let z;"]
 
 
-def test_a_rejection_that_the_chosen_lalr_parser_shares_is_not_a_failure():
-    source = 'start: a "x" | a "x" "y" "y"\na: "z" | "z" "x" "y"'
-    parser = lark.Lark(source, parser="lalr")
+def test_a_rejection_that_the_chosen_parser_shares_is_not_a_failure():
+    def no_x(token):
+        raise lark.LexError("no x")
+
+    parser = lark.Lark('start: "z" X?\nX: "x"', parser="lalr", lexer_callbacks={"X": no_x})
     with pytest.warns(gramsample.GramsampleWarning, match="rejections do not count.*'zx"):
         assert fuzz(gramsample.load(parser), parser.parse) == []
+
+
+def test_a_word_that_a_conflict_costs_is_a_failure_only_if_no_parser_is_stated():
+    source = 'start: a "x" | a "x" "y" "y"\na: "z" | "z" "x" "y"'
+    parser = lark.Lark(source, parser="lalr")
+    assert fuzz(gramsample.load(parser), parser.parse) == []
     assert [each.text for each in fuzz(gramsample.loads(source, format="lark"), parser.parse)][:1] == ["zx"]
 
 

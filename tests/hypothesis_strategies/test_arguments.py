@@ -48,7 +48,7 @@ CIRCUIT = CASES / "random_30x60.dnf"
         (
             lark.Lark('start: many "a" "b"\nmany: "a" many | "a"', parser="lalr"),
             {},
-            "its own parser rejected",
+            "a shift/reduce conflict",
         ),
     ],
 )

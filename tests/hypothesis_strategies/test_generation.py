@@ -114,10 +114,11 @@ def test_cover_reaches_a_production_that_uniform_words_hardly_use():
     assert "z" * 30 in examples(from_cfg(source, size=30, distribution="cover"))
 
 
-def test_check_leaves_out_what_a_conflict_makes_the_parser_reject():
+def test_what_a_conflict_makes_the_parser_reject_is_left_out_without_a_check():
     parser = lark.Lark('start: many "a" "b" | "c"+\nmany: "a" many | "a"', parser="lalr")
-    assert any("a" in text for text in examples(from_cfg(parser, max_size=6, check=False), 30))
-    assert set(examples(from_cfg(parser, max_size=6), 60)) == {"c" * size for size in range(1, 7)}
+    assert set(examples(from_cfg(parser, max_size=6, check=False), 60)) == {
+        "c" * size for size in range(1, 7)
+    }
 
 
 def test_an_earley_parser_reads_long_texts_too_if_check_is_asked_for(monkeypatch):

@@ -4,21 +4,20 @@ import pytest
 
 import gramsample
 from tests.corpus import EXAMPLES, each_entry
-from tests.spelling.oracles import corpus_parser, lexed, parses, sampled, table_takes
+from tests.spelling.oracles import corpus_parser, lexed, parses, sampled
 
 
 @each_entry("lark")
 @pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
-def test_only_a_conflict_keeps_the_own_parser_from_reading_back_the_word(entry):
+def test_the_own_parser_reads_back_the_word(entry):
     parser = corpus_parser(entry)
     grammar = gramsample.load(parser)
     if entry["parser"] == "earley":
         assert all(parses(parser, text) for text, _ in sampled(grammar, 30, min_size=1, max_size=10)[0])
         return
-    for text, names in sampled(grammar, 60, min_size=1, max_size=30)[0]:
-        assert lexed(parser, text) == names or (
-            entry["lalr_conflicts"] != "none" and not table_takes(parser, names)
-        )
+    pairs, redrawn = sampled(grammar, 60, min_size=1, max_size=30)
+    assert not redrawn and all(parses(parser, text) and lexed(parser, text) == names for text, names in pairs)
+    assert gramsample.Sampler(grammar, max_size=30).guarantee == "exact"
 
 
 @pytest.mark.parametrize(

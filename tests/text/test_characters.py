@@ -169,19 +169,21 @@ def test_the_contextual_lexer_allows_a_keyword_where_none_is_expected():
     assert strings(by_char(text, parser="lalr"), 5) == expected
 
 
-def test_a_reading_that_depends_on_the_parser_state_is_warned_of_and_still_parses():
+def test_a_reading_follows_the_state_of_the_parser():
     text = 'start: "if" | NAME "=" NAME\nNAME: /[fi]{1,2}/'
-    with pytest.warns(GramsampleWarning, match="'NAME' depends on the parser's state"):
-        found = strings(by_char(text, parser="lalr"), 5)
-    expected = parsed(lark.Lark(text, parser="lalr"), "fi=", 5)
-    assert found == [string for string in expected if not string.endswith("=if")]
+    found = strings(by_char(text, parser="lalr"), 5)
+    assert found == parsed(lark.Lark(text, parser="lalr"), "fi=", 5)
+    assert "f=if" in found and "if=f" not in found
 
 
-def test_past_the_limit_tokens_are_kept_further_apart_with_a_warning():
+def test_past_the_limit_tokens_are_kept_further_apart_and_counts_are_refused():
     text = 'start: (N | "." | "e" | "(" start ")")+\nN: /1+(\\.1+)?(e\\(1+\\))?/'
     exact = strings(by_char(text), 4)
+    fewer = strings(limited := by_char(text, limit={"rules": 700}), 4)
     with pytest.warns(GramsampleWarning, match="counts may be too low"):
-        fewer = strings(by_char(text, limit={"rules": 700}), 4)
+        assert gramsample.Sampler(limited, size=4).guarantee is None
+    with pytest.raises(gramsample.GramsampleError, match=r"cannot be told exactly.*--limit rules=7000"):
+        gramsample.count(limited, size=4)
     assert set(fewer) < set(exact)
     lost = set(exact) - set(fewer)
     assert {"1.e", "1e"} <= lost
@@ -225,9 +227,9 @@ def test_a_fixed_text_replaces_the_pattern_and_still_keeps_its_distance():
 
 
 def test_terminals_without_text_are_left_out_with_a_warning():
-    with pytest.warns(GramsampleWarning, match="'GHOST'.*--token"):
+    with pytest.warns(GramsampleWarning, match=r"'GHOST'.*--token"):
         assert strings(by_char('start: "a" | GHOST\n%declare GHOST'), 2) == ["a"]
-    with pytest.warns(GramsampleWarning, match="é.*no text in the alphabet"):
+    with pytest.warns(GramsampleWarning, match=r"é.*no text in the alphabet"):
         assert strings(by_char('root ::= "a" | "é"', "gbnf", alphabet="ascii"), 2) == ["a"]
 
 

@@ -97,11 +97,13 @@ def test_each_word_of_any_grammar_gets_a_derivation_and_nothing_else_does(seed):
             assert (node.name, tuple(child.name for child in node.children)) in productions
 
 
-def test_a_word_that_a_conflict_costs_still_parses_and_a_keyword_is_still_no_name():
+def test_a_word_that_a_conflict_costs_does_not_parse_and_a_keyword_is_still_no_name():
     source = 'start: a "x" NAME | "if" NAME\na: "z" | "z" "x" "!" | NAME "="\nNAME: /[a-w]+/\n%ignore " "'
     parser = lark.Lark(source, parser="lalr")
     grammar = gramsample.load(parser)
-    assert not parses(parser, "z x b") and parsed(grammar, "z x b")
+    assert not parses(parser, "z x b") and parsed(gramsample.loads(source, format="lark"), "z x b")
+    with pytest.raises(gramsample.ParseError, match="1:5: unexpected 'b'; expected \"!\""):
+        gramsample.parse(grammar, "z x b")
     assert parses(parser, "if if") and parsed(grammar, "if if")
     assert not parses(parser, "if = x b") and not parsed(grammar, "if = x b")
 

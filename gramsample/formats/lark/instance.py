@@ -122,7 +122,7 @@ class Loading:
     """False if the user's code was left behind when these were pickled."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self if _pickles(vars(self)) else Loading(is_whole=False))
+        return vars(self if _pickles(vars(self)) else Loading(priority=self.priority, is_whole=False))
 
     def applied(self, compiled: Compiled, done: Compiled) -> Compiled:
         """What is also in `done` is taken from there, as Lark has applied the options to it."""

@@ -105,15 +105,15 @@ def _restarted(live: Snapshot, options: Options) -> Snapshot:
     if live.definitions is None and not live.source.text:
         raise unknown_start(live.name, starts[0], list(dict.fromkeys(names)))
     # Lark dropped what its own starts do not reach.
-    if not live.loading.is_whole:
-        raise OptionError(
-            f"{live.name}: start={starts[0]!r} needs the parser's edit_terminals or import_paths, which "
-            "cannot be pickled; define that code at the top level of a module"
-        )
     files = Files(live.source, options.limits, live.loading.import_paths)
     definitions = live.definitions or files.definitions()
     starts = (_start(live.name, definitions, options.start),)
     again = _compile(definitions, files, starts, getattr(live.settings.postlex, "always_accept", ()))
+    if not live.loading.is_whole and not {each.name for each in again.terminals} <= set(names):
+        raise OptionError(
+            f"{live.name}: start={starts[0]!r} needs the parser's edit_terminals or import_paths, which "
+            "cannot be pickled; define that code at the top level of a module"
+        )
     again = live.loading.applied(again, compiled)
     return Snapshot(live.source, definitions, again, starts, live.settings)
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import lark
+from lark.indenter import DedentError
 
 from gramsample.text.tokeniser import Shift
 
@@ -25,6 +26,8 @@ class Lexed:
     tokens: list[Shift] = field(default_factory=list)
     """The last has no terminal, and holds the gap after which the lexer stopped."""
     whole: bool = False
+    misindented: bool = False
+    """Whether it stopped at the indentation after the last token."""
 
 
 class _Callbacks(dict[Any, Any]):
@@ -83,6 +86,9 @@ class Recorder:
                 done = end
                 yield token
             stop, lexed.whole = len(text), True
+        except DedentError:
+            lexed.misindented = True
+            raise
         except lark.UnexpectedInput as error:
             stop = max(error.pos_in_stream or 0, done)
             raise

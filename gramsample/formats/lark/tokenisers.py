@@ -87,7 +87,8 @@ class ReplayingTokeniser(Tokeniser):
                 yield Step((), position + len(each), state, name)
             skipped += len(each)
         if terminal and position == begin:
-            yield Step((self._letters.get(terminal, NEVER),), end, (lexed, index + 1))
+            after = (NEVER,) if lexed.misindented and index + 2 == len(lexed.tokens) else ()
+            yield Step((self._letters.get(terminal, NEVER), *after), end, (lexed, index + 1))
 
     def closing(self, state: Any) -> tuple[int, ...]:
         lexed, index = state
@@ -110,8 +111,9 @@ class TableTokeniser(ReplayingTokeniser):
 
     def _run(self, text: str) -> tuple[Lexed, list[str]]:
         """The tokens that are taken, and the terminals that could come after them."""
-        tokens, table = self._parser.lexed(text).tokens, self._parser.table()
+        lexed, table = self._parser.lexed(text), self._parser.table()
         assert table
+        tokens = lexed.tokens
         word = [token.terminal for token in tokens[:-1]]
         lengths = {states: table.shifted([states[0]], word) for states in table.starts.values()}
         taken, expected = max(lengths.values()), []
@@ -120,4 +122,7 @@ class TableTokeniser(ReplayingTokeniser):
                 table.shifted(stack := [first], word[:taken])
                 expected += table.expected(stack, last)
         stop = tokens[taken]
-        return Lexed([*tokens[:taken], stop._replace(terminal="", end=stop.begin)]), expected
+        misindented = stop.begin == stop.end if stop.terminal else lexed.misindented
+        return Lexed(
+            [*tokens[:taken], stop._replace(terminal="", end=stop.begin)], False, misindented
+        ), expected
