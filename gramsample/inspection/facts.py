@@ -26,7 +26,8 @@ from gramsample.program.model import UNBOUNDED
 from gramsample.program.words import Words
 from gramsample.text.model import Grammar
 from gramsample.text.names import Names
-from gramsample.trees.conflicts import has_conflicts, lost_word
+from gramsample.text.parsed import has_conflicts
+from gramsample.trees.conflicts import lost_word
 from gramsample.trees.earley import Earley
 
 _STEPS = 30_000_000

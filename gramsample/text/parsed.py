@@ -34,6 +34,11 @@ def resolution(
     )
 
 
+def has_conflicts(grammar: Grammar) -> bool:
+    found = resolution(grammar, grammar.cfg(grammar.used_terminals()))
+    return found is not None and not found.changes_nothing
+
+
 def parsed(grammar: Grammar, cfg: Cfg, lexer: Lexer, row_of: Callable[[int], Row]) -> Parsed[Row]:
     """`row_of` gives all that matters of one of the lexer's contexts. Those with equal rows share a tag."""
     rows: dict[Row, int] = {}

@@ -42,11 +42,6 @@ class LostWord:
         return f"its LALR parser refuses some of its words, such as {abridged(self.text)}: {self.conflict}"
 
 
-def has_conflicts(grammar: Grammar) -> bool:
-    found = resolution(grammar, grammar.cfg(grammar.used_terminals()))
-    return found is not None and not found.changes_nothing
-
-
 def lost_word(grammar: Grammar) -> LostWord | None:
     """None if there is no table, or no such word is found."""
     grammar = grammar.unpooled or grammar

@@ -101,6 +101,13 @@ def test_a_pool_for_a_rule_follows_the_table_too():
     assert sorted(gramsample.words(grammar)) == ["zxwx", "zxwy", "zy"]
 
 
+def test_a_table_of_rules_that_were_not_written_out_as_lark_does_is_not_trusted():
+    letters = " ".join(f'"{letter}"?' for letter in "abcdefghijklmnopqrst")
+    assert counted(f"start: {letters}", 2, format="lark", parser="lalr") == 190
+    with pytest.raises(GramsampleError, match="too many optional parts"):
+        counted(f'start: {letters} "a"', 2, format="lark", parser="lalr")
+
+
 def test_a_parser_of_bytes_has_all_of_them():
     parser = lark.Lark("start: /[^a]/", parser="lalr", use_bytes=True)
     assert counted(parser, 1, unit="char") == 255

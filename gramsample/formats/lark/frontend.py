@@ -14,6 +14,7 @@ from gramsample.formats.lark.parser import LarkParser
 from gramsample.formats.lark.scanner import Scanner, Terminals, shorter_matches
 from gramsample.formats.lark.tokenisers import IndentingTokeniser
 from gramsample.text.model import Frontend, Grammar, Indentation, Terminal
+from gramsample.text.parsed import has_conflicts
 from gramsample.text.readings.matches import Doubt
 from gramsample.text.tokeniser import Letters, PatternTokeniser, Tokeniser, own_match
 
@@ -78,6 +79,10 @@ class LarkFrontend(Frontend):
         if self.own_parser.runs_user_code and grammar.unit == "char":
             cause = "its lexer runs code of yours, which char unit does not follow, so strings may not parse"
             found.append(Doubt(cause, "use --unit token, or a parser without that code"))
+        split = [each.rule for each in grammar.productions if each.head.startswith(f"__{each.rule}_part_")]
+        if split and has_conflicts(grammar):
+            cause = f"rule {split[0]!r} has too many optional parts to write out, so its conflicts may not be Lark's"
+            found.append(Doubt(cause, "give those parts rules of their own, or load your lark.Lark"))
         used = {name for production in grammar.productions for name in production.body}
         for name in used.intersection(grammar.terminals).difference(grammar.tokens) if self.competing else ():
             pattern, label = grammar.terminals[name].pattern, grammar.terminals[name].label
