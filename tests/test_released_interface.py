@@ -66,7 +66,10 @@ STEERING = dict.fromkeys(["like", "weight", "dictionary", "style", "hooks"])
 for steered in "Sampler", "fuzz", "strategies.from_cfg":
     SIGNATURES[steered][1].update(STEERING)
 SIGNATURES["fuzz"][1].update(crashes_only=False, corpus=None, guided=False)
+SIGNATURES["count"][1].update(SIZES)
+SIGNATURES["Sampler"][1].update(sizes="even")
 SIGNATURES |= {
+    "words": ([None], {"samples": None, "skip": 0, **SIZES}),
     "parse": ([None, None], {}),
     "cover": ([None], {"size": None, "seed": None, "check": False, "style": "tidy"}),
     "shrink": ([None, None, None], {"timeout": 5.0, "hooks": None}),
@@ -83,7 +86,7 @@ SIGNATURES |= {
 }
 CLASSES = "Circuit Count Failure Grammar GramsampleError GramsampleWarning Sampler"
 NAMES = f"{CLASSES} build_circuit count fuzz load loads"
-NAMES += " ParseError Reject Tree cover inspect parse progress_bars Mutator shrink"
+NAMES += " ParseError Reject Tree cover inspect parse progress_bars Mutator shrink words"
 LIMITS = "file_size rules nesting repeat states size memory steps trials paper"
 
 BRACKETS = 'start: start start | "(" start ")" | "(" ")"\n'

@@ -26,7 +26,7 @@ from gramsample.text.model import Grammar
 from gramsample.text.speller import END
 
 _SAMPLE, _MUTANT, _WORD = _WAYS = range(3)
-_WORTH = 0.25, 1, 1  # Of a find, by its way. That of a sample is long, and takes many runs to cut down.
+_WORTH = 0.5, 1, 1  # Of a find, by its way. That of a sample is long, and takes many runs to cut down.
 _MEMORY = 0.995  # The yield of a way is a mean over about its last 200 inputs.
 _LEAST_SHARE = 0.1  # No way stops, so its yield stays known.
 _ROUND = 32  # Inputs: enough for 8 jobs, and few enough that a find is soon built upon.
@@ -35,7 +35,7 @@ _REMEMBERED = 1_000_000  # Hashes of the inputs that have been run: some 60 MB.
 _CUTS_A_TOKEN = 0.3  # The first mutants of a kept input are shorter ones, which about halve it.
 _DONOR_SHARE = 0.05  # Of the accepted inputs that found nothing, those whose parts are spliced into others.
 _ACCEPTED = 3  # Such an input is so many times as likely a parent, since the target reads it to its end.
-_NEW_PAIR = 0.3  # The same for one whose only news is a pair of letters.
+_NEW_PAIR = 0.05  # The same for one whose only news is a pair of letters.
 _PAIRS = ""
 """Stands as a file whose edges are the pairs of neighbouring letters. A test such as `a and b` on one line
 has no edge for `a` alone, so without these all parents could lack what the target is looking for."""

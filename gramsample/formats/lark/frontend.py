@@ -81,7 +81,7 @@ class LarkFrontend(Frontend):
             found.append(Doubt(cause, "use --unit token, or a parser without that code"))
         split = [each.rule for each in grammar.productions if each.head.startswith(f"__{each.rule}_part_")]
         if split and has_conflicts(grammar):
-            cause = f"rule {split[0]!r} has too many optional parts to write out, so its conflicts may not be Lark's"
+            cause = f"rule {split[0]!r} has too many optional parts, so its conflicts may not be Lark's"
             found.append(Doubt(cause, "give those parts rules of their own, or load your lark.Lark"))
         used = {name for production in grammar.productions for name in production.body}
         for name in used.intersection(grammar.terminals).difference(grammar.tokens) if self.competing else ():
