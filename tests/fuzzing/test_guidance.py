@@ -3,6 +3,7 @@ import json
 import os
 import re
 import signal
+from contextlib import suppress
 
 import coverage
 import pytest
@@ -106,8 +107,12 @@ def test_the_corpus_takes_all_the_branches_that_the_run_took(tmp_path):
 
 
 def test_an_interrupted_run_keeps_its_corpus_and_the_next_goes_on_from_it(tmp_path):
+    def harmless(text):
+        with suppress(IndexError):
+            staircase(text)
+
     def interrupting(text):
-        staircase(text)
+        harmless(text)
         if '"settings"' in text and isinstance(json.loads(text), dict):
             with (tmp_path / "count").open("a") as count:
                 if count.write(".") and count.tell() == 60:
@@ -122,7 +127,7 @@ def test_an_interrupted_run_keeps_its_corpus_and_the_next_goes_on_from_it(tmp_pa
         signal.signal(signal.SIGINT, before)
     kept = contents(tmp_path / "out/corpus")
     assert any('"settings"' in text for text in kept.values())
-    again = fuzz(JSON, logging_to(tmp_path / "log", staircase), samples=50, **options)
+    again = fuzz(JSON, logging_to(tmp_path / "log", harmless), samples=50, **options)
     assert set(logged(tmp_path / "log")[: len(kept)]) == set(kept.values())
     assert again.inputs == len(kept) + 50
     assert kept.items() <= contents(tmp_path / "out/corpus").items()

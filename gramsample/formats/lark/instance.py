@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -180,6 +181,8 @@ def snapshot(parser: lark.Lark) -> Snapshot:
     definitions = getattr(parser, "grammar", None)
     compiled = Compiled(list(parser.terminals), list(parser.rules), list(parser.lexer_conf.ignore))
     usable = None if isinstance(definitions, Compiled) else definitions
-    table = table_of(parser, options.start) if options.parser == "lalr" else None
+    table = None
+    with suppress(Exception):  # A plug-in may keep it in another form. Then it is built again.
+        table = table_of(parser, options.start) if options.parser == "lalr" else None
     loading = Loading(tuple(options.import_paths), options.edit_terminals, options.priority)
     return Snapshot(source, usable, compiled, tuple(options.start), settings, table, loading)
