@@ -95,11 +95,18 @@ def _packed(rotation: Rotation) -> Rules:
 
 
 def _kinds(cfg: Cfg, form: NormalForm, rotation: Rotation) -> list[Hashable]:
-    """Rules that the user did not write, and that differ only in a letter, spell one class of characters."""
+    """Rules that the user did not write, and that differ only in a letter, spell one class of characters.
+
+    The copies of a production that a lexer or an LALR table needs are of one kind too.
+    """
+    names: list[Hashable] = [None, *form.program.shortest.tolist()]
+    for name, symbol in zip(cfg.names, form.symbol_of, strict=True):
+        if symbol is not None:
+            names[symbol + 1] = name
 
     def kind(rule: Rule, origin: int) -> Hashable:
-        if cfg.rules[origin].source >= 0:
-            return rule
+        if (source := cfg.rules[origin].source) >= 0:
+            return source, *(names[symbol] for symbol in (rule.head, *rule.body))
         return rule.head, tuple(max(symbol, rotation.letters - 1) for symbol in rule.body)
 
     return list(map(kind, rotation.rules, form.origins))
