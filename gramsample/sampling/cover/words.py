@@ -8,6 +8,7 @@ it lies. The rest of the word follows `preferences`. Every word of the size has 
 Without an upper end to the sizes, a rule that needs more than the usual ones adds its own least size.
 """
 
+from collections import Counter
 from collections.abc import Hashable
 
 import numpy as np
@@ -104,9 +105,13 @@ def _kinds(cfg: Cfg, form: NormalForm, rotation: Rotation) -> list[Hashable]:
         if symbol is not None:
             names[symbol + 1] = name
 
+    seen: Counter[Hashable] = Counter()
+
     def kind(rule: Rule, origin: int) -> Hashable:
         if (source := cfg.rules[origin].source) >= 0:
-            return source, *(names[symbol] for symbol in (rule.head, *rule.body))
+            shape = tuple(names[symbol] for symbol in (rule.head, *rule.body))
+            seen[origin, shape] += 1  # The parts of one copy stay apart, even if they look alike.
+            return source, shape, seen[origin, shape]
         return rule.head, tuple(max(symbol, rotation.letters - 1) for symbol in rule.body)
 
     return list(map(kind, rotation.rules, form.origins))
