@@ -13,7 +13,6 @@ from tests.corpus import CASES, EXAMPLES, each_entry
 
 NESTED = 'start: "[" start "]" | "0"'
 # An LALR parser shifts the "a", and so never accepts "ab".
-CONFLICT = 'start: maybe "a" "b" | "c" "c"\nmaybe: "a" |'
 
 
 @pytest.fixture(params=[EXAMPLES / "json.lark", CASES / "dangling_else.lark", CASES / "equal_letters.lark"])
@@ -109,23 +108,32 @@ def test_distinct_samples_end_with_a_warning_when_the_language_does():
         assert len(list(sampler)) == 1 + 2 + 5 + 14 + 42
 
 
+def refusing_b(rules):
+    def refuse(token):
+        raise lark.LexError("no b")
+
+    return gramsample.load(lark.Lark(rules, parser="lalr", lexer_callbacks={"B": refuse}))
+
+
 def test_check_drops_what_the_parser_rejects_and_reports_it():
-    grammar = gramsample.loads(CONFLICT, parser="lalr")
+    grammar = refusing_b('start: "a" "b" | "c" "c"')
     assert set(Sampler(grammar, size=2, seed=1).sample(50)) == {"ab", "cc"}
     with pytest.warns(GramsampleWarning, match=r"rejected \d+ of [\d,]+ texts \([45]\d\.\d%\), such as 'ab'"):
         assert set(Sampler(grammar, size=2, seed=1, check=True).sample(500)) == {"cc"}
 
 
 def test_check_gives_up_when_nothing_passes():
-    grammar = gramsample.loads(CONFLICT.replace(' | "c" "c"', ""), parser="lalr")
+    grammar = refusing_b('start: "a" "b"')
     with pytest.raises(GramsampleError, match="rejected 1,000 words in a row, such as 'ab'"):
         Sampler(grammar, size=2, check=True).sample(10**6)
 
 
-def test_check_drops_a_text_on_which_the_parser_would_reduce_for_ever():
+def test_a_word_on_which_the_parser_would_reduce_for_ever_is_left_out():
     grammar = gramsample.loads('start: e start "b" | f "a" | "c"\ne.2:\nf:', parser="lalr")
-    with pytest.warns(GramsampleWarning, match="'a' .it went on reducing"):
-        assert set(Sampler(grammar, size=1, seed=1, check=True).sample(20)) == {"c"}
+    assert set(Sampler(grammar, size=1, seed=1).sample(20)) == {"c"}
+    assert "it went on reducing" in grammar.frontend.own_parser.rejection("a")
+    with pytest.raises(gramsample.ParseError):
+        gramsample.parse(grammar, "a")
 
 
 def test_check_never_runs_the_users_transformer():
