@@ -1,5 +1,6 @@
 import importlib.util
 import json
+import os
 import subprocess
 import sys
 
@@ -67,6 +68,7 @@ def test_trimming_proposes_only_shorter_texts_of_the_language(started):
 
 
 @pytest.mark.skipif(not HAS_AFL, reason="AFL++ and clang are not installed")
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="AFL++ refuses the options of `make sanitize`")
 def test_afl_runs_the_mutator_and_trims_with_it(tmp_path):
     (tmp_path / "in").mkdir()
     seed = b"fun f() { print 1; }"

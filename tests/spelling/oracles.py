@@ -54,18 +54,6 @@ def lexed(parser, text):
     return names
 
 
-def table_takes(parser, names):
-    """Whether an LALR parser accepts these terminals, with no text and no lexer involved."""
-    run = parser.parse_interactive("")
-    try:
-        for name in names:
-            run.feed_token(lark.Token(name, ""))
-        run.feed_eof()
-    except lark.UnexpectedToken:
-        return False
-    return True
-
-
 def sampled(grammar, count, **options):
     """Samples, each with the terminals that were drawn for it; and the words that found no text."""
     language = pipeline.language(grammar, ())
