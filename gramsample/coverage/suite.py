@@ -109,7 +109,7 @@ class _SuiteSearch:
         self._styles = Style(STYLES.index(style), None if style == "rough" else plain), Style(ROUGH)
         self._check_size()
         if doubt := language.doubt(most or self._shortest.length[language.cfg.start] + _ROOM):
-            warn(f"{grammar.name}: {doubt.cause}; {doubt.remedy}")
+            warn(f"{grammar.name}: {doubt}")
         # The parser knows nothing of the productions that stand for a rule's pool.
         self.lalr = own is not None and own.algorithm == "lalr" and grammar.unpooled is None
         self._rejection = own.rejection if own and (own.algorithm == "lalr" or check) else None

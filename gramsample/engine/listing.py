@@ -13,7 +13,7 @@ from gramsample.engine.layout import Node
 from gramsample.engine.pools import Pool
 from gramsample.engine.table import Table
 
-Listing = list[Word] | None
+Listed = list[Word] | None
 """None for a node with too many words."""
 
 _EFFORT_A_WORD = 8  # The fixed cost of a listed word, where each of its letters costs 1.
@@ -26,11 +26,11 @@ class Lister:
         self._log_weights = np.log2(weights)
         self._most_words = most_words
         self._effort = _EFFORT * most_words
-        self._known: dict[Node, Listing] = {(letter, 1): [(letter,)] for letter in range(len(weights))}
+        self._known: dict[Node, Listed] = {(letter, 1): [(letter,)] for letter in range(len(weights))}
         self.pools: dict[int, Pool] = {}
         """By index, the listed nodes whose children overlap. The table is exact at the others."""
 
-    def words(self, node: Node) -> Listing:
+    def words(self, node: Node) -> Listed:
         stack = [] if node in self._known else [(node, self._list(node))]
         while stack:
             try:
@@ -40,7 +40,7 @@ class Lister:
                 self._known[stack.pop()[0]] = done.value
         return self._known[node]
 
-    def _list(self, node: Node) -> Generator[Node, None, Listing]:
+    def _list(self, node: Node) -> Generator[Node, None, Listed]:
         """Yields each part that must be listed first."""
         found: dict[Word, None] = {}
         derived = 0

@@ -1,4 +1,4 @@
-"""All the words of a range of sizes together: their number, and a uniform choice among them."""
+"""All the words of a range of sizes together: their number, and a choice among them."""
 
 import math
 from collections.abc import Callable
@@ -45,7 +45,17 @@ def count_range(
     return Count(value, low, high, guarantee, seed)
 
 
-def draw_from_range(table: Table, oracle: Oracle | None, sizes: NDArray[np.int64], keys: Keys) -> Words:
+def draw_from_range(
+    table: Table, oracle: Oracle | None, sizes: NDArray[np.int64], by_words: bool, size_keys: Keys, keys: Keys
+) -> Words:
+    if by_words:
+        return _draw_by_words(table, oracle, sizes, keys)
+    words = Words.blank(sizes[size_keys % np.uint64(len(sizes))])
+    draw_words(table, oracle, words, keys)
+    return words
+
+
+def _draw_by_words(table: Table, oracle: Oracle | None, sizes: NDArray[np.int64], keys: Keys) -> Words:
     """A size is drawn by the table's values. With an oracle, a walk that is not kept draws its size again."""
     program = table.layout.program
     start = program.start or 0

@@ -18,7 +18,7 @@ class Narrowing(Acceptor[int]):
         The bit `end` stands for the end of the word, and in `begins` for a terminal that may be empty.
         """
         self._rules = rules
-        self._before, self.after, self._within = _upcoming(rules, start, begins, end)
+        self._before, self.after, self._within = upcoming_bits(rules, start, begins, end)
         self.start = self.narrowed(state, self._before[start])
 
     @abstractmethod
@@ -35,7 +35,7 @@ class Narrowing(Acceptor[int]):
         return self.narrowed(exit, self._within[rule][position + 1])
 
 
-def _upcoming(
+def upcoming_bits(
     rules: Sequence[Rule], start: int, own: Sequence[int], end: int
 ) -> tuple[list[int], list[int], list[list[int]]]:
     """What may come next: before each symbol, after each symbol, and at each position of each rule."""

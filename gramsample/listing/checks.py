@@ -17,9 +17,7 @@ _PROBED_SIZE = 30  # A longer word only has more of the same neighbours.
 def check_modelled(grammar: Grammar, size: int) -> None:
     if doubt := pipeline.language(grammar, ()).doubt(size):
         smaller = f", or a size below {doubt.least:,}" if doubt.least else ""
-        raise SourceError(
-            f"{grammar.name}: its words cannot be told exactly: {doubt.cause}; {doubt.remedy}{smaller}"
-        )
+        raise SourceError(f"{grammar.name}: its words cannot be told exactly: {doubt}{smaller}")
 
 
 def check_spelled(grammar: Grammar, least: int, most: int) -> None:

@@ -84,7 +84,7 @@ class Drawer:
         self.sizes = range(request.sizes.least, max(request.sizes.most or 0, int(self.words.sizes[-1])) + 1)
         self._doubt = self.language.doubt(self.sizes[-1])
         if self._doubt:
-            warn(f"{source.name}: {self._doubt.cause}; {self._doubt.remedy}")
+            warn(f"{source.name}: {self._doubt}")
         if source.probabilities and steering.distribution != "natural":
             warn(f"{source.name}: its probabilities are ignored; to follow them, use --distribution natural")
         if request.invalid:

@@ -10,14 +10,12 @@ import threading
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from gramsample.engine.layout import layout_of
 from gramsample.engine.listing import Lister
 from gramsample.engine.plan import DEFAULT_TUNING, Tuning
 from gramsample.engine.pools import listed_table
 from gramsample.engine.ranges import draw_from_range
-from gramsample.engine.rejection import draw_words, yields_enough
+from gramsample.engine.rejection import yields_enough
 from gramsample.engine.result import Guarantee
 from gramsample.engine.sizes import SizeRange
 from gramsample.engine.table import Table
@@ -83,11 +81,7 @@ class UniformWords:
         """A size for each of `size_keys` and a word for each of `keys`, all in the epoch of this sample."""
         oracle = None if self.guarantee == "exact" else self._oracle()
         table = self._pooled.table(sample, self._oracle()) if self._pooled else self._table
-        if self._by_words:
-            words = draw_from_range(table, oracle, self.sizes, keys)
-        else:
-            words = Words.blank(self.sizes[size_keys % np.uint64(len(self.sizes))])
-            draw_words(table, oracle, words, keys)
+        words = draw_from_range(table, oracle, self.sizes, self._by_words, size_keys, keys)
         if self._pooled:
             self._pooled.refresh(table, words, keys)
         return words

@@ -2,11 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from gramsample.engine.layout import layout_of
 from gramsample.engine.ranges import draw_from_range
-from gramsample.engine.rejection import draw_words
 from gramsample.engine.sizes import SizeRange
 from gramsample.engine.table import Table
 from gramsample.errors import OptionError
@@ -35,11 +32,7 @@ class WeightedWords:
         return None
 
     def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
-        if self._by_words:
-            return draw_from_range(self._table, None, self.sizes, keys)
-        words = Words.blank(self.sizes[size_keys % np.uint64(len(self.sizes))])
-        draw_words(self._table, None, words, keys)
-        return words
+        return draw_from_range(self._table, None, self.sizes, self._by_words, size_keys, keys)
 
 
 def exactly_weighted(

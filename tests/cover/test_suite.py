@@ -56,7 +56,7 @@ def conflicting_parsers(count):
 def test_what_is_said_of_a_parser_with_conflicts_agrees_with_trying_every_short_text():
     texts = ["".join(chars) for size in range(6) for chars in product("abc", repeat=size)]
     ruled_out = 0
-    for parser, grammar in conflicting_parsers(150):
+    for parser, grammar in conflicting_parsers(200):
         truth = {parser.rules.index(rule) for rule in reduced(parser, texts)}
         reasons = obstacles(grammar, Shortest(pipeline.language(grammar, ()).cfg))
         impossible = [index for index, reason in reasons.items() if "conflict" in reason]
@@ -65,7 +65,7 @@ def test_what_is_said_of_a_parser_with_conflicts_agrees_with_trying_every_short_
         if truth:
             suite = gramsample.cover(grammar, size=5, seed=1)
             assert len(reduced(parser, suite)) == len(truth) == len(grammar.productions) - len(suite.left_out)
-    assert ruled_out >= 20
+    assert ruled_out > 20
 
 
 def test_a_word_that_the_parser_reads_another_way_is_replaced():

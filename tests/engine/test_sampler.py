@@ -12,7 +12,6 @@ from gramsample import GramsampleError, GramsampleWarning, Sampler
 from tests.corpus import CASES, EXAMPLES, each_entry
 
 NESTED = 'start: "[" start "]" | "0"'
-# An LALR parser shifts the "a", and so never accepts "ab".
 
 
 @pytest.fixture(params=[EXAMPLES / "json.lark", CASES / "dangling_else.lark", CASES / "equal_letters.lark"])

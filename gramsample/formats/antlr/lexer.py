@@ -147,11 +147,13 @@ class Simulator:
         return machine.settles(start, text, begin) and not (action and action.command == "more")
 
     def reading(self, matches: Matches, token: Lexeme, hidden: bool) -> Automaton:
-        entries = (entry for entries in self._rules.modes.values() for entry in entries)
-        rules = frozenset(entry.node for entry in entries if entry.continues or token.type in entry.types)
-        wanted = Wanted(token.type, hidden, token.effect, rules)
-        found: Automaton = matches.once(reading, self._rules.machine, self._start, wanted)
+        found: Automaton = matches.once(self._reading, token.type, token.effect, hidden)
         return found
+
+    def _reading(self, matches: Matches, name: str, effect: Effect, hidden: bool) -> Automaton:
+        entries = (entry for entries in self._rules.modes.values() for entry in entries)
+        rules = frozenset(entry.node for entry in entries if entry.continues or name in entry.types)
+        return reading(matches, self._rules.machine, self._start, Wanted(name, hidden, effect, rules))
 
 
 class _AntlrSlot(Slot):

@@ -13,11 +13,11 @@ from gramsample.automata.dfa import Automaton, refine
 from gramsample.automata.regular import Nfa
 from gramsample.formats.antlr.machine import END, Action, Consume, Machine, State
 from gramsample.formats.antlr.modes import Effect, Stack, moved
+from gramsample.formats.antlr.texts import RECURSION
 from gramsample.text.readings.matches import Doubt, Matches
 
-_RECURSION = 3  # How often a rule may stand inside itself. Each level multiplies the states.
 _CLOSURE = 30  # A thread costs about so many steps when it is made, besides one for each edge.
-_STACKED = 6  # The same for modes that are pushed within one token.
+_STACKED = 6  # Modes that one token may push. Each multiplies the states.
 
 
 class Wanted(NamedTuple):
@@ -55,8 +55,8 @@ def reading(matches: Matches, machine: Machine, start: Callable[[str], State], w
     for place, length in places:
         state, watchers, here = place.state, place.watchers, numbers[place]
         running = [*watchers, state] if state else watchers
-        if any(each.depth > _RECURSION for each in running) or len(place.stack) > _STACKED:
-            cause = f"tokens near {wanted.type} nest, which char unit follows only {_RECURSION} deep"
+        if any(each.depth > RECURSION for each in running) or len(place.stack) > _STACKED:
+            cause = f"tokens near {wanted.type} nest, which char unit follows only {RECURSION} deep"
             matches.doubt(Doubt(f"{cause}, so counts may be too low", "use --unit token", length))
             continue
         steps = [(matches.atoms.characters, place._replace(watchers=frozenset()))]

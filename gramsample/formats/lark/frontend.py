@@ -70,7 +70,7 @@ class LarkFrontend(Frontend):
         # These lexers make one regular expression of all the terminals.
         if self.competing and _NUMBERED_REFERENCE.search(pattern.regex) and library.matched(pattern).loose:
             return "Lark's lexer renumbers groups, so write a back-reference by name: (?P<q>...) and (?P=q)"
-        if self.competing and _NUMBERED_CONDITION.search(pattern.regex) and library.matched(pattern).loose:
+        if self._renumbers_condition(pattern, library):
             return f"Lark's lexer renumbers groups, so {_BY_NAME}"
         return None
 
@@ -83,12 +83,20 @@ class LarkFrontend(Frontend):
         if split and has_conflicts(grammar):
             cause = f"rule {split[0]!r} has too many optional parts, so its conflicts may not be Lark's"
             found.append(Doubt(cause, "give those parts rules of their own, or load your lark.Lark"))
-        used = {name for production in grammar.productions for name in production.body}
-        for name in used.intersection(grammar.terminals).difference(grammar.tokens) if self.competing else ():
-            pattern, label = grammar.terminals[name].pattern, grammar.terminals[name].label
-            if pattern and _NUMBERED_CONDITION.search(pattern.regex) and grammar.matched()[name].loose:
-                found.append(Doubt(f"Lark's lexer renumbers the group that {label} asks about", _BY_NAME))
+        library = grammar.library()
+        for terminal in (
+            grammar.terminals[name] for name in grammar.used_terminals() if name not in grammar.tokens
+        ):
+            if terminal.pattern and self._renumbers_condition(terminal.pattern, library):
+                found.append(
+                    Doubt(f"Lark's lexer renumbers the group that {terminal.label} asks about", _BY_NAME)
+                )
         return sorted(found)
+
+    def _renumbers_condition(self, pattern: Pattern, library: Library) -> bool:
+        return bool(
+            self.competing and _NUMBERED_CONDITION.search(pattern.regex) and library.matched(pattern).loose
+        )
 
     def _indenting(self, inner: Tokeniser, letters: Letters) -> Tokeniser:
         names = self.indentation

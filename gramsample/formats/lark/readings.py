@@ -63,10 +63,10 @@ def _somewhere(matches: Matches, name: str) -> Automaton:
 def with_shorter(matches: Matches, name: str) -> Automaton:
     """After a match, `dynamic_complete` also matches each proper prefix of it, as if nothing stood around."""
     whole, within, mark = matches.own(name), matches.at_start[name], matches.atoms.mark
-    nfa = Nfa(matches.spend)
-    nfa.insert(0, whole, 1)
     if not whole.edges or not within.edges:
         return whole
+    nfa = Nfa(matches.spend)
+    nfa.insert(0, whole, 1)
     # After the prefix, only the whole match goes on. It takes a character more, and its mark is not shown.
     rest = nfa.states(len(whole.edges))
     for state, row in enumerate(whole.edges):

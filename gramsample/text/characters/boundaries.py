@@ -21,7 +21,7 @@ from gramsample.text.characters.skeleton import Skeleton
 from gramsample.text.readings.lexing import ByClass, Lexing
 
 
-class Lexeme(NamedTuple):
+class TaggedTerminal(NamedTuple):
     """A terminal of the skeleton."""
 
     readings: Sequence[ByClass]
@@ -35,7 +35,7 @@ _STEP, _EDGE = 10, 3
 
 
 def between_boundaries(
-    tokens: Skeleton, lexemes: Mapping[int, Lexeme], lexing: Lexing, spend: Spend, *, strict: bool
+    tokens: Skeleton, lexemes: Mapping[int, TaggedTerminal], lexing: Lexing, spend: Spend, *, strict: bool
 ) -> Skeleton:
     """A grammar of the strings that are lexed as a word of `tokens`.
 
@@ -54,7 +54,9 @@ def between_boundaries(
 class _Boundaries:
     """Numbers boundaries. In a mask of what may come next, `MARK` is the end of the text."""
 
-    def __init__(self, lexemes: Mapping[int, Lexeme], lexing: Lexing, spend: Spend, strict: bool) -> None:
+    def __init__(
+        self, lexemes: Mapping[int, TaggedTerminal], lexing: Lexing, spend: Spend, strict: bool
+    ) -> None:
         self._lexemes, self._atoms, self._classes = lexemes, lexing.atoms, lexing.classes
         self._spend, self._strict = spend, strict
         self.end = self._atoms.mark

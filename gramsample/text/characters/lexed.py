@@ -10,7 +10,7 @@ from gramsample.errors import LimitError, listed, warn
 from gramsample.grammar.cfg import Rule
 from gramsample.grammar.resolved import BEGINNING, Tagged
 from gramsample.limits import Spend
-from gramsample.text.characters.boundaries import Lexeme, between_boundaries
+from gramsample.text.characters.boundaries import TaggedTerminal, between_boundaries
 from gramsample.text.characters.skeleton import Skeleton
 from gramsample.text.model import Grammar
 from gramsample.text.parsed import contexts_of, parsed
@@ -60,12 +60,12 @@ def lexed(grammar: Grammar, sets: Sequence[CharSet]) -> Strings:
     *tokens, gap = (tuple(each[row.get(at, 0)] for row in chosen) for at, each in enumerate(variants))
     nothing = (ByClass([lexing.atoms.marked(Automaton(((),), (True,)))] * len(lexing.classes)),) * len(rows)
     lexemes = {
-        symbol: Lexeme(nothing if letter == BEGINNING else tokens[letter], tag)
+        symbol: TaggedTerminal(nothing if letter == BEGINNING else tokens[letter], tag)
         for symbol, (letter, tag) in enumerate(zip(tagged.letters, tagged.tags, strict=True))
     }
     skeleton = Skeleton(list(tagged.cfg.names), list(tagged.cfg.rules), start=tagged.cfg.start)
     if has_text[-1]:
-        lexemes[_add_gaps(grammar, skeleton, tagged)] = Lexeme(gap, None)
+        lexemes[_add_gaps(grammar, skeleton, tagged)] = TaggedTerminal(gap, None)
     doubts = [*grammar.frontend.doubts(grammar), *lexing.doubts]
     result = _fitted(grammar, skeleton, lexemes, lexing, doubts)
     if (
@@ -83,7 +83,11 @@ def lexed(grammar: Grammar, sets: Sequence[CharSet]) -> Strings:
 
 
 def _fitted(
-    grammar: Grammar, tokens: Skeleton, lexemes: dict[int, Lexeme], lexing: Lexing, doubts: list[Doubt]
+    grammar: Grammar,
+    tokens: Skeleton,
+    lexemes: dict[int, TaggedTerminal],
+    lexing: Lexing,
+    doubts: list[Doubt],
 ) -> Skeleton:
     try:
         return between_boundaries(tokens, lexemes, lexing, _allowance(grammar), strict=False)

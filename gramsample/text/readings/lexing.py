@@ -111,10 +111,7 @@ class Lexing:
 
     def ignorable(self, slots: Sequence[Slot], wanted: Collection[str] | None = None) -> ByClass:
         """Of one token in the gap of any of these slots; perhaps only of some terminals of the grammar."""
-        grammar = self._grammar
-        names = {grammar.terminals[name].label: name for name in grammar.terminals}
-        names |= {name: name for name in grammar.terminals}
-        names |= {grammar.terminals[name].label: name for name in grammar.ignored}
+        grammar, names = self._grammar, self._names
 
         def reading(matches: Matches) -> Automaton:
             found: dict[Automaton, None] = {}
@@ -125,6 +122,15 @@ class Lexing:
             return self._union(tuple(found))
 
         return ByClass(map(reading, self._matches))
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        """The grammar's name for each terminal, by the lexer's."""
+        terminals = self._grammar.terminals
+        names = {terminal.label: name for name, terminal in terminals.items()} | {
+            name: name for name in terminals
+        }
+        return names | {terminals[name].label: name for name in self._grammar.ignored}
 
     def _narrowed(self, name: str, reading: Automaton | None) -> Automaton:
         """To a pool. A text that is not one of the pattern's is taken as it is."""

@@ -22,6 +22,9 @@ class Doubt(NamedTuple):
     least: int = 0
     """Shorter texts are not affected."""
 
+    def __str__(self) -> str:
+        return f"{self.cause}; {self.remedy}"
+
 
 def no_automaton(terminal: str) -> Doubt:
     return Doubt(f"terminal {terminal} has no automaton, so some strings may not parse", "use --unit token")

@@ -10,16 +10,13 @@ anywhere. So a word with a text is never refused.
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import cache
 
 from gramsample.automata.dfa import bits
 from gramsample.errors import LimitError
 from gramsample.grammar.cfg import Cfg
-from gramsample.grammar.narrowing import Narrowing
+from gramsample.grammar.narrowing import Narrowing, upcoming_bits
 from gramsample.grammar.resolved import BEGINNING, Tagged
-from gramsample.grammar.shortest import edge_symbols
-from gramsample.graphs import gathered
 from gramsample.text.lexer import Slot
 from gramsample.text.speller import END
 from gramsample.text.tokens.remainders import Remainder
@@ -177,23 +174,9 @@ def _letters(mask: int) -> Iterator[int]:
 
 def _neighbours(cfg: Cfg, textless: Collection[int]) -> tuple[int, list[int]]:
     """As bit sets: the letters that can come first, and for each letter those that can come next."""
-    if textless:
-        rules = (rule._replace(body=tuple(s for s in rule.body if s not in textless)) for rule in cfg.rules)
-        cfg = replace(cfg, rules=tuple(rules))
-    own = [2 << symbol if symbol < len(cfg.letters) else 0 for symbol in range(len(cfg.names))]
-    (openers, nullable), (closers, _) = edge_symbols(cfg, 1), edge_symbols(cfg, -1)
-    first = gathered(openers, own)
-    after = [int(symbol == cfg.start) for symbol in range(len(cfg.names))]
-    for rule in cfg.rules:
-        rest = 0
-        for symbol in reversed(rule.body):
-            after[symbol] |= rest
-            rest = first[symbol] | (rest if nullable[symbol] else 0)
-    ended: list[list[int]] = [[] for _ in cfg.names]
-    for head, symbols in enumerate(closers):
-        for symbol in symbols:
-            ended[symbol].append(head)
-    return first[cfg.start] | nullable[cfg.start], [*gathered(ended, after)[: len(cfg.letters)], 0]
+    begins = [1 if letter in textless else 2 << letter for letter in range(len(cfg.letters))]
+    before, after, _ = upcoming_bits(cfg.rules, cfg.start, begins + [0] * (len(cfg.names) - len(begins)), 1)
+    return before[cfg.start], [*after[: len(begins)], 0]
 
 
 class WithText(Narrowing):
