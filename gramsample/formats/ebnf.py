@@ -126,9 +126,9 @@ class Builder:
             raise self.source.error(offset, f"this repeat asks for at least {least} but at most {most}")
         return Repeat(item, least, most)
 
-    def start(self, given: str | None, conventional: Iterable[str] = ()) -> str:
+    def start(self, given: str | None, conventional: Iterable[str] = (), end: str | None = None) -> str:
         """The user's start rule, else the first defined of `conventional`, else a guess with a warning."""
-        return choose_start(self.source.name, self._uses(), given, conventional)
+        return choose_start(self.source.name, self._uses(), given, conventional, end)
 
     def productions(self, start: str) -> tuple[Production, ...]:
         """Raises an error at the first undefined name that `start` reaches."""

@@ -15,8 +15,13 @@ Uses = Mapping[str, Collection[str]]
 _CANDIDATES = 50  # Each costs a search of the whole grammar, and a start rule usually stands early.
 
 
-def choose_start(source_name: str, uses: Uses, given: str | None, conventional: Iterable[str] = ()) -> str:
-    """The user's start rule, else the format's, else a guess: the rule that leads to the most names."""
+def choose_start(
+    source_name: str, uses: Uses, given: str | None, conventional: Iterable[str] = (), end: str | None = None
+) -> str:
+    """The user's start rule, else the format's, else a guess: the rule that leads to the most names.
+
+    The guess prefers a rule that leads to `end`, the terminal for the end of the text.
+    """
     if not uses:
         raise SourceError(f"{source_name}: it defines no rules")
     if given is not None:
@@ -26,7 +31,9 @@ def choose_start(source_name: str, uses: Uses, given: str | None, conventional: 
     for name in conventional:
         if name in uses:
             return name
-    tops = sorted(_tops(uses)[:_CANDIDATES], key=lambda name: -len(reachable(uses.get, [name])))
+    candidates = sorted(_tops(uses), key=lambda name: end not in uses[name])[:_CANDIDATES]
+    reached = {name: reachable(uses.get, [name]) for name in candidates}
+    tops = sorted(reached, key=lambda name: (end not in reached[name], -len(reached[name])))
     if len(uses) > 1:
         others = f" (no rule uses {listed(tops[1:], 5)} either)" if tops[1:] else ""
         warn(f"{source_name}: starting from rule {tops[0]!r}; choose another with --start{others}")

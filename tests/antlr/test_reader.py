@@ -159,6 +159,24 @@ def test_ignored_rules_with_code_are_not_used_to_part_tokens():
     assert not any("-" in text for text in samples(grammar, 2))
 
 
+def test_a_literal_does_not_name_a_rule_with_two_commands_that_take_arguments(tmp_path):
+    lexer = "lexer grammar L; channels { SIDE } AT: '@' -> channel(SIDE), mode(M); {} mode M; "
+    lexer += "OTHER: 'use' -> channel(SIDE), mode(DEFAULT_MODE);"
+    write(tmp_path, L=lexer.replace("{}", "USE: 'use';"))
+    write(tmp_path, P="parser grammar P; options { tokenVocab = L; } s: 'use' EOF;")
+    assert gramsample.parse(gramsample.load(tmp_path / "P.g4"), "use").find_all("USE")
+
+
+def test_a_lexer_command_may_be_capitalised():
+    grammar = read("grammar G; s: 'a' 'b' EOF; C: '#' -> Channel(HIDDEN); S: ' ' -> Skip;")
+    assert gramsample.parse(grammar, "a# b").text == "a# b"
+
+
+@pytest.mark.parametrize("top", ["file: item+ EOF;", "file: item+ end; end: EOF;"])
+def test_a_guessed_start_prefers_a_rule_that_leads_to_the_end_of_the_text(top):
+    assert read(f"grammar G; leftover: item 'b' 'c' 'd' 'e'; {top} item: 'a';").start == "file"
+
+
 def test_a_grammar_pickles_with_its_lexer():
     grammar = read(MODAL)
     assert samples(pickle.loads(pickle.dumps(grammar)), 3) == samples(grammar, 3)

@@ -76,7 +76,7 @@ class _ParserRules(ebnf.Builder):
         if not self.rules and self._visible and given is None:
             warn(f"{self.source.name} has no parser rules, so its words are all sequences of its tokens")
             self.add("tokens", ebnf.Repeat(self._expression(syntax.Not(())), 0, None))
-        return self.start(given)
+        return self.start(given, end=EOF)
 
     def _expression(self, element: syntax.Element) -> ebnf.Expression:
         match element:

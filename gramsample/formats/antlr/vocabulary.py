@@ -11,6 +11,7 @@ from gramsample.formats.antlr.syntax import Word
 
 _COMMANDS = ("skip", "more", "popMode", "type", "channel", "mode", "pushMode")
 _TAKE_ARGUMENT = _COMMANDS[3:]
+_CAPITALISED = {command[0].upper() + command[1:]: command for command in _COMMANDS}
 _VISIBLE_CHANNELS = ("DEFAULT_TOKEN_CHANNEL", "0")
 
 
@@ -18,8 +19,13 @@ class Vocabulary:
     def __init__(self, file: syntax.File) -> None:
         written = [rule for rule in file.rules if syntax.names_token(rule.name.text)]
         self._literals: dict[str, list[str]] = defaultdict(list)
-        for rule in written:
-            if literal := _sole_literal(rule):
+        # A rule that ANTLR does not let its literal name is a last resort, where no token can be added.
+        for rule in sorted(written, key=_has_two_arguments):
+            literal = _sole_literal(rule)
+            is_passed_over = _has_two_arguments(rule) and (
+                file.kind == "combined" or literal in self._literals
+            )
+            if literal and not is_passed_over:
                 self._literals[literal].append(rule.name.text)
         implicit = self._implicit_rules(file) if file.kind == "combined" else []
         self.rules = {rule.name.text: rule for rule in (*implicit, *written)}
@@ -59,6 +65,8 @@ class Vocabulary:
     def _action(self, rule: str, commands: tuple[syntax.Command, ...]) -> Action:
         action = Action("token", rule, None, ())
         for name, argument in commands:
+            # ANTLR finds a command's template by its capitalised name, so it takes `Channel` too.
+            name = name._replace(text=_CAPITALISED.get(name.text, name.text))
             _known(name, _COMMANDS, "lexer command")
             if (name.text in _TAKE_ARGUMENT) != bool(argument):
                 raise name.error(f"{name.text} takes {'no' if argument else 'an'} argument")
@@ -91,6 +99,10 @@ def _case_option(options: dict[str, Word], default: bool) -> bool:
     if value and value.text not in ("true", "false"):
         raise value.error("caseInsensitive must be true or false")
     return value.text == "true" if value else default
+
+
+def _has_two_arguments(rule: syntax.Definition) -> bool:
+    return sum(command.argument is not None for command in rule.commands[0]) > 1
 
 
 def _sole_literal(rule: syntax.Definition) -> str | None:
