@@ -88,7 +88,7 @@ class Product(Generic[State]):
         """For each call and each state in which it ends, the finished items."""
         self._waiting: dict[tuple[int, State], list[tuple[int, State, int, State]]] = defaultdict(list)
         self._pending: list[tuple[int, State, int, State]] = []
-        self._arrivals: dict[tuple[int, State, int, State], list[tuple[Copy[State], State]]] = {}
+        self._arrivals: dict[tuple[int, State, int, State], list[tuple[tuple[int, State, State], State]]] = {}
         """For each item, the copies that lead to it, each with the state before it."""
         ends = self._call(start, acceptor.start)
         self._explore()
@@ -96,7 +96,9 @@ class Product(Generic[State]):
         self.copies = [Copy(start, acceptor.start, end) for end in ends if acceptor.accepts(end)]
         self.roots = range(len(self.copies))
         self.rules: list[Rule] = []
-        self._numbers = {copy: number for number, copy in enumerate(self.copies)}
+        self._numbers: dict[tuple[int, State, State | None], int] = {
+            copy: number for number, copy in enumerate(self.copies)
+        }
         for number, (symbol, before, after) in enumerate(self.copies):
             finished = [] if after is None else self._exits[symbol, before][after]
             for item in sorted(finished, key=itemgetter(0)):
@@ -115,40 +117,40 @@ class Product(Generic[State]):
         return Cfg(given.letters, (*names, given.names[given.start]), tuple(rules), len(names))
 
     def _explore(self) -> None:
+        given, acceptor, exits, waiting = self._given, self._acceptor, self._exits, self._waiting
         for item in self._pending:
             index, origin, position, state = item
-            head, body, _ = self._given[index]
+            head, body, _ = given[index]
             if position == len(body):
-                ends, state = self._exits[head, origin], self._acceptor.closing(state)
-                for waiting in () if state in ends else self._waiting[head, origin]:
-                    self._advance(*waiting, Copy(head, origin, state), state)
-                ends.setdefault(state, []).append(item)
-            elif (entry := self._acceptor.entering(index, position, state)) is not None:
-                self._waiting[body[position], entry].append(item)
-                for end in self._call(body[position], entry):
-                    self._advance(*item, Copy(body[position], entry, end), end)
+                ends, state = exits[head, origin], acceptor.closing(state)
+                if state not in ends:
+                    ends[state] = []
+                    for other in waiting[head, origin]:
+                        self._advance(other, (head, origin, state))
+                ends[state].append(item)
+            elif (entry := acceptor.entering(index, position, state)) is not None:
+                call = body[position], entry
+                waiting[call].append(item)
+                for end in exits[call] if call in exits else self._call(*call):
+                    self._advance(item, (call[0], entry, end))
 
     def _call(self, symbol: int, state: State) -> Iterable[State]:
-        """A live view of the states in which it ends."""
-        if (symbol, state) not in self._exits:
-            self._exits[symbol, state] = {end: [] for end in self._acceptor.exits(symbol, state)}
-            for index in self._rules_of[symbol]:
-                if (opening := self._acceptor.opening(index, state)) is not None:
-                    self._arrive((index, state, 0, opening))
-        return self._exits[symbol, state]
+        """A live view of the states in which it ends. It is made once."""
+        ends = self._exits[symbol, state] = {end: [] for end in self._acceptor.exits(symbol, state)}
+        for index in self._rules_of[symbol]:
+            if (opening := self._acceptor.opening(index, state)) is not None:
+                self._spend(1)
+                self._pending.append((index, state, 0, opening))
+        return ends
 
-    def _advance(
-        self, index: int, origin: State, position: int, state: State, copy: Copy[State], end: State
-    ) -> None:
-        if (after := self._acceptor.passing(index, position, state, end)) is not None:
-            self._arrive((index, origin, position + 1, after)).append((copy, state))
-
-    def _arrive(self, item: tuple[int, State, int, State]) -> list[tuple[Copy[State], State]]:
-        self._spend(1)
-        if item not in self._arrivals:
-            self._arrivals[item] = []
-            self._pending.append(item)
-        return self._arrivals[item]
+    def _advance(self, item: tuple[int, State, int, State], copy: tuple[int, State, State]) -> None:
+        index, origin, position, state = item
+        if (after := self._acceptor.passing(index, position, state, copy[2])) is not None:
+            self._spend(1)
+            arrivals = self._arrivals.setdefault(item := (index, origin, position + 1, after), [])
+            if not arrivals:
+                self._pending.append(item)
+            arrivals.append((copy, state))
 
     def _write(self, head: int, index: int, origin: State, length: int, last: State) -> None:
         """The rules for all paths to a finished item, from right to left."""
@@ -165,7 +167,7 @@ class Product(Generic[State]):
                     self._spend(len(bodies))
                     number = self._numbers.setdefault(copy, len(self.copies))
                     if number == len(self.copies):
-                        self.copies.append(copy)
+                        self.copies.append(Copy(*copy))
                     longer[before] += [(number, *body) for body in bodies]
             tails = longer
         self.rules += [Rule(head, body, rule.source) for bodies in tails.values() for body in bodies]

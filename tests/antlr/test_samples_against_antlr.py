@@ -21,6 +21,9 @@ def pair(folder, lexer, parser):
 TAGS = "O: 'o' -> pushMode(M); T: 't'; mode M; C: 'c' -> popMode; N: 'n';"
 TEMPLATES = """Q: 'q' -> pushMode(S); C: 'c' -> popMode; N: 'n';
     mode S; E: 'q' -> popMode; O: 'o' -> pushMode(DEFAULT_MODE); T: 'n';"""
+LINE_ENDS = """N: 'n' -> mode(M); S: 's'; P: 'p'; mode M; E: 's' -> mode(0); X: -> mode(0), skip;"""
+"""After a name, the text of S is always an E, as a semicolon is in Go."""
+CONTINUED = """S: 's' -> pushMode(M); N: 'n'; mode M; C: 's' -> type(S); X: -> popMode, skip;"""
 
 
 @pytest.mark.parametrize(
@@ -35,6 +38,8 @@ TEMPLATES = """Q: 'q' -> pushMode(S); C: 'c' -> popMode; N: 'n';
             "ab",
         ),
         ("A: 'a' -> pushMode(DEFAULT_MODE); B: 'b' -> popMode;", "s: (A | B)* EOF;", "ab"),
+        (LINE_ENDS, "s: (N | S | E | P)* EOF;", "nsp"),
+        (CONTINUED, "s: (S | N)* EOF;", "sn"),
         ("A: 'a'; B: 'b';", "s: x x x EOF; x: A B | A EOF | B B | EOF;", "ab"),
     ],
 )
@@ -52,6 +57,12 @@ def test_the_count_is_that_of_the_texts_that_antlr_accepts(judge, tmp_path, lexe
 def test_balanced_modes_nest_to_any_depth(tmp_path):
     grammar = gramsample.load(pair(tmp_path, TEMPLATES, "e: N | Q O e C E;")[0])
     assert gramsample.Sampler(grammar, size=81, seed=1).sample(1) == ["qo" * 20 + "n" + "cq" * 20]
+
+
+def test_a_mode_that_forbids_no_token_copies_no_rule(tmp_path):
+    parser = "s: e e; e: S | N | N e e;"
+    plain = gramsample.load(pair(tmp_path, "S: 's'; N: 'n';", parser)[0])
+    assert gramsample.load(pair(tmp_path, CONTINUED, parser)[0]).productions == plain.productions
 
 
 def test_unbalanced_modes_are_followed_to_a_depth_with_a_warning(tmp_path):

@@ -1,8 +1,9 @@
 """From lexer rules to tokens: the texts of each, the modes that it needs and leaves, and what is ignored."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
+from functools import cache
 
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import LimitError
@@ -52,7 +53,31 @@ class Lexicon:
         modes = {mode: tuple(entries) for mode, entries in self._entries.items()}
         hidden = tuple(Lexeme(kind.type, kind.effect, self._regexes[kind].pattern()) for kind in self._gaps)
         contenders = tuple(self._contenders) if self._is_plain() else ()
-        return LexerRules(self._machine, modes, gaps.routes(tokens), tuple(gaps.fillers), hidden, contenders)
+        routes = gaps.routes(tokens, cache(self._preempted))
+        return LexerRules(self._machine, modes, routes, tuple(gaps.fillers), hidden, contenders)
+
+    def _preempted(self, mode: str, entered: str) -> set[str]:
+        """Types of token that cannot come when ignorable text has taken the lexer from one mode to another.
+
+        If only an empty match leaves the first mode, the text there is one that its other rules do not match.
+        """
+        hidden = [kind for kind in self._regexes if kind.hidden]
+        leaving = [kind for kind in hidden if kind.effect.needs[0] == mode and not kind.effect.stays]
+        if any(self._regexes[kind].text or kind.effect.leaves[0] != entered for kind in leaving):
+            return set()
+        rivals = self._machine.start(rule.node for rule in self._entries[mode] if not rule.guarded)
+        ignored = {kind.type for kind in hidden if kind.effect.needs[0] == entered}
+        types, possible = set[str](), set[str]()
+        for rule in self._entries[entered]:
+            types |= rule.types
+            with suppress(LimitError):
+                unfolder = Unfolder(self._machine, Composer(self._limits, self._name), RECURSION)
+                if unfolder.is_preempted(rule.node, rivals):
+                    continue
+            if rule.continues or not ignored.isdisjoint(rule.types):
+                return set()
+            possible |= rule.types
+        return types - possible
 
     def _is_plain(self) -> bool:
         actions = (action for actions in self._vocabulary.actions.values() for action in actions)
@@ -184,12 +209,15 @@ class _Gaps:
                     pending.append((both, run))
         return runs
 
-    def routes(self, tokens: Sequence[Lexeme]) -> dict[str, tuple[Route, ...]]:
+    def routes(
+        self, tokens: Sequence[Lexeme], preempted: Callable[[str, str], set[str]]
+    ) -> dict[str, tuple[Route, ...]]:
         routes: dict[str, dict[Effect, Route]] = defaultdict(dict)
         for token in tokens:
             routes[token.type][token.effect] = Route(None, token, token.effect)
         for switch in self._switches[:_RUNS]:
+            lost = preempted(switch.effect.needs[0], switch.effect.leaves[0])
             for token in tokens:
-                if effect := switch.effect.then(token.effect):
+                if token.type not in lost and (effect := switch.effect.then(token.effect)):
                     routes[token.type].setdefault(effect, Route(switch, token, effect))
         return {name: tuple(found.values()) for name, found in routes.items()}

@@ -56,11 +56,8 @@ class Finish(NamedTuple):
 Node = Consume | AtEnd | Choose | Invoke | Finish
 
 
-class Thread(NamedTuple):
-    rule: int
-    node: int
-    returns: tuple[int, ...]
-    lazy: bool
+Thread = tuple[int, int, tuple[int, ...], bool]
+"""Its rule, its node, the nodes to return to, and whether it has passed a non-greedy choice."""
 
 
 @dataclass(eq=False)
@@ -72,12 +69,12 @@ class State:
 
     @cached_property
     def rules(self) -> frozenset[int]:
-        return frozenset(thread.rule for thread in self.threads)
+        return frozenset(rule for rule, _, _, _ in self.threads)
 
     @cached_property
     def depth(self) -> int:
         """How often a rule stands inside itself."""
-        calls = {thread.returns for thread in self.threads}
+        calls = {returns for _, _, returns, _ in self.threads}
         return max((returns.count(each) for returns in calls for each in returns), default=0)
 
 
@@ -92,6 +89,7 @@ class Machine:
         self._limits = limits
         self._name = name
         self._states: dict[tuple[Thread, ...], State] = {}
+        self._closures: dict[tuple[Thread, ...], State] = {}
         self.sets = sets = {node.chars for node in nodes if isinstance(node, Consume)}
         self._cuts = sorted({0, *(cut for chars in sets for low, high in chars for cut in (low, high + 1))})
         """No rule tells apart the code points between two of these."""
@@ -101,20 +99,36 @@ class Machine:
 
     def start(self, entries: Iterable[int]) -> State:
         """The state in which the rules with these entry nodes compete, the first being preferred."""
-        return self._close([Thread(entry, entry, (), False) for entry in entries], at_end=False)
+        return self._close([(entry, entry, (), False) for entry in entries], at_end=False)
+
+    def sets_of(self, state: State) -> list[CharSet]:
+        """Those that the next character is tested against."""
+        nodes = (self.nodes[index] for _, index, _, _ in state.threads)
+        return list(dict.fromkeys(node.chars for node in nodes if isinstance(node, Consume)))
 
     def step(self, state: State, code: int) -> State:
         key = bisect_right(self._cuts, code)
         if key not in state.following:
-            moved = []
-            for rule, index, returns, lazy in state.threads:
-                node = self.nodes[index]
-                if isinstance(node, Consume) and contains(node.chars, code):
-                    moved.append(Thread(rule, node.then, returns, lazy))
-                elif isinstance(node, AtEnd) and code == END:
-                    moved.append(Thread(rule, index, returns, lazy))
-            state.following[key] = self._close(moved, at_end=code == END)
+            state.following[key] = self._ended(state) if code == END else self._advanced(state, code)
         return state.following[key]
+
+    def _advanced(self, state: State, code: int) -> State:
+        nodes = self.nodes
+        moved = tuple(
+            [
+                (rule, node.then, returns, lazy)
+                for rule, index, returns, lazy in state.threads
+                if type(node := nodes[index]) is Consume and contains(node.chars, code)
+            ]
+        )
+        if moved not in self._closures:
+            self._closures[moved] = self._close(moved, at_end=False)
+        return self._closures[moved]
+
+    def _ended(self, state: State) -> State:
+        return self._close(
+            [each for each in state.threads if type(self.nodes[each[1]]) is AtEnd], at_end=True
+        )
 
     def match(self, state: State, text: str, begin: int) -> tuple[Action | None, int]:
         """The action and the end of the longest match; no action if there is no match."""
@@ -132,35 +146,39 @@ class Machine:
     def settles(self, state: State, text: str, begin: int) -> bool:
         """Whether all threads end within the text."""
         for char in text[begin:]:
-            state = self.step(state, ord(char))
-        return all(isinstance(self.nodes[thread.node], Finish) for thread in state.threads)
+            if not (state := self.step(state, ord(char))).threads:
+                return True
+        return all(isinstance(self.nodes[index], Finish) for _, index, _, _ in state.threads)
 
-    def _close(self, threads: list[Thread], at_end: bool) -> State:
+    def _close(self, threads: Sequence[Thread], at_end: bool) -> State:
         """Follows every move that takes no character, depth first, which keeps the order of preference."""
         kept: list[Thread] = []
         seen: set[Thread] = set()
         finished: dict[int, Action] = {}
-        pending = threads[::-1]
+        pending, most = list(threads[::-1]), self._limits.rules
         while pending:
             thread = pending.pop()
             rule, index, returns, lazy = thread
             if thread in seen or (lazy and rule in finished):
                 continue
             seen.add(thread)
-            self._limits.check("rules", len(seen), f"{self._name}: writing out the lexer's fragments")
+            if len(seen) > most:
+                self._limits.check("rules", len(seen), f"{self._name}: writing out the lexer's fragments")
             node = self.nodes[index]
-            if isinstance(node, Choose):
+            if type(node) is Consume:
+                kept.append(thread)
+            elif type(node) is Choose:
                 lazy = lazy or not node.greedy
-                pending += [Thread(rule, target, returns, lazy) for target in reversed(node.targets)]
-            elif isinstance(node, Invoke):
-                pending.append(Thread(rule, node.entry, (*returns, node.then), lazy))
-            elif isinstance(node, Finish) and returns:
-                pending.append(Thread(rule, returns[-1], returns[:-1], lazy))
-            elif isinstance(node, AtEnd) and at_end:
-                pending.append(Thread(rule, node.then, returns, lazy))
+                pending += [(rule, target, returns, lazy) for target in reversed(node.targets)]
+            elif type(node) is Invoke:
+                pending.append((rule, node.entry, (*returns, node.then), lazy))
+            elif type(node) is Finish and returns:
+                pending.append((rule, returns[-1], returns[:-1], lazy))
+            elif type(node) is AtEnd and at_end:
+                pending.append((rule, node.then, returns, lazy))
             else:
                 kept.append(thread)
-                if isinstance(node, Finish):
+                if type(node) is Finish:
                     finished.setdefault(rule, node.action)
         state = State(tuple(kept), next(iter(finished.values()), None))
         return self._states.setdefault(state.threads, state)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from gramsample.automata.dfa import Automaton, refine
 from gramsample.automata.regular import Nfa
-from gramsample.formats.antlr.machine import END, Action, Consume, Machine, State
+from gramsample.formats.antlr.machine import END, Action, Machine, State
 from gramsample.formats.antlr.modes import Effect, Stack, moved
 from gramsample.formats.antlr.texts import RECURSION
 from gramsample.text.readings.matches import Doubt, Matches
@@ -107,8 +107,8 @@ def _watched(steps: list[tuple[int, _Place]], edges: list[tuple[int, State]]) ->
 
 
 def _edges(matches: Matches, machine: Machine, state: State) -> list[tuple[int, State]]:
-    nodes, atoms = (machine.nodes[thread.node] for thread in state.threads), matches.atoms
-    masks = {atoms.masks[node.chars] for node in nodes if isinstance(node, Consume)}
+    atoms = matches.atoms
+    masks = [atoms.masks[chars] for chars in machine.sets_of(state)]
     parts = refine(reduce(or_, masks, 0), masks)
     matches.spend(len(state.threads) * (len(parts) + _CLOSURE))
     return [(part, machine.step(state, atoms.example(part))) for part in parts]

@@ -10,9 +10,11 @@ of its own, in which there is no other token.
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import chain
 
 from gramsample.errors import LimitError, SourceError, listed, warn
-from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect
+from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect, Stack
 from gramsample.grammar.product import Acceptor, Product, work_limit
 from gramsample.graphs import reachable
 from gramsample.text.model import Grammar, Production
@@ -25,7 +27,11 @@ _DEPTHS = (2, 3, 4, 6)
 
 def restricted(grammar: Grammar, effects: Mapping[str, Sequence[Effect]], modes: Sequence[str]) -> Grammar:
     """`effects` holds those of the terminals. One that it lacks fits in every mode."""
-    modeless = len(modes) == 1 and all(effect.stays for each in effects.values() for effect in each)
+    effects, reached = _simplified(
+        {name: effects[name] for name in grammar.used_terminals() if name in effects}
+    )
+    modes = [mode for mode in modes if mode in reached]
+    modeless = all(each == [Effect.staying(DEFAULT_MODE)] for each in effects.values())
     if modeless and _ends_come_last(grammar.productions):
         return _without_eof(grammar, grammar.productions)
     anywhere = [Effect.staying(mode) for mode in modes]
@@ -60,6 +66,36 @@ def restricted(grammar: Grammar, effects: Mapping[str, Sequence[Effect]], modes:
     return _without_eof(grammar, productions)
 
 
+def _simplified(effects: Mapping[str, Sequence[Effect]]) -> tuple[dict[str, list[Effect]], set[str]]:
+    """Effects that allow the same words, and the modes that they reach.
+
+    No token pushes a mode in which each token does just what it would do without that mode.
+    """
+    distinct = list(dict.fromkeys(map(tuple, effects.values())))
+
+    @cache
+    def behaviour(stack: Stack) -> list[set[tuple[Stack, Stack]]]:
+        """For each token, what it needs beneath these modes, and what it leaves in the place of both."""
+        joined = ((Effect(stack, stack).then(effect) for effect in each) for each in distinct)
+        return [{(both.needs[len(stack) :], both.leaves) for both in each if both} for each in joined]
+
+    def shortened(stack: Stack) -> Stack:
+        while len(stack) > 1 and behaviour(stack) == behaviour(stack[1:]):
+            stack = stack[1:]
+        return stack
+
+    short = {each: [Effect(needs, shortened(leaves)) for needs, leaves in each] for each in distinct}
+    entered: dict[str, list[str]] = defaultdict(list)
+    for needs, leaves in chain(*short.values()):
+        entered[needs[0]] += leaves
+    modes = reachable(entered.get, [DEFAULT_MODE])
+    kept = {
+        old: [effect for effect in dict.fromkeys(new) if all(mode in modes for mode in effect.needs)]
+        for old, new in short.items()
+    }
+    return {name: kept[tuple(each)] for name, each in effects.items()}, set(modes)
+
+
 def _ends_come_last(productions: Sequence[Production]) -> bool:
     """Whether every symbol that can hold `EOF` stands only at the end of a body."""
     users = defaultdict(list)
@@ -71,7 +107,10 @@ def _ends_come_last(productions: Sequence[Production]) -> bool:
 
 
 def _without_eof(grammar: Grammar, productions: Sequence[Production]) -> Grammar:
-    shorn = (replace(old, body=tuple(name for name in old.body if name != EOF)) for old in productions)
+    shorn = (
+        replace(old, body=tuple(name for name in old.body if name != EOF)) if EOF in old.body else old
+        for old in productions
+    )
     terminals = {name: terminal for name, terminal in grammar.terminals.items() if name != EOF}
     return replace(grammar, productions=tuple(dict.fromkeys(shorn)), terminals=terminals)
 
@@ -88,6 +127,7 @@ class _Split(Acceptor[Effect]):
         self._cfg = cfg = grammar.cfg(grammar.terminals)
         self._too_deep: set[tuple[int, str]] = set()
         """Each symbol, with the mode before it, that lost an effect to the bound on the depth."""
+        self._staying, self._then = cache(Effect.staying), cache(Effect.then)
         what = f"{grammar.name}: following the lexer's modes"
         spend = work_limit(grammar.limits, cfg.rules, what, len(modes))
         self.product = Product(cfg.rules, cfg.start, self, spend)
@@ -99,11 +139,11 @@ class _Split(Acceptor[Effect]):
         return [effect for effect in effects if effect.needs[0] == state.leaves[0]]
 
     def entering(self, rule: int, position: int, state: Effect) -> Effect:
-        return Effect.staying(state.leaves[0])
+        return self._staying(state.leaves[0])
 
     def passing(self, rule: int, position: int, before: Effect, exit: Effect) -> Effect | None:
-        both = before.then(exit)
-        if both and both.depth > self.depth:
+        both = self._then(before, exit)
+        if both and (len(both.needs) > self.depth or len(both.leaves) > self.depth):
             self._too_deep.add((self._cfg.rules[rule].head, before.needs[0]))
             return None
         return both

@@ -4,14 +4,14 @@ That covers non-greedy loops, whose meaning lies in the lexer's order of prefere
 `more` joins from several matches. The result is exact, but for recursion and pushed modes past a depth.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.formats.antlr.kinds import TokenKind, TokenKinds
-from gramsample.formats.antlr.machine import END, Action, Consume, Machine, State
+from gramsample.formats.antlr.machine import END, Action, Machine, State
 from gramsample.formats.antlr.modes import Effect
 from gramsample.formats.antlr.regexes import EMPTY, Composer, Edge, Regex, one_of
 from gramsample.graphs import reachable
@@ -66,7 +66,7 @@ class Unfolder:
 
         def moves(link: _Link) -> Iterator[tuple[Regex | None, _Link]]:
             for (state, *outgrown), chars in self._steps([link.state, *link.outgrown]).items():
-                wanted = link.joined or any(thread.rule in openers for thread in state.threads)
+                wanted = link.joined or not openers.isdisjoint(state.rules)
                 if wanted and not any(other.action for other in outgrown):
                     yield one_of(chars), link._replace(state=state, outgrown=self._running(outgrown))
             if (action := link.state.action) and action.command == "more":
@@ -86,21 +86,30 @@ class Unfolder:
         links, edges = self._explore(_Link(starts[mode], (), False, Effect.staying(mode), False), moves)
         return self._texts(edges, [ends(link) for link in links])
 
-    def _sets(self, state: State) -> list[CharSet]:
-        nodes = (self._machine.nodes[thread.node] for thread in state.threads)
-        return [node.chars for node in nodes if isinstance(node, Consume)]
+    def is_preempted(self, entry: int, rivals: State) -> bool:
+        """Whether every text of a rule begins with a text, not empty, that one of the rivals matches."""
+
+        def moves(pair: tuple[State, ...]) -> Iterator[tuple[Regex | None, tuple[State, ...]]]:
+            steps = self._steps(pair) if pair[1].threads else {}
+            return ((EMPTY, after) for after in steps if not after[1].action)
+
+        first: tuple[State, ...] = self._machine.start([entry]), rivals
+        pairs, _ = self._explore(first, moves)
+        ends = (
+            own.action or self._machine.step(own, END).action or not other.threads for own, other in pairs
+        )
+        return not (self.cut or any(ends))
 
     def _running(self, states: Sequence[State]) -> tuple[State, ...]:
-        return tuple(state for state in dict.fromkeys(states) if self._sets(state))
+        return tuple(state for state in dict.fromkeys(states) if self._machine.sets_of(state))
 
     def _steps(self, states: Sequence[State]) -> dict[tuple[State, ...], CharSet]:
         """Where the states go together on each character that the first of them takes."""
-        sets = list(dict.fromkeys(chars for state in states for chars in self._sets(state)))
+        sets = list(dict.fromkeys(chars for state in states for chars in self._machine.sets_of(state)))
         grouped = defaultdict(list)
         for atom in charset.partition(sets)[0]:
             after = tuple(self._machine.step(state, atom[0][0]) for state in states)
-            calls = (count for thread in after[0].threads for count in Counter(thread.returns).values())
-            if max(calls, default=0) > self._depth:
+            if after[0].depth > self._depth:
                 self.cut = True
             elif after[0].threads:
                 grouped[after].append(atom)
