@@ -15,6 +15,7 @@ CharSet = tuple[tuple[int, int], ...]
 """Sorted, disjoint, non-adjacent, inclusive ranges of code points."""
 
 _END = 0x110000  # One past the last code point.
+_MOST_CASES = 4  # As i has, with its two Turkish forms.
 EVERYTHING: CharSet = ((0, _END - 1),)
 UNICODE: CharSet = ((0, 0xD7FF), (0xE000, _END - 1))
 ASCII: CharSet = ((0, 0x7F),)
@@ -101,6 +102,15 @@ def partition(sets: Sequence[CharSet], within: CharSet = EVERYTHING) -> tuple[li
             masks[index] |= 1 << atom
             owners ^= 1 << index
     return [tuple(ranges) for ranges in atoms.values()], masks
+
+
+@lru_cache(maxsize=1024)
+def only_letter(chars: CharSet) -> str:
+    """One character that stands for all members, if they differ only in case; else the empty text."""
+    if size(chars) > _MOST_CASES:
+        return ""
+    letters = {chr(code).upper().lower()[0] for low, high in chars for code in range(low, high + 1)}
+    return letters.pop() if len(letters) == 1 else ""
 
 
 def to_regex(chars: CharSet) -> str:

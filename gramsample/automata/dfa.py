@@ -7,12 +7,15 @@ canonical: automata of one language come out equal.
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar
 
-from gramsample.automata.charset import CharSet, contains, union
+from gramsample.automata.charset import CharSet, contains, intersection, union
 from gramsample.graphs import reachable
 
 State = TypeVar("State", bound=Hashable)
+
+_within = lru_cache(maxsize=1024)(intersection)  # Thousands of keywords share a few dozen sets.
 
 
 class Automaton(NamedTuple):
@@ -117,6 +120,26 @@ class Dfa:
         masks = {mask for row in edges for mask, _ in row}
         sets = {mask: union(*(atoms[atom] for atom in bits(mask))) for mask in masks}
         return cls(tuple(tuple((sets[mask], target) for mask, target in row) for row in edges), accepting)
+
+    @classmethod
+    def of_sets(cls, sets: Sequence[CharSet], alphabet: CharSet) -> "Dfa":
+        """The texts that have one character of each set in turn."""
+        within = [_within(chars, alphabet) for chars in sets]
+        edges = [((chars, index),) for index, chars in enumerate(within, 1)]
+        return cls((*edges, ()), (False,) * len(sets) + (True,)) if all(within) else cls((), ())
+
+    @cached_property
+    def only_path(self) -> list[CharSet] | None:
+        """The set for each character, if the automaton has no branch and no loop."""
+        if not self.edges or any(
+            len(row) + ends != 1 for row, ends in zip(self.edges, self.accepting, strict=True)
+        ):
+            return None
+        state, sets = 0, []
+        while not self.accepting[state]:
+            ((chars, state),) = self.edges[state]
+            sets.append(chars)
+        return sets
 
     def first_chars(self) -> CharSet:
         return union(*(chars for edges in self.edges[:1] for chars, _ in edges))

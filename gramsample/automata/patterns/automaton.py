@@ -19,13 +19,22 @@ from gramsample.automata.dfa import Dfa, explore
 from gramsample.automata.patterns.code import Code, Op, StateBudget
 from gramsample.automata.patterns.generator import generate
 from gramsample.automata.patterns.parser import parse
-from gramsample.automata.patterns.syntax import Pattern, Syntax
+from gramsample.automata.patterns.syntax import Chars, Concat, Pattern, Syntax
 from gramsample.automata.patterns.threads import Configuration, Threads
 from gramsample.automata.patterns.widening import widened
 from gramsample.errors import LimitError, SourceError
 from gramsample.limits import Limits
 
-__all__ = ["MARK", "candidates", "compile_pattern", "generate", "has_look_around", "in_context", "is_loose"]
+__all__ = [
+    "MARK",
+    "candidates",
+    "compile_pattern",
+    "fixed_sets",
+    "generate",
+    "has_look_around",
+    "in_context",
+    "is_loose",
+]
 
 MARK: CharSet = ((0x110001, 0x110001),)
 """No character: it stands for the end of a token, and for what comes before the start of a text."""
@@ -37,7 +46,7 @@ _CANDIDATE_SHARE = 8
 @lru_cache(maxsize=1024)
 def compile_pattern(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> Dfa:
     if pattern.literal is not None:
-        return _literal(pattern.literal, alphabet)
+        return candidates(pattern, alphabet, limits, name)
     budget = StateBudget(limits.states, name)
     code = Code(parse(pattern, limits, name), limits, budget)
     matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
@@ -54,8 +63,8 @@ def is_loose(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> 
 
 @lru_cache(maxsize=1024)
 def _candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> tuple[Dfa, bool]:
-    if pattern.literal is not None:
-        return _literal(pattern.literal, alphabet), False
+    if (sets := fixed_sets(pattern, limits, name)) is not None:
+        return Dfa.of_sets(sets, alphabet), False
     syntax = parse(pattern, limits, name)
     budget = StateBudget(limits.states // _CANDIDATE_SHARE, name)
     try:
@@ -64,6 +73,16 @@ def _candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) 
         return Dfa.of(explore(matcher.start(alone=False), matcher.moves, matcher.may_end), atoms), code.loose
     except (LimitError, RecursionError):
         return Dfa((((alphabet, 0),),), (True,)), True
+
+
+def fixed_sets(pattern: Pattern, limits: Limits, name: str) -> list[CharSet] | None:
+    """The set for each character, if the pattern is only a row of sets, as a case-blind keyword is."""
+    if pattern.literal is not None:
+        return [((code, code),) for code in map(ord, pattern.literal)]
+    root = parse(pattern, limits, name).root
+    items = root.items if isinstance(root, Concat) else (root,)
+    sets = [item.chars for item in items if isinstance(item, Chars)]
+    return sets if len(sets) == len(items) else None
 
 
 def has_look_around(pattern: Pattern, limits: Limits, name: str) -> bool:
@@ -128,11 +147,3 @@ def _matcher(
     """A matcher, and the atoms that the bits of its masks stand for."""
     atoms, masks = charset.partition(list(code.sets), alphabet)
     return Threads(code, masks, (1 << len(atoms)) - 1, budget, extent == "first"), atoms
-
-
-def _literal(text: str, alphabet: CharSet) -> Dfa:
-    codes = [ord(char) for char in text]
-    if not all(charset.contains(alphabet, code) for code in codes):
-        return Dfa((), ())
-    edges = tuple(((((code, code),), index + 1),) for index, code in enumerate(codes))
-    return Dfa((*edges, ()), (False,) * len(codes) + (True,))

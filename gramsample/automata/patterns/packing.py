@@ -5,6 +5,7 @@ import string
 from collections import deque
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -82,14 +83,10 @@ def _distances(dfa: Dfa) -> list[int]:
 
 
 def only_text(dfa: Dfa) -> str | None:
-    state, chars = 0, []
-    while not dfa.accepting[state]:
-        (ranges, target), *others = dfa.edges[state]
-        if others or len(ranges) > 1 or ranges[0][0] != ranges[0][1]:
-            return None
-        chars.append(chr(ranges[0][0]))
-        state = target
-    return None if dfa.edges[state] else "".join(chars)
+    sets = dfa.only_path
+    if sets is None or any(len(chars) > 1 or chars[0][0] < chars[0][1] for chars in sets):
+        return None
+    return "".join([chr(chars[0][0]) for chars in sets])
 
 
 def packed(dfa: Dfa, upper: bool = False) -> PackedDfa:
@@ -118,6 +115,9 @@ def packed(dfa: Dfa, upper: bool = False) -> PackedDfa:
 
 def simplest(dfa: Dfa, upper: bool = False) -> Iterator[str]:
     """Some of the texts, shortest first, and among equals those of plainer characters first."""
+    if (sets := dfa.only_path) is not None:
+        yield from map("".join, product(*(_ranked(chars, upper).simplest for chars in sets)))
+        return
     distances = _distances(dfa)
     heap = [(distances[0], "", "", 0)]
     while heap:

@@ -9,7 +9,7 @@ from typing import Any
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
-from gramsample.automata.patterns.automaton import candidates, generate, is_loose
+from gramsample.automata.patterns.automaton import candidates, fixed_sets, generate, is_loose
 from gramsample.automata.patterns.packed import PackedDfa
 from gramsample.automata.patterns.packing import only_text, packed, simplest
 from gramsample.automata.patterns.parser import parse
@@ -35,18 +35,26 @@ class Texts:
         return bool(self.dfa.edges)
 
     @cached_property
+    def _analysis(self) -> tuple[Dfa, bool, Reach]:
+        """All at once, while the pattern's syntax is in its cache."""
+        source, (_, limits, name) = self._source, self._arguments
+        if isinstance(source, Dfa):
+            return source, False, Reach()
+        is_fixed = fixed_sets(source, limits, name) is not None
+        looks = Reach() if is_fixed else reach(parse(source, limits, name).root)
+        return candidates(source, *self._arguments), is_loose(source, *self._arguments), looks
+
+    @property
     def dfa(self) -> Dfa:
-        return self._source if isinstance(self._source, Dfa) else candidates(self._source, *self._arguments)
+        return self._analysis[0]
 
-    @cached_property
+    @property
     def loose(self) -> bool:
-        return isinstance(self._source, Pattern) and is_loose(self._source, *self._arguments)
+        return self._analysis[1]
 
-    @cached_property
+    @property
     def reach(self) -> Reach:
-        if isinstance(self._source, Dfa) or self._source.literal is not None:
-            return Reach()
-        return reach(parse(self._source, *self._arguments[1:]).root)
+        return self._analysis[2]
 
     @cached_property
     def exact(self) -> bool:
@@ -54,7 +62,14 @@ class Texts:
 
     @cached_property
     def only(self) -> str | None:
-        return only_text(self.dfa) if self else None
+        return only_text(self.dfa)
+
+    @cached_property
+    def keyword(self) -> str | None:
+        """One text that stands for all, if they differ only in case."""
+        sets = self.dfa.only_path if self.exact else None
+        letters = [charset.only_letter(chars) for chars in sets or ()]
+        return "".join(letters) if letters and all(letters) else None
 
     @cached_property
     def first(self) -> CharSet:

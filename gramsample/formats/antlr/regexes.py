@@ -3,6 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from gramsample.automata import charset
@@ -34,6 +35,7 @@ EMPTY = Regex("", _SEQUENCE, 0, 0, "")
 Edge = tuple[int, Regex | None, int]
 
 
+@lru_cache(maxsize=1024)
 def one_of(chars: CharSet) -> Regex | None:
     if charset.size(chars) == 1:
         return Regex(charset.escape(chars[0][0]), _ATOM, 1, 0, chr(chars[0][0]))
@@ -52,13 +54,12 @@ class Composer:
     def _joined(self, parts: Sequence[Regex], separator: str, binding: int) -> Regex:
         if len(parts) == 1:
             return parts[0]
-        parts = [part.bound(binding) for part in parts]
-        size, depth = sum(part.size for part in parts), max(part.depth for part in parts)
+        texts, _, sizes, depths, literals = zip(*[part.bound(binding) for part in parts], strict=True)
+        size, depth = sum(sizes), max(depths)
         self._limits.check("states", size, self._what)
         self._limits.check("nesting", depth + 2, self._what)
-        literals = [part.literal for part in parts if part.literal is not None and not separator]
-        literal = "".join(literals) if len(literals) == len(parts) else None
-        return Regex(separator.join(part.text for part in parts), binding, size, depth, literal)
+        literal = None if separator or None in literals else "".join(literals)
+        return Regex(separator.join(texts), binding, size, depth, literal)
 
     def sequence(self, parts: Sequence[Regex | None]) -> Regex | None:
         if None in parts:

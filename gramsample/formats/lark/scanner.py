@@ -13,6 +13,7 @@ from lark.lexer import PatternStr, TerminalDef
 
 from gramsample.automata import charset
 from gramsample.automata.dfa import Dfa, bits
+from gramsample.automata.patterns.overlaps import Overlaps
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.text.lexer import LONGER, SAME, SHORTER
@@ -72,8 +73,8 @@ class Terminals:
     @cached_property
     def near(self) -> list[int]:
         """For each terminal, the bit set of those that may match where it does, itself included."""
-        _, firsts = charset.partition([matcher.texts.first for matcher in self.matchers])
-        return [sum(1 << at for at, other in enumerate(firsts) if own & other) for own in firsts]
+        overlaps = Overlaps([matcher.texts for matcher in self.matchers])
+        return [sum(1 << other for other in overlaps.near(own)) for own in range(len(self.matchers))]
 
     def starting(self, char: str) -> list[int]:
         if char not in self._starting:
@@ -122,8 +123,9 @@ class Scanner:
             )
 
         def renaming(index: int) -> list[Matcher]:
-            literals = [matchers[other] for other in near if index in holders[other]]
-            return [] if matchers[index].ignored else literals
+            if matchers[index].ignored or matchers[index].quoted:
+                return []
+            return [matchers[other] for other in near if index in holders[other]]
 
         return [(matchers[index], renaming(index)) for index in near if not dropped(index)]
 

@@ -1,12 +1,11 @@
 """Builds the drafting kernel's tables from the outline of a lexer."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from gramsample.automata import charset
+from gramsample.automata.patterns.overlaps import Overlaps
 from gramsample.automata.patterns.packed import PackedDfa
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
@@ -34,38 +33,13 @@ class _Tables:
         self._numbers: dict[int, int] = {}
         self.items: list[tuple[int, ...]] = []
         self.rivals: list[tuple[int, ...]] = [(0, 0, 0, 0)]
-        self._varied = [index for index, texts in enumerate(self._patterns) if texts and not texts.only]
-        self._literals: dict[str, list[int]] = defaultdict(list)
-        for index, texts in enumerate(self._patterns):
-            if texts.only:
-                self._literals[texts.only].append(index)
-        self._longer: dict[str, list[int]] = defaultdict(list)
-        for text, indices in self._literals.items():
-            for size in range(1, len(text)):
-                if text[:size] in self._literals:
-                    self._longer[text[:size]] += indices
+        self._overlaps = Overlaps(self._patterns)
 
     def _number(self, pattern: int) -> int:
         if pattern not in self._numbers:
             self._numbers[pattern] = len(self.automata)
             self.automata.append(self._patterns[pattern].automaton)
         return self._numbers[pattern]
-
-    def _near(self, pattern: int) -> list[int]:
-        """The patterns that may match where this one does."""
-        own = self._patterns[pattern]
-        if text := own.only:
-            shorter = [
-                index for size in range(len(text)) for index in self._literals.get(text[: size + 1], ())
-            ]
-            varied = [index for index in self._varied if self._patterns[index].automaton.meets(text)]
-            return shorter + self._longer[text] + varied
-        varied = [
-            index for index in self._varied if charset.intersection(own.first, self._patterns[index].first)
-        ]
-        return varied + [
-            index for text in self._literals if own.automaton.meets(text) for index in self._literals[text]
-        ]
 
     def add(self, spelling: Spelling, ignorable: bool) -> int:
         source, rival = len(self.automata), len(self.rivals)
@@ -78,7 +52,7 @@ class _Tables:
                 each.only is None or each.only != matched.only for each in texts
             ):
                 own = self._number(spelling.pattern)
-            for other in self._near(spelling.pattern):
+            for other in self._overlaps.near(spelling.pattern):
                 if fatal := self._outline.fatal(spelling.pattern, other, ignorable):
                     self.rivals.append((self._number(other), other, fatal, not self._patterns[other].exact))
         left, right, wordy = spelling.spacing or Spacing()

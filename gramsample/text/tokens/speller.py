@@ -7,7 +7,7 @@ Each step depends only on the word and its key.
 
 from collections.abc import Sequence
 from functools import cached_property, partial
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
+from gramsample.collector import collector_paused
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 from gramsample.text.lexer import Outline, Slot, Sources
@@ -139,6 +140,8 @@ class TokenSpeller(Speller):
     def has_text(self, letter: int) -> bool:
         """False if the lexer reads no text as this letter, or not a text of its pool."""
         fixed, homes = self._fixed(letter), self._lexer.homes
+        if fixed is None and any(self.slot_texts.witness(slot, letter) for slot in islice(homes(letter), 1)):
+            return True
         if any(Candidates(slot, self._library, fixed).texts for slot in homes(letter)):
             return True
         # Those were only some texts in some surroundings.
@@ -176,6 +179,7 @@ class TokenSpeller(Speller):
         return spacings(self._grammar, self._letters, self._library)
 
     @cached_property
+    @collector_paused()
     def _drafting(self) -> tuple[Drafter, Outline]:
         known = self._lexer.outline()
         outline = known or self._rough_outline()
