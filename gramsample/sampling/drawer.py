@@ -159,7 +159,7 @@ class Drawer:
 
         loop = Loop(seed, words, spell, objection if self._rejection else None, rewrite)
         batch = loop.run(numbers, lambda attempt: attempt < _ATTEMPTS)
-        if None in batch.samples:
+        if not batch.is_complete():
             raise EmptyError(f"{self.request.source.name}: {self._why_hopeless(batch)}")
         return batch
 

@@ -32,6 +32,10 @@ class Batch:
     refusals: dict[str, Drops] = field(default_factory=dict)
     """Those of the hooks, by their cause."""
 
+    def is_complete(self) -> bool:
+        """Testing each for truth is several times as fast as comparing it with None."""
+        return all(self.samples) or None not in self.samples
+
 
 @dataclass(frozen=True)
 class Loop:
@@ -50,7 +54,7 @@ class Loop:
     def run(self, numbers: Keys, attempts: Callable[[int], bool]) -> Batch:
         """Goes on while `attempts` allows. If a sample finds nothing, it and perhaps later ones are None."""
         batch = self._attempt(numbers, 0)
-        if None in batch.samples:
+        if not batch.is_complete():
             pending = [place for place, sample in enumerate(batch.samples) if sample is None]
             pending = self._retry(batch, numbers, pending, filter(attempts, range(1, _ATTEMPTS_TOGETHER)))
             for place in pending:

@@ -66,6 +66,7 @@ class Slot(ABC):
 
 
 SHORTER, SAME, LONGER = 1, 2, 4  # How the match of a rival compares with the intended token.
+UNSURE = 8  # Only the slots can tell what becomes of a text that the rival matches in some context.
 
 
 class Sources(NamedTuple):
@@ -85,7 +86,7 @@ class Outline:
     fillers: Sequence[Sources]
     patterns: Sequence[Pattern] = ()
     fatal: Callable[[int, int, bool], int] = lambda own, rival, ignorable: 0
-    """Which matches of the rival take the text from its own pattern, as a sum of the three bits."""
+    """Which matches of the rival take the text from its own pattern, as a sum of the bits above."""
     present: NDArray[np.uint8] | None = None
     """For each context, which patterns compete in it. By default there is one context, with all."""
     contexts: Callable[[Words], NDArray[np.int32]] | None = None

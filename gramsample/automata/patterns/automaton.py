@@ -11,6 +11,8 @@ r"""Terminals as minimal deterministic automata.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 from gramsample.automata import charset
@@ -34,6 +36,7 @@ __all__ = [
     "has_look_around",
     "in_context",
     "is_loose",
+    "looking_ahead",
 ]
 
 MARK: CharSet = ((0x110001, 0x110001),)
@@ -139,6 +142,14 @@ def in_context(
             "so its strings cannot be counted; rewrite it, or in a Lark grammar use --unit token"
         )
     return variants
+
+
+def looking_ahead(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> Dfa | None:
+    """`in_context` for a pattern that does not look behind its start; None if that would take long."""
+    modest = replace(limits, states=limits.states // _CANDIDATE_SHARE)
+    with suppress(SourceError, LimitError, RecursionError):
+        return in_context(pattern, alphabet, modest, name, first_only=True)[0][1]
+    return None
 
 
 def _matcher(

@@ -1,50 +1,63 @@
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
 cdef enum:
     TAME = 0
     WILD = 1
     EDGY = 2
 
-ctypedef struct State:
-    int32_t accepting
-    int32_t begin  # Edges begin..near lead closer to an accepting state, and near..end do not.
-    int32_t near
-    int32_t end
+cdef enum:
+    REJECTS, ACCEPTS, ACCEPTS_ALL  # The last also accepts whatever follows.
 
-ctypedef struct Edge:
-    int32_t target
-    int32_t weight
-    int32_t chars  # Where its class starts in `classes`.
+cdef struct Edge:
+    const State* target
+    const int32_t* chars
+    uint32_t total  # Of the weights up to and with this one.
+    int32_t detour  # 1 if it leads no closer to an accepting state.
+
+cdef struct State:
+    const Edge* edges  # The first has no target, and stands for stopping. Detours come last.
+    const uint8_t* guide[2]  # Without and with detours: for each 256th of the total weight, its first edge.
+    int32_t last[2]
+    int32_t accepting
+    int32_t ahead  # If a match may end here, the state that reads what follows it; else -1.
 
 ctypedef struct Machine:
     const State* states
-    const Edge* edges
-    const int32_t* classes
     const int32_t* ascii
     const uint32_t* literal  # NULL unless there is exactly one text.
     Py_ssize_t room  # No drawn text is longer, and a literal is this long.
+    Py_ssize_t size  # The number of states.
+    bint looks_ahead
 
 
 cdef class PackedDfa:
     cdef Machine machine
-    cdef object arrays
+    cdef list kept
 
-    cdef inline int32_t step(self, int32_t state, Py_UCS4 char) noexcept
+    cdef void* allocated(self, Py_ssize_t size) except NULL
+    cdef const uint8_t* guide(self, const Edge* edges, int32_t last) except NULL
 
 
-cdef Py_ssize_t draw(const Machine* machine, int mood, uint64_t* stream, uint32_t* out) noexcept nogil
+cdef Py_ssize_t draw(const Machine* machine, int mood, uint64_t key, uint32_t* out) noexcept nogil
 cdef int32_t step_beyond_ascii(const Machine* machine, int32_t state, int32_t char) noexcept nogil
+cdef Py_ssize_t longest_in_context(const Machine* machine, const uint32_t* text, Py_ssize_t size) noexcept nogil
+
+
+cdef inline int32_t step(const Machine* machine, int32_t state, uint32_t char) noexcept nogil:
+    """The next state, or -1."""
+    if char < 128:
+        return machine.ascii[state * 128 + <int32_t>char]
+    return step_beyond_ascii(machine, state, char)
 
 
 cdef inline Py_ssize_t longest(const Machine* machine, const uint32_t* text, Py_ssize_t size) noexcept nogil:
-    """The length of the longest accepted prefix, or 0."""
+    """The length of the longest match at the start of a whole text, or 0."""
     cdef Py_ssize_t at, best = 0
     cdef int32_t state = 0
+    if machine.looks_ahead:
+        return longest_in_context(machine, text, size)
     for at in range(size):
-        if text[at] < 128:
-            state = machine.ascii[state * 128 + text[at]]
-        else:
-            state = step_beyond_ascii(machine, state, text[at])
+        state = step(machine, state, text[at])
         if state < 0:
             break
         if machine.states[state].accepting:

@@ -1,15 +1,15 @@
-import numpy as np
-from numpy.typing import NDArray
-
 class PackedDfa:
     def __init__(
         self,
-        states: NDArray[np.int32],
-        edges: NDArray[np.int32],
-        classes: NDArray[np.int32],
+        rows: list[tuple[int, int, list[tuple[bool, int, int, bytes]]]],
         farthest: int,
         literal: str | None,
-    ) -> None: ...
+    ) -> None:
+        """A row is a `State`'s `accepting`, its `ahead` and its edges, detours last.
+
+        An edge is whether it is a detour, its target, its weight and its characters.
+        """
+
     def draw(self, key: int, mood: int) -> str: ...
     def end(self, text: str, position: int, shortest: bool = False) -> int:
         """Where the longest (or shortest) non-empty accepted text from `position` on ends, or -1."""

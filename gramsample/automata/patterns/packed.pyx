@@ -2,13 +2,13 @@
 
 A draw is a walk that may take a few detours, steps that bring it no closer to an accepting state.
 Counting detours rather than characters keeps texts short, yet reaches every branch of a pattern.
+An edge is chosen through a guide table (Chen and Asau), which spares a mispredicted branch for each character.
 """
-
-import numpy as np
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from gramsample.program.rng cimport next_bits
 
@@ -17,71 +17,66 @@ cdef enum:
     MOST_DETOURS = 16  # Few enough for a lexer whose patterns backtrack exponentially.
     STOP_WEIGHT = 6
 
-# For each mood, out of 256 and summed: readable, printable ASCII, readable non-ASCII, ends of ranges, any.
-cdef int[3][TIERS] SHARES = [[226, 254, 256, 256, 256], [90, 170, 205, 240, 256], [30, 70, 100, 225, 256]]
+# For each mood, out of 256: readable, printable ASCII, readable non-ASCII, ends of ranges, any.
+cdef uint8_t[3][256] TIER_OF
+for row, shares in enumerate([(226, 28, 2, 0, 0), (90, 80, 35, 35, 16), (30, 40, 30, 125, 31)]):
+    TIER_OF[row] = [tier for tier, share in enumerate(shares) for _ in range(share)]
+cdef uint64_t SPREAD = 0x9E3779B97F4A7C15  # Gets more lots from a random key, sooner than the generator would.
 cdef int[16] DETOURS = [0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6, 7]
+cdef uint8_t[2][256] ONLY_EDGE  # The guides of the states that can only stop, or only go on one way.
+memset(ONLY_EDGE[1], 1, 256)
 
 
 cdef inline uint32_t below(uint64_t bits, uint32_t bound) noexcept nogil:
-    """Uses the low 24 bits."""
-    return <uint32_t>(((bits & 0xFFFFFF) * bound) >> 24)
+    """Uses the low 20 bits."""
+    return <uint32_t>(((bits & 0xFFFFF) * bound) >> 20)
 
 
-cdef inline uint32_t pick(const int32_t* chars, int mood, uint64_t bits) noexcept nogil:
-    cdef int tier = 0
-    while <int>(bits & 255) >= SHARES[mood][tier]:
-        tier += 1
-    cdef const int32_t* pair = chars + chars[tier] + 2 * below(bits >> 8, (chars[tier + 1] - chars[tier]) // 2)
-    return pair[0] + below(bits >> 32, pair[1] - pair[0] + 1)
+cdef inline uint32_t pick(const int32_t* chars, const uint8_t* tiers, uint64_t bits) noexcept nogil:
+    """Uses the bits from 24 up. What the choice of a range leaves of the top 32 chooses within it."""
+    cdef const int32_t* tier = chars + tiers[bits >> 24 & 255]
+    cdef uint64_t scaled = (bits >> 32) * <uint32_t>((tier[1] - tier[0]) >> 1)
+    cdef const int32_t* pair = chars + tier[0] + 2 * (scaled >> 32)
+    return pair[0] + <uint32_t>((scaled & 0xFFFFFFFFu) * <uint32_t>(pair[1] - pair[0] + 1) >> 32)
 
 
-cdef inline int choose(
-    const Machine* machine, int begin, int end, bint may_stop, int mood, uint64_t bits
-) noexcept nogil:
-    """An edge, or `end` to stop."""
-    cdef int edge, total = STOP_WEIGHT * may_stop
-    if mood != TAME and bits >> 63 | (mood == EDGY):
-        return begin + below(bits, end - begin)
-    for edge in range(begin, end):
-        total += machine.edges[edge].weight
-    total = below(bits, total)
-    for edge in range(begin, end):
-        total -= machine.edges[edge].weight
-        if total < 0:
-            return edge
-    return end
-
-
-cdef Py_ssize_t draw(const Machine* machine, int mood, uint64_t* stream, uint32_t* out) noexcept nogil:
-    cdef uint64_t bits = next_bits(stream)
-    cdef int edge, end, detours = DETOURS[bits & 15]
-    cdef Py_ssize_t size = 0
+cdef Py_ssize_t draw(const Machine* machine, int mood, uint64_t key, uint32_t* out) noexcept nogil:
+    cdef uint64_t bits = key, lots = key * SPREAD >> 32
+    cdef const uint8_t* tiers = TIER_OF[mood]
     cdef const State* state = machine.states
-    if mood != TAME and (bits >> 4) & 15 == 0:
-        detours = below(bits >> 8, MOST_DETOURS + 1)
+    cdef const Edge* edge
+    cdef uint32_t lot
+    cdef Py_ssize_t last, size = 0, detours = DETOURS[lots & 15]
+    if mood != TAME and (lots >> 4) & 15 == 0:
+        detours = below(lots >> 8, MOST_DETOURS + 1)
     while True:
-        end = state.end if detours else state.near
-        if end == state.begin:
+        last = state.last[detours > 0]
+        edge = state.edges + state.guide[detours > 0][bits >> 12 & 255]
+        lot = below(bits, state.edges[last].total)
+        while edge.total <= lot:
+            edge += 1
+        if mood != TAME:
+            # Half of the time, or always, each edge is as likely as any other. A product is not a branch.
+            edge += (state.edges + 1 + below(bits, last) - edge) * ((bits >> 20 | (mood == EDGY)) & (last > 0))
+        state = edge.target
+        if state == NULL:
             return size
-        edge = state.begin
-        if end - edge > 1 or state.accepting:
-            edge = choose(machine, edge, end, state.accepting, mood, next_bits(stream))
-            if edge == end:
-                return size
-        detours -= edge >= state.near
-        out[size] = pick(machine.classes + machine.edges[edge].chars, mood, next_bits(stream))
+        detours -= edge.detour
+        out[size] = pick(edge.chars, tiers, bits)
         size += 1
-        state = machine.states + machine.edges[edge].target
+        if not state.last[1]:
+            return size
+        bits = next_bits(&key)
 
 
 cdef int32_t step_beyond_ascii(const Machine* machine, int32_t state, int32_t char) noexcept nogil:
-    cdef const int32_t* chars
+    cdef const Edge* edge
     cdef const int32_t* pairs
-    cdef int edge, low, high, middle
-    for edge in range(machine.states[state].begin, machine.states[state].end):
-        chars = machine.classes + machine.edges[edge].chars
-        pairs = chars + chars[TIERS - 1]
-        low, high = 0, (chars[TIERS] - chars[TIERS - 1]) // 2
+    cdef int index, low, high, middle
+    for index in range(machine.states[state].last[1]):
+        edge = machine.states[state].edges + 1 + index
+        pairs = edge.chars + edge.chars[TIERS - 1]
+        low, high = 0, (edge.chars[TIERS] - edge.chars[TIERS - 1]) // 2
         while low < high:
             middle = (low + high) // 2
             if char < pairs[2 * middle]:
@@ -89,54 +84,92 @@ cdef int32_t step_beyond_ascii(const Machine* machine, int32_t state, int32_t ch
             elif char > pairs[2 * middle + 1]:
                 low = middle + 1
             else:
-                return machine.edges[edge].target
+                return <int32_t>(edge.target - machine.states)
     return -1
 
 
+cdef Py_ssize_t longest_in_context(const Machine* machine, const uint32_t* text, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t at, later, best = 0
+    cdef int32_t ahead, state = 0
+    for at in range(size):
+        state = step(machine, state, text[at])
+        if state < 0:
+            break
+        ahead, later = machine.states[state].ahead, at + 1
+        while ahead >= 0 and later < size and machine.states[ahead].accepting != ACCEPTS_ALL:
+            ahead = step(machine, ahead, text[later])
+            later += 1
+        if ahead >= 0 and machine.states[ahead].accepting:
+            best = at + 1
+    return best
+
+
 cdef class PackedDfa:
-    def __init__(
-        self, const int32_t[::1] states, const int32_t[::1] edges, const int32_t[::1] classes, farthest, literal
-    ):
-        cdef Py_ssize_t count = len(states) // 4
-        cdef int32_t[::1] ascii = np.full(count * 128, -1, np.int32)
-        cdef uint32_t[::1] points = np.array([*map(ord, literal or ""), 0], np.uint32)
+    def __init__(self, list rows, Py_ssize_t farthest, str literal):
+        self.kept = [rows]
+        cdef Py_ssize_t at, count = len(rows)
+        cdef State* states = <State*>self.allocated(count * sizeof(State))
+        cdef Edge* edges = <Edge*>self.allocated(sum([1 + len(row[2]) for row in rows]) * sizeof(Edge))
+        cdef int32_t* ascii = <int32_t*>self.allocated(count * 128 * sizeof(int32_t))
+        cdef uint32_t* points = NULL if literal is None else <uint32_t*>self.allocated(4 * len(literal))
+        cdef State* state = states
         cdef const int32_t* chars
-        cdef int state, edge, at, char
-        self.arrays = states, edges, classes, ascii, points
-        self.machine.states = <const State*>&states[0]
-        self.machine.edges = <const Edge*>&edges[0]
-        self.machine.classes = &classes[0]
-        self.machine.ascii = &ascii[0]
-        self.machine.literal = NULL if literal is None else &points[0]
-        self.machine.room = (MOST_DETOURS + 1) * (farthest + 1) if literal is None else len(literal)
-        for state in range(count):
-            for edge in range(self.machine.states[state].begin, self.machine.states[state].end):
-                chars = self.machine.classes + self.machine.edges[edge].chars
+        cdef int32_t target, weight, detour, char
+        cdef bytes block
+        for at in range(len(literal or "")):
+            points[at] = literal[at]
+        self.machine = Machine(
+            states, ascii, points, len(literal) if points else (MOST_DETOURS + 1) * (farthest + 1), count, False
+        )
+        memset(ascii, -1, count * 128 * sizeof(int32_t))
+        for state.accepting, state.ahead, row in rows:
+            self.machine.looks_ahead |= state.ahead >= 0
+            state.edges, state.last = edges, [0, 0]
+            edges[0] = Edge(NULL, NULL, STOP_WEIGHT if state.accepting else 0, 0)
+            for detour, target, weight, block in row:
+                chars = <const int32_t*><const unsigned char*>block
+                edges[1] = Edge(states + target, chars, edges.total + weight, detour)
+                edges += 1
+                state.last = [state.last[0] + 1 - detour, state.last[1] + 1]
                 at = chars[TIERS - 1]
                 while at < chars[TIERS] and chars[at] < 128:
                     for char in range(chars[at], min(chars[at + 1], 127) + 1):
-                        ascii[state * 128 + char] = self.machine.edges[edge].target
+                        ascii[char] = target
                     at += 2
+            state.guide = [self.guide(state.edges, state.last[0]), self.guide(state.edges, state.last[1])]
+            state, edges, ascii = state + 1, edges + 1, ascii + 128
+
+    cdef void* allocated(self, Py_ssize_t size) except NULL:
+        """It lasts as long as the automaton."""
+        cdef bytearray block = bytearray(size + 1)
+        self.kept.append(block)
+        return <unsigned char*>block
+
+    cdef const uint8_t* guide(self, const Edge* edges, int32_t last) except NULL:
+        if not last or (last == 1 and not edges.total):
+            return ONLY_EDGE[last]
+        cdef uint8_t* table = <uint8_t*>self.allocated(256)
+        cdef int part, index = 0
+        for part in range(256):
+            while index < 255 and edges[index].total <= below(part << 12, edges[last].total):
+                index += 1
+            table[part] = index
+        return table
 
     def draw(self, uint64_t key, int mood):
         cdef uint32_t* out = <uint32_t*>PyMem_Malloc(4 * (self.machine.room + 1))
         if out == NULL:
             raise MemoryError
         try:
-            return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, out, draw(&self.machine, mood, &key, out))
+            return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, out, draw(&self.machine, mood, next_bits(&key), out))
         finally:
             PyMem_Free(out)
-
-    cdef inline int32_t step(self, int32_t state, Py_UCS4 char) noexcept:
-        if char < 128:
-            return self.machine.ascii[state * 128 + <int32_t>char]
-        return step_beyond_ascii(&self.machine, state, <int32_t>char)
 
     def end(self, str text, Py_ssize_t position, bint shortest=False):
         cdef Py_ssize_t at, best = -1
         cdef int32_t state = 0
         for at in range(position, len(text)):
-            state = self.step(state, text[at])
+            state = step(&self.machine, state, text[at])
             if state < 0:
                 break
             if self.machine.states[state].accepting:
@@ -150,7 +183,7 @@ cdef class PackedDfa:
         cdef int32_t state = 0
         found = []
         for at in range(position, len(text)):
-            state = self.step(state, text[at])
+            state = step(&self.machine, state, text[at])
             if state < 0:
                 break
             if self.machine.states[state].accepting:
@@ -159,8 +192,9 @@ cdef class PackedDfa:
 
     def meets(self, str text):
         cdef int32_t state = 0
+        cdef Py_UCS4 char
         for char in text:
-            state = self.step(state, char)
+            state = step(&self.machine, state, char)
             if state < 0 or self.machine.states[state].accepting:
                 break
         return state >= 0

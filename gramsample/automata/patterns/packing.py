@@ -2,21 +2,22 @@
 
 import heapq
 import string
+from array import array
 from collections import deque
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
+from operator import itemgetter
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from gramsample.automata.charset import CharSet, contains
+from gramsample.automata.charset import UNICODE, CharSet, contains
 from gramsample.automata.dfa import Dfa
+from gramsample.automata.patterns.automaton import MARK
 from gramsample.automata.patterns.packed import PackedDfa
 
 TAME, WILD, EDGY = range(3)  # Moods of a draw: mostly readable, anything, and mostly the ends of classes.
 
+_ACCEPTS_ALL = 2  # See `packed.pxd`.
 _READABLE = (string.ascii_lowercase, string.ascii_uppercase, string.digits, " ", "\n", string.punctuation)
 _FOREIGN = "éüñßçøÉλΩжЯאあ中한€→😀"
 _ENDS = 12  # Ranges of a class whose ends are favoured. A Unicode category has hundreds.
@@ -24,8 +25,8 @@ _PLAIN_CHOICES = 6  # Room for one character of each readable kind.
 
 
 class _Class(NamedTuple):
-    block: NDArray[np.int32]
-    """Six offsets, then the five tiers of ranges that they delimit. The last tier is the whole class."""
+    block: bytes
+    """In 32 bits each: six offsets, then the five tiers of ranges. The last tier is the whole class."""
     weight: int
     simplest: str
     rank: int
@@ -61,7 +62,7 @@ def _ranked(chars: CharSet, upper: bool) -> _Class:
     # Where one character does not fit, one of another kind is the likeliest to.
     kinds = "".join(group[:1] for group in groups if group[:1].lower() not in readable[:2].lower())
     simplest = "".join(dict.fromkeys(readable[:2] + kinds + readable[2:] + ends))[:_PLAIN_CHOICES]
-    block = np.array([*offsets, *(point for tier in tiers for point in tier)], np.int32)
+    block = array("i", [*offsets, *(point for tier in tiers for point in tier)]).tobytes()
     return _Class(block, weight, simplest, rank)
 
 
@@ -84,33 +85,29 @@ def _distances(dfa: Dfa) -> list[int]:
 
 def only_text(dfa: Dfa) -> str | None:
     sets = dfa.only_path
-    if sets is None or any(len(chars) > 1 or chars[0][0] < chars[0][1] for chars in sets):
+    if sets is None or any(len(chars) > 1 or chars[0][0] < chars[0][1] or chars == MARK for chars in sets):
         return None
     return "".join([chr(chars[0][0]) for chars in sets])
 
 
 def packed(dfa: Dfa, upper: bool = False) -> PackedDfa:
-    """`dfa` has some word. With `upper`, a letter that may have either case is mostly a capital."""
-    distances = _distances(dfa)
-    states: list[int] = []
-    rows: list[int] = []
-    blocks = [np.zeros(1, np.int32)]
-    offsets: dict[CharSet, int] = {}
-    size = 1
+    """`dfa` has some word. With `upper`, a letter that may have either case is mostly a capital.
+
+    One with `MARK` in it is from `in_context`. It can match, but not draw.
+    """
+    distances, rows = _distances(dfa), []
     for state, edges in enumerate(dfa.edges):
-        near = [edge for edge in edges if distances[edge[1]] < distances[state]]
-        far = [edge for edge in edges if distances[edge[1]] >= distances[state]]
-        begin = len(rows) // 3
-        states += dfa.accepting[state], begin, begin + len(near), begin + len(edges)
-        for chars, target in near + far:
-            ranked = _ranked(chars, upper)
-            offset = offsets.setdefault(chars, size)
-            if offset == size:
-                blocks.append(ranked.block)
-                size += len(ranked.block)
-            rows += target, ranked.weight, offset
-    arrays = np.array(states, np.int32), np.array([*rows, 0], np.int32), np.concatenate(blocks)
-    return PackedDfa(*arrays, max(distances), only_text(dfa))
+        row, ahead = [], -1
+        for chars, target in edges:
+            if chars == MARK:
+                ahead = target
+            else:
+                block, weight, _, _ = _ranked(chars, upper)
+                row.append((distances[target] >= distances[state], target, weight, block))
+        row.sort(key=itemgetter(0))
+        accepting = _ACCEPTS_ALL if edges == ((UNICODE, state),) else int(dfa.accepting[state])
+        rows.append((accepting, ahead, row))
+    return PackedDfa(rows, max(distances), only_text(dfa))
 
 
 def simplest(dfa: Dfa, upper: bool = False) -> Iterator[str]:

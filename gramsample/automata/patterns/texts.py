@@ -9,7 +9,7 @@ from typing import Any
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
-from gramsample.automata.patterns.automaton import candidates, fixed_sets, generate, is_loose
+from gramsample.automata.patterns.automaton import candidates, fixed_sets, generate, is_loose, looking_ahead
 from gramsample.automata.patterns.packed import PackedDfa
 from gramsample.automata.patterns.packing import only_text, packed, simplest
 from gramsample.automata.patterns.parser import parse
@@ -27,7 +27,7 @@ class Texts:
     """A superset of what the source matches. It is exact if the source is not `loose` and has no `reach`."""
 
     def __init__(self, source: Source, alphabet: CharSet, limits: Limits, name: str) -> None:
-        self._source = source
+        self.source = source
         self._literal = source.literal if isinstance(source, Pattern) else None
         self._arguments = alphabet, limits, name
 
@@ -37,7 +37,7 @@ class Texts:
     @cached_property
     def _analysis(self) -> tuple[Dfa, bool, Reach]:
         """All at once, while the pattern's syntax is in its cache."""
-        source, (_, limits, name) = self._source, self._arguments
+        source, (_, limits, name) = self.source, self._arguments
         if isinstance(source, Dfa):
             return source, False, Reach()
         is_fixed = fixed_sets(source, limits, name) is not None
@@ -77,12 +77,22 @@ class Texts:
 
     @cached_property
     def _upper(self) -> bool:
-        written = _NOT_TEXT.sub("", self._source.regex) if isinstance(self._source, Pattern) else ""
+        written = _NOT_TEXT.sub("", self.source.regex) if isinstance(self.source, Pattern) else ""
         return sum(map(str.isupper, written)) > sum(map(str.islower, written))
 
     @cached_property
     def automaton(self) -> PackedDfa:
         return packed(self.dfa, self._upper)
+
+    @cached_property
+    def matcher(self) -> PackedDfa | None:
+        """An automaton that tells just where the match ends from the text ahead, if there is a small one."""
+        if self.exact:
+            return self.automaton
+        if isinstance(self.source, Dfa) or self.loose or self.reach.behind:
+            return None
+        dfa = looking_ahead(self.source, *self._arguments)
+        return packed(dfa) if dfa and dfa.edges else None
 
     @cached_property
     def plain(self) -> list[str]:
@@ -140,12 +150,12 @@ class Texts:
 
     @cached_property
     def compiled(self) -> Any:
-        assert isinstance(self._source, Pattern)
-        return charset.engine(self._source.dialect).compile(self._source.regex, self._source.flags)
+        assert isinstance(self.source, Pattern)
+        return charset.engine(self.source.dialect).compile(self.source.regex, self.source.flags)
 
     def draw(self, key: int, mood: int) -> str:
-        if isinstance(self._source, Pattern) and self.loose:
-            return generate(self._source, *self._arguments, key)
+        if isinstance(self.source, Pattern) and self.loose:
+            return generate(self.source, *self._arguments, key)
         return self.automaton.draw(key, mood)
 
 

@@ -16,7 +16,7 @@ from gramsample.automata.dfa import Dfa, bits
 from gramsample.automata.patterns.overlaps import Overlaps
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
-from gramsample.text.lexer import LONGER, SAME, SHORTER
+from gramsample.text.lexer import LONGER, SAME, SHORTER, UNSURE
 
 
 def shorter_matches(texts: Texts, text: str, begin: int) -> list[int]:
@@ -89,6 +89,9 @@ class Terminals:
         """Which matches of a rival may spoil a text, whichever other terminals take part."""
         if rival == own:
             return SAME if self.matchers[own].ignored and not ignorable else 0
+        # Then the literal may be found only where the regex's look-around passes.
+        if rival in self.holders[own] and not self.matchers[rival].texts.exact:
+            return UNSURE
         # A literal may be tried as late as the last regex that finds it.
         if rival <= max(own, *self.holders[own], 0):
             skipped = self.matchers[rival].ignored

@@ -40,10 +40,12 @@ class Drafter:
         variants: NDArray[np.int32],
         kind: int,
         vocabulary: Vocabulary | None,
-    ) -> tuple[list[str | None], list[int], NDArray[np.int64]]:
-        """The texts, the indices of those that are in doubt, and a row for each written letter.
+        spans: NDArray[np.int64] | None,
+    ) -> tuple[list[str | None], list[int]]:
+        """The texts, and the indices of those that are in doubt.
 
-        A row is the token's begin and end, counted from the end of its text, and 0 if it is proved.
+        `spans` begins as zeros, and gets a row for each written letter: the token's begin and end,
+        counted from the end of its text, and 0 if it is proved.
         """
 
     def doubts(

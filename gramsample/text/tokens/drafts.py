@@ -9,7 +9,7 @@ from gramsample.automata.patterns.overlaps import Overlaps
 from gramsample.automata.patterns.packed import PackedDfa
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
-from gramsample.text.lexer import Outline
+from gramsample.text.lexer import UNSURE, Outline
 from gramsample.text.tokens.drafter import Drafter
 from gramsample.text.tokens.spacing import Spacing
 
@@ -30,38 +30,42 @@ class _Tables:
         self._patterns = [library.matched(pattern) for pattern in outline.patterns]
         self._nothing = library.matched(Pattern.of_text(""))
         self.automata: list[PackedDfa] = []
-        self._numbers: dict[int, int] = {}
+        self._numbers: dict[PackedDfa, int] = {}
         self.items: list[tuple[int, ...]] = []
         self.rivals: list[tuple[int, ...]] = [(0, 0, 0, 0)]
         self._overlaps = Overlaps(self._patterns)
 
-    def _number(self, pattern: int) -> int:
-        if pattern not in self._numbers:
-            self._numbers[pattern] = len(self.automata)
-            self.automata.append(self._patterns[pattern].automaton)
-        return self._numbers[pattern]
+    def _number(self, automaton: PackedDfa) -> int:
+        if automaton not in self._numbers:
+            self._numbers[automaton] = len(self.automata)
+            self.automata.append(automaton)
+        return self._numbers[automaton]
+
+    def _rival(self, pattern: int, fatal: int) -> tuple[int, ...]:
+        texts = self._patterns[pattern]
+        matcher = None if fatal & UNSURE else texts.matcher
+        return self._number(matcher or texts.automaton), pattern, fatal, not matcher
 
     def add(self, spelling: Spelling, ignorable: bool) -> int:
         source, rival = len(self.automata), len(self.rivals)
         texts = spelling.texts or [self._nothing]
         self.automata += [each.automaton for each in texts]
-        own, doubted = -1, not (self._trusted and spelling.texts and all(each.exact for each in texts))
+        own, is_matched = -1, False
+        doubted = not (self._trusted and spelling.texts and all(each.exact for each in texts))
         if spelling.pattern is not None and (matched := self._patterns[spelling.pattern]):
-            doubted |= not matched.exact
-            if spelling.spacing is None or any(
-                each.only is None or each.only != matched.only for each in texts
-            ):
-                own = self._number(spelling.pattern)
+            doubted = not (self._trusted and spelling.texts and matched.matcher)
+            is_matched = all(each.source == matched.source for each in texts)
+            is_fixed = matched.exact and matched.only and all(each.only == matched.only for each in texts)
+            if spelling.spacing is None or not is_fixed:
+                own = self._number(matched.matcher or matched.automaton)
             for other in self._overlaps.near(spelling.pattern):
                 if fatal := self._outline.fatal(spelling.pattern, other, ignorable):
-                    self.rivals.append((self._number(other), other, fatal, not self._patterns[other].exact))
+                    self.rivals.append(self._rival(other, fatal))
         left, right, wordy = spelling.spacing or Spacing()
         # A keyword that is glued to its neighbour may be right, but it reads badly.
         wordy |= any(len(each.only or "") > 1 for each in texts)
         rivals = len(self.rivals) - rival
-        mark = len(texts) == 1 and len(texts[0].only or "") == 1
-        bare = mark and own < 0 and not (doubted or rivals or wordy)
-        self.items.append((source, len(texts), own, doubted, rival, rivals, left, right, wordy, bare))
+        self.items.append((source, len(texts), own, doubted, rival, rivals, left, right, wordy, is_matched))
         return len(self.items) - 1
 
 

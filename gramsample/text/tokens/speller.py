@@ -8,7 +8,7 @@ Each step depends only on the word and its key.
 from collections.abc import Sequence
 from functools import cached_property, partial
 from itertools import accumulate, chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,35 @@ _SIGHTS = (200, 200, 5000)
 """For each try at a word, how far ahead its tokens are checked while it is being written."""
 
 
+class _Draft(NamedTuple):
+    """One word as the kernel wrote it."""
+
+    word: Sequence[int]
+    text: str
+    spans: NDArray[np.int64]
+    levels: list[int] | None
+    doubted: bool
+
+    def tokens(self) -> list[Token]:
+        word, text, spans, levels, _ = self
+        tokens, size, done, new = [], len(text), 0, tuple.__new__  # Twice as fast as calling `Token`.
+        for index, (begin, end, _) in enumerate(spans.tolist()):
+            if levels and levels[index] == UNWRITTEN:
+                tokens.append(Token(word[index], "", ""))
+            else:
+                fields = (
+                    word[index],
+                    text[size - begin : size - end],
+                    text[done : size - begin],
+                    (),
+                    None,
+                    None,
+                )
+                tokens.append(new(Token, fields))
+                done = size - end
+        return [*tokens, Token(END, "", text[done:])]
+
+
 class TokenSpeller(Speller):
     def __init__(self, grammar: Grammar, letters: Sequence[str], library: Library | None = None) -> None:
         self._grammar = grammar
@@ -53,34 +82,24 @@ class TokenSpeller(Speller):
         if self._grammar.separator or self._gaps:
             each = map(partial(self.tokens, style=style), words, keys.tolist())
             return [None if tokens is None else text_of(tokens) for tokens in each]
-        variants, words = words.letters, style.plain(words)
-        levels = self._levels(words)
-        texts, doubted, spans = self._draft(words, variants, keys, levels, style)
+        texts, doubted = self._draft(words, keys, style)
         for index in doubted:
-            rows = slice(words.bounds[index], words.bounds[index + 1])
-            word, key, text = words.letters[rows].tolist(), int(keys[index]), texts[index] or ""
-            own_levels = None if levels is None else levels[rows].tolist()
-            if not self._confirms(word, key, text, spans[rows], own_levels):
-                draft = _cut(word, text, spans[rows].tolist(), own_levels)
-                tokens = self._search(draft, key, own_levels, plain=False)
+            word = words.letters[words.bounds[index] : words.bounds[index + 1]]
+            draft = self._drafted(word, key := int(keys[index]), style)
+            if not self._confirms(draft, key):
+                tokens = self._search(draft.tokens(), key, draft.levels, plain=False)
                 texts[index] = None if tokens is None else text_of(tokens)
         return texts
 
     def tokens(self, word: Sequence[int], key: int, *, style: Style = DEFAULT_STYLE) -> list[Token] | None:
-        words = style.plain(variants := Words.of([word]))
-        levels, word = self._levels(words), words.letters.tolist()
-        (text,), doubted, spans = self._draft(
-            words, variants.letters, np.array([key], np.uint64), levels, style
-        )
-        if text is None:
+        draft = self._drafted(np.array(word, np.int32), key, style)
+        if draft.levels and draft.levels[0] == IMPOSSIBLE:
             return None
-        own_levels = None if levels is None else levels.tolist()
-        draft = _cut(word, text, spans[:-1].tolist(), own_levels)
-        if not self._gaps.keys().isdisjoint(word):
-            return self.arrange(draft)
-        if not doubted or self._confirms(word, int(key), text, spans[:-1], own_levels):
-            return self._separated(draft)
-        return self._search(draft, int(key), own_levels, plain=False)
+        if not self._gaps.keys().isdisjoint(draft.word):
+            return self.arrange(draft.tokens())
+        if not draft.doubted or self._confirms(draft, int(key)):
+            return self._separated(draft.tokens())
+        return self._search(draft.tokens(), int(key), draft.levels, plain=False)
 
     def arrange(self, tokens: Sequence[Token]) -> list[Token] | None:
         levels = None if self.indenter is None else self.indenter.levels(Words.of([word_of(tokens)])).tolist()
@@ -112,12 +131,8 @@ class TokenSpeller(Speller):
         spans[:, 0], spans[:, 1] = rests[-2:1:-2], rests[-3:0:-2]
         letters = np.array(word, np.int32)
         contexts = outline.contexts(Words(letters, np.array([0, len(word)]))) if outline.contexts else None
-        return (
-            found
-            if not drafter.doubts(letters, contexts, text, spans)
-            or self._confirms(word, 0, text, spans, None)
-            else None
-        )
+        doubted = drafter.doubts(letters, contexts, text, spans)
+        return found if not doubted or self._confirms(_Draft(word, text, spans, None, doubted), 0) else None
 
     @cached_property
     def _has_space(self) -> bool:
@@ -207,23 +222,25 @@ class TokenSpeller(Speller):
         return None if self.indenter is None else self.indenter.levels(words)
 
     def _draft(
-        self,
-        words: Words,
-        variants: NDArray[np.int32],
-        keys: Keys,
-        levels: NDArray[np.int32] | None,
-        style: Style,
-    ) -> tuple[list[str | None], list[int], NDArray[np.int64]]:
-        drafter, outline = self._drafting
+        self, variants: Words, keys: Keys, style: Style, spans: NDArray[np.int64] | None = None
+    ) -> tuple[list[str | None], list[int]]:
+        (drafter, outline), words = self._drafting, style.plain(variants)
         contexts = outline.contexts(words) if outline.contexts else None
+        keys, levels = np.ascontiguousarray(keys), self._levels(words)
         return drafter.draft(
-            words.letters, words.bounds, np.ascontiguousarray(keys), contexts, levels, variants, *style
+            words.letters, words.bounds, keys, contexts, levels, variants.letters, *style, spans
         )
 
-    def _confirms(
-        self, word: Sequence[int], key: int, text: str, spans: NDArray[np.int64], levels: list[int] | None
-    ) -> bool:
-        """Whether the slots accept each doubted token of a draft, and the gap after it."""
+    def _drafted(self, word: NDArray[np.int32], key: int, style: Style) -> _Draft:
+        variants, spans = Words(word, np.array([0, len(word)], np.int64)), np.zeros((len(word), 3), np.int64)
+        (text,), doubted = self._draft(variants, np.array([key], np.uint64), style, spans)
+        levels = self._levels(plain := style.plain(variants))
+        own_levels = None if levels is None else levels.tolist()
+        return _Draft(plain.letters.tolist(), text or "", spans, own_levels, bool(doubted))
+
+    def _confirms(self, draft: _Draft, key: int) -> bool:
+        """Whether the slots accept each doubted token, and the gap after it."""
+        word, text, spans, levels, _ = draft
         slots = self._lexer.slots(word, key)
         if slots is None or not slots[0].skips(text, 0, 0):
             return False
@@ -302,15 +319,3 @@ class TokenSpeller(Speller):
         indentation = self.indenter.unit * level if self.indenter and level >= 0 else None
         wordy = self._spacings[token.letter].wordy
         return Position(self._candidates(slot, token.letter), token.gap, token.text, wordy, indentation)
-
-
-def _cut(word: Sequence[int], text: str, spans: list[list[int]], levels: list[int] | None) -> list[Token]:
-    tokens, size, done, new = [], len(text), 0, tuple.__new__  # Twice as fast as calling `Token`.
-    for index, (begin, end, _) in enumerate(spans):
-        if levels and levels[index] == UNWRITTEN:
-            tokens.append(Token(word[index], "", ""))
-        else:
-            fields = word[index], text[size - begin : size - end], text[done : size - begin], (), None, None
-            tokens.append(new(Token, fields))
-            done = size - end
-    return [*tokens, Token(END, "", text[done:])]
