@@ -1,14 +1,18 @@
-"""Which format a source is in: from its extension, else from its first definition."""
+"""Which format a source is in: from its extension, else from its first definition and what follows."""
 
 import re
 
 from gramsample.errors import SourceError
+from gramsample.formats import dialects
+from gramsample.formats.foreign import refusal, refuse_by_extension
+from gramsample.formats.pasted import unfenced, without_page_breaks
 from gramsample.formats.source import Source
 
 # Each format, with the module in this folder whose `read` takes it.
 FORMATS = {
     **{name: f"{name}.reader" for name in ("lark", "antlr")},
-    **{name: f"notations.{name}" for name in ("abnf", "gbnf", "bnf", "nltk", "regex")},
+    **{name: f"notations.{name}" for name in ("abnf", "gbnf", "bnf", "ge", "nltk", "regex")},
+    "ebnf": "notations.extended",
     "json": "notations.dictionary",
     **dict.fromkeys(("nnf", "c2d", "d4"), "circuits.nnf"),
     "dnf": "circuits.dnf",
@@ -16,39 +20,50 @@ FORMATS = {
 _EXTENSIONS = {
     **{f".{name}": name for name in ("lark", "abnf", "gbnf", "json", "regex", "dnf")},
     **dict.fromkeys((".nnf", ".ddnnf", ".dnnf", ".c2d", ".d4"), "nnf"),
-    ".g4": "antlr",
+    **dict.fromkeys((".g4", ".antlr", ".antlr4"), "antlr"),
     ".py": "json",
+    ".pybnf": "ge",
+    ".isoebnf": "ebnf",
 }
 # People save several notations under these, so the content has the first word.
-_LOOSE_EXTENSIONS = {".bnf": "bnf", ".cfg": "nltk", ".pcfg": "nltk"}
+_LOOSE_EXTENSIONS = {".bnf": "bnf", ".ebnf": "ebnf", ".cfg": "nltk", ".pcfg": "nltk"}
 
 _HEAD = 200_000  # Characters: more than any licence and comments before the first rule.
+_TITLE_LINES = 40  # About a page of prose before the first rule.
 _COMMENTS = re.compile(r"(?:\s+|(?:#|//|;)[^\n]*|/\*.*?\*/|\(\*.*?\*\)|c(?:[ \t][^\n:=>]*)?\n)*+", re.DOTALL)
+_DICTIONARY = r"""\{(?:\s|#.*)*+(?:(?:"[^"\n]*+"|'[^'\n]*+'|[\w.]++)\s*+:|\*\*|\})"""
 _OPENINGS = (
     ("nnf", r"nnf\s+\d|[oatf][ \t]+\d+[ \t]+0\s*$"),
     ("dnf", r"p\s+[cd]nf\b"),
     ("antlr", r"(?:(?:lexer|parser)\s+)?grammar\s+\w+\s*;"),
-    ("json", r"\{|(?:\w+[ \t]*+(?::[^=\n\"/]+)?=\s*\{)|from\s+[\w.]+\s+import\s|import\s+\w|\"\"\"|'''"),
+    (
+        "json",
+        rf"\{{|\w+[ \t]*+(?::[^=\n\"/]+)?=\s*{_DICTIONARY}|from\s+[\w.]+\s+import\s|import\s+\w|\"\"\"|'''",
+    ),
     ("bnf", r"<[^<>\n]+>\s*(?::*=|:|->|→)"),
     ("gbnf", r"[\w-]+\s*::="),
+    ("ebnf", r"(?:\[[ \t]*\w+[ \t]*\]\s*)?[\w.-]+\s*::?="),
     ("lark", r"%(?:import|ignore|declare|extend|override)\b"),
     ("lark", r"[?!]*\w+[ \t]*+(?:\{[\w, \t]*\})?(?:\.[+-]?\d+)?[ \t]*+:"),
     ("nltk", r"%[ \t]*+start\b|[\w/][\w/^<>-]*[ \t]*+(?:->|→)"),
     ("abnf", r"[A-Za-z][\w-]*\s*="),
+    ("ebnf", r"[^\W\d][\w-]*+(?:[ \t]++[\w-]++)*+\s*=(?!=)"),
 )
+_TITLED = ("bnf", "ebnf", "gbnf", "abnf", "nltk")  # The formats whose readers leave out a title.
 
 
 def detect(source: Source) -> str:
-    extension = source.path.suffix.lower() if source.path else ""
-    found = (
-        _EXTENSIONS.get(extension) or _from_content(source.text[:_HEAD]) or _LOOSE_EXTENSIONS.get(extension)
-    )
-    if (
-        found == "gbnf"
-        and extension == ".bnf"
-        and not re.search(r"^[ \t]*+root\s*::=", source.text, re.MULTILINE)
-    ):
-        return "bnf"
+    refuse_by_extension(source)
+    extension = source.extension
+    if extension in _EXTENSIONS:
+        return _EXTENSIONS[extension]
+    found = _from_content(source.text[:_HEAD]) or _LOOSE_EXTENSIONS.get(extension)
+    if found == "gbnf":
+        return dialects.gbnf_or_other(source)
+    if found == "abnf":
+        return dialects.abnf_or_other(source)
+    if found == "bnf" and extension == ".ebnf":
+        return "ebnf"
     if found:
         return found
     if not source.text.strip():
@@ -56,10 +71,38 @@ def detect(source: Source) -> str:
     raise SourceError(f"{source.name}: cannot tell its format; name it with --format ({', '.join(FORMATS)})")
 
 
+def explained(error: SourceError, source: Source, stated: str | None) -> SourceError:
+    """In place of a reader's error, the format that the text seems to be in, if that is another."""
+    is_known = stated == "regex" or _EXTENSIONS.get(source.extension, "json") != "json"
+    return (None if is_known else refusal(source)) or error
+
+
+def grammar_in(source: Source) -> Source:
+    """Of a Markdown document, only the grammar."""
+    return unfenced(source, _likelihood)
+
+
+def _likelihood(language: str, code: str) -> int:
+    """That a fence holds a grammar. JSON and Python are more often examples of its use."""
+    if f".{language}" in {*_EXTENSIONS, *_LOOSE_EXTENSIONS} - {".json", ".py", ".cfg", ".regex"}:
+        return 3
+    found = _from_content(code[:_HEAD])
+    return 0 if found is None else 1 if found == "json" or language not in ("", "text", "txt") else 2
+
+
 def _from_content(text: str) -> str | None:
-    comments = _COMMENTS.match(text)
-    start = comments.end() if comments else 0
-    for name, opening in _OPENINGS:
-        if re.compile(opening, re.MULTILINE).match(text, start):
-            return name
-    return None
+    text, position, first = without_page_breaks(text), 0, None
+    for line in range(_TITLE_LINES):
+        comments = _COMMENTS.match(text, position)
+        start = comments.end() if comments else position
+        openings = (
+            name for name, opening in _OPENINGS if re.compile(opening, re.MULTILINE).match(text, start)
+        )
+        found = next(openings, None)
+        position = (text + "\n").index("\n", start)
+        # A title such as `Grammar: sums` begins as a rule of Lark does.
+        is_title = found is None or (found == "lark" and not re.search(r'["/|%]', text[start:position]))
+        if not is_title:
+            return found if not line or found in _TITLED else first or found
+        first = first or found
+    return first

@@ -6,14 +6,24 @@ expression, which readers bound with `check_nesting`.
 """
 
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
-from gramsample.automata.patterns.syntax import Pattern
-from gramsample.errors import SourceError, suggestion
+from gramsample.errors import SourceError, listed, suggestion
+from gramsample.formats.expressions import (
+    Choice,
+    Difference,
+    Expression,
+    Reference,
+    Repeat,
+    Sequence,
+    leaves,
+    literal,
+)
 from gramsample.formats.plain import PlainFrontend
+from gramsample.formats.regular import Patterns
 from gramsample.formats.rules import choose_start, texts_by_terminal
-from gramsample.formats.source import Source, check_at
+from gramsample.formats.source import Source, check_at, place
 from gramsample.graphs import reachable
 from gramsample.limits import Limits
 from gramsample.text.model import Grammar, Production, Terminal
@@ -21,80 +31,16 @@ from gramsample.text.model import Grammar, Production, Terminal
 # A few alternatives are written out in place: an LR parser then need not choose among them early,
 # so more grammars are proved unambiguous.
 _WRITTEN_OUT = 4
+_MOST_PLACED = 30  # Missing names that get a line each; the others share one.
 
-
-@dataclass(frozen=True)
-class Sequence:
-    items: "tuple[Expression, ...]"
-
-
-@dataclass(frozen=True)
-class Choice:
-    options: "tuple[Expression, ...]"
-    """Without options, it matches nothing."""
-
-
-@dataclass(frozen=True)
-class Repeat:
-    item: "Expression"
-    least: int
-    most: int | None
-    """None for no bound."""
-
-
-@dataclass(frozen=True)
-class Reference:
-    """The name of a rule, or of a terminal in the builder's `terminals`."""
-
-    name: str
-    offset: int = 0
-    source: Source | None = None
-    """The file of the offset, if it is not the builder's."""
-
-
-Expression = Sequence | Choice | Repeat | Reference | Terminal
 _Body = tuple[str, ...]
-
-EMPTY = Sequence(())
-
-
-def sequence(items: Iterable[Expression]) -> Expression:
-    listed = tuple(items)
-    return listed[0] if len(listed) == 1 else Sequence(listed)
-
-
-def choice(options: Iterable[Expression]) -> Expression:
-    listed = tuple(options)
-    return listed[0] if len(listed) == 1 else Choice(listed)
-
-
-def literal(text: str) -> Expression:
-    """A terminal for one text, named by that text in quotes."""
-    if not text:
-        return EMPTY
-    name = (
-        '"'
-        + "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text.replace("\\", "\\\\"))
-        + '"'
-    )
-    return Terminal(name, Pattern.of_text(text), name)
-
-
-def leaves(expression: Expression) -> Iterator[Reference | Terminal]:
-    """From left to right, without those that are repeated zero times."""
-    pending = [expression]
-    while pending:
-        match pending.pop():
-            case Sequence(parts) | Choice(parts):
-                pending.extend(reversed(parts))
-            case Repeat(item, _, most):
-                pending.extend([item] if most != 0 else [])
-            case leaf:
-                yield leaf
 
 
 class Builder:
     """Collects a source's rules, then lowers those that a start rule reaches."""
+
+    supplies_missing = True
+    """Whether the option `token` can stand for a rule that is not defined."""
 
     def __init__(self, source: Source, limits: Limits) -> None:
         self.source = source
@@ -131,14 +77,35 @@ class Builder:
         return choose_start(self.source.name, self._uses(), given, conventional, end)
 
     def productions(self, start: str) -> tuple[Production, ...]:
-        """Raises an error at the first undefined name that `start` reaches."""
-        reached = reachable(self._uses().get, [start])
+        reached = self.defined_from(start)
         lowering = _Lowering(self)
         for name, alternatives in self.rules.items():
             if name in reached:
                 lowering.add_rule(name, Choice(tuple(alternatives)))
         self._weights = lowering.probabilities
         return (*lowering.productions, *lowering.helper_productions)
+
+    def defined_from(self, start: str) -> dict[str, None]:
+        """The names that `start` reaches. One error tells of all those that are not defined."""
+        reached = reachable(self._uses().get, [start])
+        missing: dict[str, Reference] = {}
+        for leaf in leaves(
+            Choice(tuple(each for name in self.rules if name in reached for each in self.rules[name]))
+        ):
+            if (
+                isinstance(leaf, Reference)
+                and leaf.name not in self.rules
+                and leaf.name not in self.terminals
+            ):
+                missing.setdefault(leaf.name, leaf)
+        if not missing:
+            return reached
+        first, *others = missing.values()
+        lines = [str(self.error(first, self._why_missing(first.name)))]
+        lines += [f"{self.place(each)}: {self._why_missing(each.name)}" for each in others[:_MOST_PLACED]]
+        if rest := [each.name for each in others[_MOST_PLACED:]]:
+            lines.append(f"{self.source.name}: also missing are {listed(rest, len(rest))}")
+        raise SourceError("\n".join(lines))
 
     def unused(self, start: str) -> tuple[str, ...]:
         reached = reachable(self._uses().get, [start])
@@ -165,15 +132,15 @@ class Builder:
         grammar = Grammar(self.source.name, productions, terminals, start, "char", PlainFrontend())
         return replace(grammar, tokens=texts, probabilities=self._weights, unused=self.unused(start))
 
-    def undefined(self, reference: Reference) -> SourceError:
-        name = reference.name
+    def _why_missing(self, name: str) -> str:
         supply = f"give it a text with --token {shlex.quote(f'{name}=TEXT')}"
         if name in self.refusals:
-            message = f"{self.refusals[name]}; {supply}"
-        else:
-            remedy = suggestion(name, [*self.rules, *self.terminals]) or "; define it"
-            message = f"rule {name!r} is not defined{remedy}"
-        return self.error(reference, message)
+            return f"{self.refusals[name]}; {supply}"
+        remedy = f"; define it, or {supply}" if self.supplies_missing else "; define it"
+        return f"rule {name!r} is not defined{suggestion(name, [*self.rules, *self.terminals]) or remedy}"
+
+    def place(self, reference: Reference) -> str:
+        return place(reference.source or self.source, reference.offset)
 
     def error(self, reference: Reference, message: str) -> SourceError:
         return (reference.source or self.source).error(reference.offset, message)
@@ -191,6 +158,7 @@ class _Lowering:
         self.helper_productions: list[Production] = []
         self.probabilities: dict[Production, float] = {}
         self._builder = builder
+        self._patterns = Patterns(builder.source, builder.rules, builder.terminals, builder.limits)
         self._rule = ""
         self._helpers: dict[str | tuple[_Body, ...], str] = {}
 
@@ -214,15 +182,35 @@ class _Lowering:
             case Terminal():
                 return [(self._terminal(expression),)]
             case Reference(name):
-                if name not in self._builder.rules and name not in self._builder.terminals:
-                    raise self._builder.undefined(expression)
                 return [(name,)]
+            case Difference(Repeat(item, least, None), Sequence(())) if not self._may_be_empty(item):
+                # ISO's `{x}-` is one or more, and there x need not be regular.
+                return self._repeated(self._bodies(item), max(least, 1), None)
+            case Difference(label=label):
+                pattern = self._patterns.of(expression)
+                return [(self._terminal(Terminal(label, pattern, label)),)] if pattern else []
             case Choice(options):
                 return list(dict.fromkeys(body for option in options for body in self._bodies(option)))
             case Sequence(items):
                 return self._joined(map(self._bodies, items))
             case Repeat(item, least, most):
                 return self._repeated(self._bodies(item), least, most) if most != 0 else [()]
+
+    def _may_be_empty(self, expression: Expression, within: tuple[str, ...] = ()) -> bool:
+        """A shortest derivation uses no rule `within` itself."""
+        match expression:
+            case Sequence(items):
+                return all(self._may_be_empty(item, within) for item in items)
+            case Choice(options):
+                return any(self._may_be_empty(option, within) for option in options)
+            case Repeat(item, least):
+                return not least or self._may_be_empty(item, within)
+            case Difference(item, excluded):
+                return self._may_be_empty(item, within) and not self._may_be_empty(excluded, within)
+            case Reference(name) if name not in within:
+                bodies = self._builder.rules.get(name, ())
+                return any(self._may_be_empty(body, (*within, name)) for body in bodies)
+        return False
 
     def _terminal(self, terminal: Terminal) -> str:
         name = terminal.name

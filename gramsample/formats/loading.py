@@ -10,9 +10,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from gramsample.automata.patterns.parser import parse_alphabet
-from gramsample.errors import LimitError, OptionError, check_choice, check_integer
+from gramsample.errors import LimitError, OptionError, SourceError, check_choice, check_integer
 from gramsample.formats.decoding import read_source, source_of
-from gramsample.formats.detection import FORMATS, detect
+from gramsample.formats.detection import FORMATS, detect, explained, grammar_in
 from gramsample.formats.rules import check_start_finishes, without_unreachable
 from gramsample.formats.source import Options, Source
 from gramsample.limits import Limits
@@ -120,11 +120,17 @@ def loads(
 
 def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar | Circuit":
     given = {name: value for name, value in given.items() if value is not None and value is not False}
-    format = _format_of(origin, given.get("format"))
-    options = _options(format, given)
-    reader = import_module(f"gramsample.formats.{FORMATS[format]}")
+    source = grammar_in(origin) if isinstance(origin, Source) and given.get("format") != "regex" else origin
     try:
-        result: Grammar | Circuit = reader.read(origin, options)
+        format = _format_of(source, given.get("format"))
+        options = _options(format, given)
+        result: Grammar | Circuit = import_module(f"gramsample.formats.{FORMATS[format]}").read(
+            source, options
+        )
+    except SourceError as error:
+        raise (
+            explained(error, source, given.get("format")) if isinstance(source, Source) else error
+        ) from None
     except RecursionError:
         raise LimitError(
             f"{origin.name}: it nests too deeply for Python's stack; move inner parts into rules"
@@ -176,6 +182,7 @@ def _options(format: str, given: Mapping[str, Any]) -> Options:
     return Options(
         start=start,
         unit=given.get("unit"),
+        alphabet=given.get("alphabet"),
         parser=given.get("parser"),
         lexer=given.get("lexer"),
         indent=bool(given.get("indent")),

@@ -15,6 +15,14 @@ class Source:
     name: str
     path: Path | None = None
     verbatim: bool = False  # A regular expression given as a str: its line ends are characters to match.
+    language: str = ""
+    """What a Markdown fence calls the text."""
+
+    @property
+    def extension(self) -> str:
+        if self.language:
+            return f".{self.language}"
+        return self.path.suffix.lower() if self.path else ""
 
     def error(self, offset: int, message: str) -> SourceError:
         return located(self.name, self.text, offset, message)
@@ -26,6 +34,8 @@ class Options:
 
     start: str | None = None
     unit: str | None = None
+    alphabet: object = None
+    include: tuple[Path, ...] = ()
     parser: str | None = None
     lexer: str | None = None
     indent: bool = False

@@ -1,13 +1,14 @@
 """Joins an ANTLR grammar's parser rules to the tokens of its lexer."""
 
 from gramsample.errors import suggestion, warn
-from gramsample.formats import ebnf
+from gramsample.formats import expressions
 from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.files import gather
 from gramsample.formats.antlr.frontend import AntlrFrontend
 from gramsample.formats.antlr.lexicon import Lexicon
 from gramsample.formats.antlr.sequences import EOF, restricted
 from gramsample.formats.antlr.vocabulary import Vocabulary
+from gramsample.formats.ebnf import Builder
 from gramsample.formats.rules import check_start_finishes
 from gramsample.formats.source import Options, Source
 from gramsample.text.model import Grammar, Terminal
@@ -50,7 +51,9 @@ def read(source: Source, options: Options) -> Grammar:
     return restricted(grammar, effects, vocabulary.modes)
 
 
-class _ParserRules(ebnf.Builder):
+class _ParserRules(Builder):
+    supplies_missing = False
+
     def __init__(self, source: Source, options: Options, vocabulary: Vocabulary, lexicon: Lexicon) -> None:
         super().__init__(source, options.limits)
         self._vocabulary = vocabulary
@@ -71,26 +74,30 @@ class _ParserRules(ebnf.Builder):
     def choose_start(self, given: str | None) -> str:
         """A token may be the start too. Without parser rules, the words are all sequences of tokens."""
         if given in self._visible:
-            self.add(start := f"<{given}>", ebnf.Reference(str(given)))
+            self.add(start := f"<{given}>", expressions.Reference(str(given)))
             return start
         if not self.rules and self._visible and given is None:
             warn(f"{self.source.name} has no parser rules, so its words are all sequences of its tokens")
-            self.add("tokens", ebnf.Repeat(self._expression(syntax.Not(())), 0, None))
+            self.add("tokens", expressions.Repeat(self._expression(syntax.Not(())), 0, None))
         return self.start(given, end=EOF)
 
-    def _expression(self, element: syntax.Element) -> ebnf.Expression:
+    def _expression(self, element: syntax.Element) -> expressions.Expression:
         match element:
             case syntax.Block(alternatives):
-                return ebnf.choice([ebnf.sequence([*map(self._expression, items)]) for items in alternatives])
+                return expressions.choice(
+                    [expressions.sequence([*map(self._expression, items)]) for items in alternatives]
+                )
             case syntax.Repeat(item, operator):
-                return ebnf.Repeat(self._expression(item), *_COUNTS[operator])
+                return expressions.Repeat(self._expression(item), *_COUNTS[operator])
             case syntax.Not(members):
                 excluded = {self._token(member) for member in members}
-                return ebnf.choice(ebnf.Reference(name) for name in self._visible if name not in excluded)
+                return expressions.choice(
+                    expressions.Reference(name) for name in self._visible if name not in excluded
+                )
             case syntax.Reference(word) if not syntax.names_token(word.text):
-                return ebnf.Reference(word.text, word.offset, word.source)
+                return expressions.Reference(word.text, word.offset, word.source)
             case _:
-                return ebnf.Reference(self._token(element))
+                return expressions.Reference(self._token(element))
 
     def _token(self, element: syntax.Reference | syntax.Literal | syntax.Range | syntax.Set) -> str:
         assert isinstance(element, syntax.Reference | syntax.Literal), "only lexer rules hold ranges and sets"

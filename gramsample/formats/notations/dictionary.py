@@ -4,15 +4,19 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from gramsample.errors import SourceError, warn
-from gramsample.formats.ebnf import Builder, Expression, Reference, literal, sequence
+from gramsample.formats.ebnf import Builder
+from gramsample.formats.expressions import Expression, Reference, literal, sequence
+from gramsample.formats.foreign import refuse_schema
 from gramsample.formats.notations.literals import python_dictionary
-from gramsample.formats.source import Options, Source
+from gramsample.formats.source import Options, Source, place
 from gramsample.text.model import Grammar
 
 _NAME = re.compile(r"(<[^<> ]*>)")
+_MARKUP = re.compile(r"<(?:\W*|[/!?].*|.*/)>")
 _LOOKS_EXTENDED = re.compile(r"\([^()]*<[^()]*\)[?+*](?![^ <(])|<[^<> ]*>[?+*]$")
 _COMMENT_LINE = re.compile(r"^[ \t]*+//.*", re.MULTILINE)
 _EXAMPLE = '{"<start>": ["<digit>", "<digit><start>"], "<digit>": ["0", "1"]}'
@@ -31,6 +35,17 @@ class Dictionary:
     @property
     def name(self) -> str:
         return self.source.name
+
+    def is_text(self, bracketed: str) -> bool:
+        """Whether it has no rule, and is an operator or a tag of the language rather than a misspelt name."""
+        if bracketed in self.rules:
+            return False
+        return bool(_MARKUP.fullmatch(bracketed)) or f"</{bracketed[1:]}" in self._closing_tags
+
+    @cached_property
+    def _closing_tags(self) -> set[str]:
+        texts = ("".join(expansion) for expansions in self.rules.values() for expansion in expansions)
+        return {name for text in texts for name in _NAME.findall(text) if name.startswith("</")}
 
 
 def read(origin: Source | Dictionary, options: Options) -> Grammar:
@@ -95,11 +110,14 @@ def copied(data: object, source: Source | None = None) -> Dictionary:
 def _parsed(source: Source, options: Options) -> Any:
     uncommented = _COMMENT_LINE.sub(lambda comment: " " * len(comment[0]), source.text)
     try:
-        return json.loads(uncommented, strict=False, parse_int=float)
+        data = json.loads(uncommented, strict=False, parse_int=float)
     except json.JSONDecodeError as error:
         offset, cause = error.pos, error.msg.removesuffix(" at").removesuffix(" starting")
     except RecursionError:
         raise SourceError(f"{source.name}: it nests too deeply to be a grammar such as {_EXAMPLE}") from None
+    else:
+        refuse_schema(source, data)
+        return data
     try:
         return python_dictionary(source, options.limits)
     except SyntaxError as error:
@@ -116,7 +134,11 @@ def _expression(expansion: str | list[str], dictionary: Dictionary) -> Expressio
         parts = [(part, index % 2 == 1) for index, part in enumerate(_NAME.split(expansion))]
     else:
         parts = [(part, part in dictionary.rules or bool(_NAME.fullmatch(part))) for part in expansion]
-    return sequence(Reference(part) if is_name else literal(part) for part, is_name in parts if part)
+    return sequence(
+        Reference(part) if is_name and not dictionary.is_text(part) else literal(part)
+        for part, is_name in parts
+        if part
+    )
 
 
 def _error(source: Source, word: str, message: str) -> SourceError:
@@ -128,3 +150,7 @@ def _error(source: Source, word: str, message: str) -> SourceError:
 class _DictionaryBuilder(Builder):
     def error(self, reference: Reference, message: str) -> SourceError:
         return _error(self.source, reference.name, message)
+
+    def place(self, reference: Reference) -> str:
+        offset = self.source.text.find(reference.name)
+        return place(self.source, offset) if offset >= 0 else self.source.name

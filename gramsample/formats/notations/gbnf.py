@@ -5,12 +5,15 @@ import sys
 
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import warn
-from gramsample.formats.ebnf import EMPTY, Builder, Choice, Expression, Reference, literal
+from gramsample.formats.ebnf import Builder
+from gramsample.formats.expressions import EMPTY, Choice, Expression, Reference, literal
 from gramsample.formats.notations.parser import Parser, Token, class_regex, tokens_of
+from gramsample.formats.pasted import without_prose
 from gramsample.formats.source import Options, Source, place
 from gramsample.text.model import Grammar, Terminal
 
-_TOKENS = {
+HEAD = r"(?P<name>[\w-]++)\s*+::="
+TOKENS = {
     "skip": r"#.*",
     "name": r"[A-Za-z0-9_-]+",
     "defines": "::=",
@@ -33,9 +36,10 @@ _REMEDIES = {
 
 
 def read(source: Source, options: Options) -> Grammar:
+    source = without_prose(source, HEAD, TOKENS["skip"], paragraphs=False)
     builder = Builder(source, options.limits)
     again = None
-    for head, _, body in _GbnfParser(builder, tokens_of(source, options.limits, **_TOKENS)).rules():
+    for head, _, body in _GbnfParser(builder, tokens_of(source, options.limits, **TOKENS)).rules():
         again = again or (head if head.text in builder.rules else None)
         builder.rules[head.text] = [body]
     if again:

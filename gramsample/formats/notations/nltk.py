@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass, replace
 
 from gramsample.errors import suggestion
-from gramsample.formats.ebnf import Builder, Choice, Expression, Reference, Sequence, literal, sequence
+from gramsample.formats.ebnf import Builder
+from gramsample.formats.expressions import Choice, Expression, Reference, Sequence, literal, sequence
 from gramsample.formats.notations.parser import Parser, Token, tokens_of
+from gramsample.formats.pasted import without_prose
 from gramsample.formats.source import Options, Source
 from gramsample.text.model import Grammar
 
@@ -23,6 +25,7 @@ _REMEDIES = {"[": "feature structures are not supported", "%": "the only directi
 
 
 def read(source: Source, options: Options) -> Grammar:
+    source = without_prose(source, rf"(?P<name>{_NAME})\s*(?:->|→)", r"[#%].*", paragraphs=False)
     builder = Builder(source, options.limits)
     tokens = tokens_of(source, options.limits, **_TOKENS)
     stated: dict[str, list[float | None]] = {}

@@ -9,11 +9,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from gramsample.errors import SourceError
-from gramsample.formats.ebnf import Builder, Expression, Repeat, choice, sequence
+from gramsample.formats.ebnf import Builder
+from gramsample.formats.expressions import Expression, Repeat, choice, sequence
 from gramsample.formats.source import Source, check_at, check_nesting
 from gramsample.limits import Limits
 
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
+OPERANDS = ("name", "string", "text", "set", "range", "code", "special", "close", "suffix")
+"""The kinds of token that an operator can follow."""
+COUNT = r"\{[ \t]*+(?:[0-9]++[ \t]*+(?:,[ \t]*+[0-9]*+)?|,[ \t]*+[0-9]++)[ \t]*+\}"
 _COUNTS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _LOOK_ALIKES = dict.fromkeys("“”„«»", '"') | dict.fromkeys("‘’‚", "'") | dict.fromkeys("–—−", "-")
 
@@ -27,8 +31,8 @@ class Token(NamedTuple):
 def tokens_of(source: Source, limits: Limits, **kinds: str) -> list[Token]:
     """Splits the text by these patterns, the first that matches. Kind `skip` and white space are dropped.
 
-    The kinds `name`, `defines`, `bar`, `open`, `close` and `suffix` have a meaning to `Parser`. A character
-    that no pattern takes has the kind `stray`, and the last token has the kind `end`.
+    The kinds `name`, `defines`, `bar`, `open`, `close`, `suffix` and `terminator` have a meaning to `Parser`.
+    A character that no pattern takes has the kind `stray`, and the last token has the kind `end`.
     """
     kinds |= {"space": r"[^\S\n]+|\n", "stray": "."}
     pattern = re.compile("|".join(f"(?P<{kind}>{regex})" for kind, regex in kinds.items()), re.MULTILINE)
@@ -96,6 +100,8 @@ class Parser(ABC):
         self.source = builder.source
         self._tokens = tokens
         self._index = 0
+        self.head = ""
+        """The name of the rule that is being read."""
         check_brackets(self.source, builder.limits, tokens)
 
     @abstractmethod
@@ -111,10 +117,18 @@ class Parser(ABC):
                 raise self.source.error(
                     self._tokens[self._index + 1].offset, "a rule must begin its own line"
                 )
+            self.head = self.peek().text
             yield self.take(), self.take(), self._alternatives()
+            if self.peek().kind == "terminator":
+                self.take()
 
     def peek(self) -> Token:
         return self._tokens[self._index]
+
+    def written_from(self, first: Token) -> str:
+        """The source from a token to the last that was taken, on one line."""
+        last = self._tokens[self._index - 1]
+        return " ".join(self.source.text[first.offset : last.offset + len(last.text)].split())
 
     def take(self) -> Token:
         token = self.peek()
@@ -133,7 +147,7 @@ class Parser(ABC):
         return item
 
     def at_sequence_end(self) -> bool:
-        return self.peek().kind in ("bar", "close", "end") or self._at_rule()
+        return self.peek().kind in ("bar", "close", "terminator", "end") or self._at_rule()
 
     def unexpected(self, token: Token, remedy: str = "") -> SourceError:
         remedy = remedy or self.remedies.get(token.text, "")
@@ -150,7 +164,8 @@ class Parser(ABC):
 
     def _begins_line(self) -> bool:
         before = self._tokens[self._index - 1]
-        return "\n" in self.source.text[before.offset + len(before.text) : self.peek().offset]
+        between = self.source.text[before.offset + len(before.text) : self.peek().offset]
+        return before.kind == "terminator" or "\n" in between
 
     def _not_a_rule(self) -> SourceError:
         token = self.take()
@@ -173,15 +188,15 @@ class Parser(ABC):
 
     def _bracketed(self, opening: Token) -> Expression:
         inner = self._alternatives()
-        if self.take().text != _CLOSERS[opening.text]:
+        if self.take().text != CLOSERS[opening.text]:
             raise self.source.error(
-                opening.offset, f"this {opening.text} has no closing {_CLOSERS[opening.text]}"
+                opening.offset, f"this {opening.text} has no closing {CLOSERS[opening.text]}"
             )
         return inner if opening.text == "(" else Repeat(inner, 0, 1 if opening.text == "[" else None)
 
 
 def _counts(suffix: str) -> tuple[int, int | None]:
-    """Of `?`, `*`, `+`, `{m}`, `{m,}` or `{m,n}`."""
+    """Of `?`, `*`, `+`, `{m}`, `{m,}`, `{,n}` or `{m,n}`."""
     if suffix in _COUNTS:
         return _COUNTS[suffix]
     least, comma, most = "".join(suffix[1:-1].split()).partition(",")

@@ -15,7 +15,7 @@ from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Automaton, Dfa, bits, refine
 from gramsample.automata.patterns.automaton import compile_pattern, has_look_around
-from gramsample.errors import OptionError
+from gramsample.errors import OptionError, warn
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.from_automata import right_linear
 from gramsample.grammar.shortest import live_rules
@@ -40,6 +40,8 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
             f"{grammar.name}: indentation is not context-free character by character, so unit='char' "
             "cannot count its strings; use --unit token"
         )
+    if grammar.separator and not grammar.stated_unit:
+        _warn_of_joined_words(grammar)
     weighted = {key: chars for key in weight if (chars := characters_of(grammar, key)) is not None}
     grammar, productions = production_weights(
         grammar, {key: weight[key] for key in weight if key not in weighted}
@@ -66,6 +68,17 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     cfg = replace(_over_letters(skeleton, atoms, parts, letters), weights=productions)
     grammar.limits.check("rules", len(cfg.rules), f"{grammar.name}: the grammar over characters")
     return Language(cfg, CharacterSpeller(sets), _hint(letters, sets), unambiguous, doubts)
+
+
+def _warn_of_joined_words(grammar: Grammar) -> None:
+    texts = [each.pattern.literal or "" for each in grammar.terminals.values() if each.pattern]
+    words = [text for text in texts if len(text) > 1 and text.isalpha()]
+    is_joined = any(len(production.body) > 1 for production in grammar.productions)
+    if is_joined and 2 * len(words) > len(texts):
+        warn(
+            f"{grammar.name}: words such as {words[0]!r} are joined with nothing between them; "
+            "for spaces between them, use --unit token"
+        )
 
 
 def _is_plain(grammar: Grammar) -> bool:
