@@ -74,7 +74,9 @@ _FLAGS = {
         "--threshold N": "For --method paper: list the nodes with at most N words.",
     },
     "Reading SOURCE": {
-        "--format lark|antlr|abnf|gbnf|bnf|ebnf|ge|nltk|regex|json|nnf|c2d|d4|dnf": "{}. (default: detected)",
+        "--format lark|llguidance|antlr|abnf|gbnf|bnf|ebnf|ge|nltk|regex|json|nnf|c2d|d4|dnf": (
+            "{}. (default: detected)"
+        ),
         "--start RULE": "The rule to start from.",
         "--unit token|char": "What a size counts: {}. (default: token for Lark and ANTLR, else char)",
         "--alphabet unicode|ascii": "{}, or a class such as '\\[a-z ]'. (default: unicode)",

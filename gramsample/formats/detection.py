@@ -2,15 +2,15 @@
 
 import re
 
-from gramsample.errors import SourceError
+from gramsample.errors import GramsampleError, SourceError
 from gramsample.formats import dialects
 from gramsample.formats.foreign import refusal, refuse_by_extension
 from gramsample.formats.pasted import unfenced, without_page_breaks
-from gramsample.formats.source import Source
+from gramsample.formats.source import Options, Source
 
 # Each format, with the module in this folder whose `read` takes it.
 FORMATS = {
-    **{name: f"{name}.reader" for name in ("lark", "antlr")},
+    **{name: f"{name}.reader" for name in ("lark", "antlr", "llguidance")},
     **{name: f"notations.{name}" for name in ("abnf", "gbnf", "bnf", "ge", "nltk", "regex")},
     "ebnf": "notations.extended",
     "json": "notations.dictionary",
@@ -44,17 +44,20 @@ _OPENINGS = (
     ("gbnf", r"[\w-]+\s*::="),
     ("ebnf", r"(?:\[[ \t]*\w+[ \t]*\]\s*)?[\w.-]+\s*::?="),
     ("lark", r"%(?:import|ignore|declare|extend|override)\b"),
-    ("lark", r"[?!]*\w+[ \t]*+(?:\{[\w, \t]*\})?(?:\.[+-]?\d+)?[ \t]*+:"),
+    ("lark", r"[?!]*\w[\w-]*+[ \t]*+(?:\{[\w, \t]*\}|\[.*\])?(?:\.[+-]?\d+)?[ \t]*+:"),
     ("nltk", r"%[ \t]*+start\b|[\w/][\w/^<>-]*[ \t]*+(?:->|→)"),
     ("abnf", r"[A-Za-z][\w-]*\s*="),
     ("ebnf", r"[^\W\d][\w-]*+(?:[ \t]++[\w-]++)*+\s*=(?!=)"),
 )
+_LLGUIDANCE = re.compile(r"^[ \t]*+%llguidance\b", re.MULTILINE)
 _TITLED = ("bnf", "ebnf", "gbnf", "abnf", "nltk")  # The formats whose readers leave out a title.
 
 
 def detect(source: Source) -> str:
     refuse_by_extension(source)
     extension = source.extension
+    if _EXTENSIONS.get(extension, "lark") == "lark" and _LLGUIDANCE.search(source.text[:_HEAD]):
+        return "llguidance"
     if extension in _EXTENSIONS:
         return _EXTENSIONS[extension]
     found = _from_content(source.text[:_HEAD]) or _LOOSE_EXTENSIONS.get(extension)
@@ -71,10 +74,25 @@ def detect(source: Source) -> str:
     raise SourceError(f"{source.name}: cannot tell its format; name it with --format ({', '.join(FORMATS)})")
 
 
-def explained(error: SourceError, source: Source, stated: str | None) -> SourceError:
-    """In place of a reader's error, the format that the text seems to be in, if that is another."""
-    is_known = stated == "regex" or _EXTENSIONS.get(source.extension, "json") != "json"
+def explained(error: SourceError, source: Source, format: str | None) -> SourceError:
+    """The error of a format's reader, or of `detect`, with the format that the text seems to be in."""
+    if format == "lark" and _suits_llguidance(source):
+        cause, newline, excerpt = str(error).partition("\n")
+        return SourceError(
+            f"{cause}; if it is llguidance's dialect, use --format llguidance{newline}{excerpt}"
+        )
+    is_known = format == "regex" or _EXTENSIONS.get(source.extension, "json") != "json"
     return (None if is_known else refusal(source)) or error
+
+
+def _suits_llguidance(source: Source) -> bool:
+    from gramsample.formats.llguidance.reader import parsed
+
+    try:
+        builder = parsed(source, Options()).builder
+    except (GramsampleError, RecursionError):
+        return False
+    return "start" in builder.rules and builder.names().keys() <= {*builder.rules, *builder.refusals}
 
 
 def grammar_in(source: Source) -> Source:

@@ -85,9 +85,13 @@ class Builder:
         self._weights = lowering.probabilities
         return (*lowering.productions, *lowering.helper_productions)
 
-    def defined_from(self, start: str) -> dict[str, None]:
-        """The names that `start` reaches. One error tells of all those that are not defined."""
-        reached = reachable(self._uses().get, [start])
+    def names(self) -> dict[str, None]:
+        """All that are defined or used."""
+        return reachable(self._uses().get, self.rules)
+
+    def defined_from(self, *starts: str) -> dict[str, None]:
+        """The names that these reach. One error tells of all those that are not defined."""
+        reached = reachable(self._uses().get, starts)
         missing: dict[str, Reference] = {}
         for leaf in leaves(
             Choice(tuple(each for name in self.rules if name in reached for each in self.rules[name]))
@@ -117,11 +121,11 @@ class Builder:
 
     def bracketed(self, name: str) -> str:
         """A name that the user gave, in angle brackets if the grammar writes it so."""
-        return f"<{name}>" if f"<{name}>" in reachable(self._uses().get, self.rules) else name
+        return f"<{name}>" if f"<{name}>" in self.names() else name
 
     def grammar(self, start: str, token: Mapping[str, tuple[str, ...]]) -> Grammar:
         """The grammar of a format without a lexer. A token may also stand for a rule, defined or not."""
-        names = reachable(self._uses().get, self.rules).keys() - self.terminals.keys()
+        names = self.names().keys() - self.terminals.keys()
         self.rules |= {name: [*map(literal, pool)] for name, pool in token.items() if name in names}
         self.probabilities = {name: each for name, each in self.probabilities.items() if name not in token}
         productions = self.productions(start)

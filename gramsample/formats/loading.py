@@ -121,16 +121,15 @@ def loads(
 def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar | Circuit":
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     source = grammar_in(origin) if isinstance(origin, Source) and given.get("format") != "regex" else origin
+    format = given.get("format")
     try:
-        format = _format_of(source, given.get("format"))
+        format = _format_of(source, format)
         options = _options(format, given)
         result: Grammar | Circuit = import_module(f"gramsample.formats.{FORMATS[format]}").read(
             source, options
         )
     except SourceError as error:
-        raise (
-            explained(error, source, given.get("format")) if isinstance(source, Source) else error
-        ) from None
+        raise (explained(error, source, format) if isinstance(source, Source) else error) from None
     except RecursionError:
         raise LimitError(
             f"{origin.name}: it nests too deeply for Python's stack; move inner parts into rules"

@@ -125,6 +125,10 @@ class Frontend(ABC):
     def lexer_model(self, grammar: "Grammar", letters: Sequence[str], library: Library) -> Lexer:
         """The lexer, for the speller. `letters` holds the name of each letter's terminal."""
 
+    def context_moves(self) -> Sequence[Mapping[str, int]]:
+        """An automaton over the terminals, from state 0, if the lexer goes by that and not by a table."""
+        return ()
+
     def why_unread(self, terminal: Terminal, library: Library) -> str | None:
         """A cause that is peculiar to the format, if its lexer never yields the terminal."""
         return None

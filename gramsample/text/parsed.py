@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.resolved import Resolution, Tagged
+from gramsample.text.contexts import tagged_by
 from gramsample.text.lexer import Lexer
 from gramsample.text.model import Grammar
 
@@ -20,8 +21,8 @@ class Parsed(NamedTuple, Generic[Row]):
 
 
 def contexts_of(grammar: Grammar, lexer: Lexer) -> list[int]:
-    table = grammar.table()
-    return list(dict.fromkeys(map(lexer.context, range(len(table.moves))))) if table else [0]
+    moves = table.moves if (table := grammar.table()) else grammar.frontend.context_moves()
+    return list(dict.fromkeys(map(lexer.context, range(len(moves))))) or [0]
 
 
 def resolution(
@@ -43,6 +44,9 @@ def parsed(grammar: Grammar, cfg: Cfg, lexer: Lexer, row_of: Callable[[int], Row
     """`row_of` gives all that matters of one of the lexer's contexts. Those with equal rows share a tag."""
     rows: dict[Row, int] = {}
     tag_of = cache(lambda context: rows.setdefault(row_of(context), len(rows)))
+    if moves := grammar.frontend.context_moves():
+        tags = [tag_of(lexer.context(state)) for state in range(len(moves))]
+        return Parsed(tagged_by(grammar, cfg, moves, tags), list(rows), False)
     if not (table := grammar.table()) or not (
         found := resolution(grammar, cfg, lambda state: tag_of(lexer.context(state)))
     ):

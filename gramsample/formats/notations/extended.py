@@ -8,7 +8,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from gramsample.automata import charset
 from gramsample.formats.ebnf import Builder
+from gramsample.formats.expressions import Repeat, one_of
+from gramsample.formats.lexemes.grammar import with_lexemes
 from gramsample.formats.notations import bnf, operators
 from gramsample.formats.notations.operators import C_COMMENT, OperatorParser, class_pattern
 from gramsample.formats.notations.parser import COUNT, OPERANDS, Token, heads, tokens_of
@@ -28,6 +31,9 @@ _STRING = rf"""{operators.QUOTE}|"[^"\n]*+"|'[^'\n]*+'|`[^`\n]*+`"""
 _COMMENT = rf"{C_COMMENT}|//.*|#(?!x[0-9A-Fa-f]).*"
 _CLASS_OR_QUOTED = rf"""{QUOTED}|\[[^\s\]"'(]++\]|\[\^[^\]\n]*+\]"""
 _SPECIAL = r"""(?<![\w)\]}"'])\?(?![ \t]*+(?:[,;|)\]}]|$))[^?]*+\?"""
+# The marks by which tools set off a specification's tokens, and name what is ignored between them.
+_TERMINALS, _PASS = r"^[ \t]*+(?:@terminals\b|<\?TOKENS\?>)", "@pass"
+_WHITE_SPACE = Repeat(one_of(charset.of(" \t\r\n"), "white space"), 1, None)
 _ISO_BRACKETS = {"(/": "[", "/)": "]", "(:": "{", ":)": "}"}
 _W3C_EXAMPLE = "name ::= 'text' | [a-z]+ other"
 _ISO_EXAMPLE = 'name = "text" | other, {other} ;'
@@ -57,7 +63,26 @@ def read(source: Source, options: Options) -> Grammar:
     parser = OperatorParser(
         builder, list(_split(tokens)), _ISO_EXAMPLE if is_iso else _W3C_EXAMPLE, escapes=False
     )
-    return parser.grammar(options)
+    marker = re.search(_TERMINALS, without_comments(rules.text, _COMMENT), re.MULTILINE)
+    return _with_tokens(parser, marker.start(), options) if marker and not is_iso else parser.grammar(options)
+
+
+def _with_tokens(parser: OperatorParser, marker: int, options: Options) -> Grammar:
+    """The rules after the marker are tokens, and white space may stand around those."""
+    start, builder = parser.start(options), parser.builder
+    lexical = {name: offset for name, offset in parser.offsets.items() if offset > marker or name == _PASS}
+    if _PASS not in lexical:
+        builder.add(_PASS, _WHITE_SPACE)
+        lexical[_PASS] = marker
+    return with_lexemes(
+        builder,
+        start,
+        parser.pools(options),
+        lexical=lexical,
+        ignored=[_PASS],
+        backtracks=True,
+        skips_first=True,
+    )
 
 
 def _without_nested_comments(source: Source) -> str:
@@ -79,10 +104,11 @@ def _without_nested_comments(source: Source) -> str:
 def _w3c_tokens(source: Source, limits: Limits, sign: str) -> list[Token]:
     defined = re.findall(rf"(?<![\w.-])({_W3C_NAME})\s*+{sign}", source.text)
     has_braces = re.search(r"\{(?![\d,])", without_comments(source.text, f"{_COMMENT}|{_CLASS_OR_QUOTED}"))
-    return tokens_of(
+    tokens = tokens_of(
         source,
         limits,
-        skip=rf"{_COMMENT}|{NOTE}|^[ \t]*+{NUMBER}(?=\s*+{_W3C_NAME}\s*+{sign})",
+        ignored=rf"{_PASS}\b(?:\s*+{sign})?",
+        skip=rf"{_COMMENT}|{_TERMINALS}|{NOTE}|^[ \t]*+{NUMBER}(?=\s*+{_W3C_NAME}\s*+{sign})",
         **_shared(_W3C_NAME),
         defines=sign,
         bar=r"\|",
@@ -90,6 +116,9 @@ def _w3c_tokens(source: Source, limits: Limits, sign: str) -> list[Token]:
         open=r"[(\[{]",
         close=r"[)\]}]",
     )
+    for at in reversed([at for at, token in enumerate(tokens) if token.kind == "ignored"]):
+        tokens[at : at + 1] = Token("name", _PASS, tokens[at].offset), Token("defines", "", tokens[at].offset)
+    return tokens
 
 
 def _iso_tokens(source: Source, limits: Limits) -> list[Token]:

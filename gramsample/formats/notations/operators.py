@@ -73,6 +73,8 @@ class OperatorParser(Parser):
         self.example, self._escapes = example, escapes
         self._defined = set(heads(tokens))
         self._is_backslash_told = False
+        self.offsets: dict[str, int] = {}
+        """Where each rule is first defined."""
 
     def grammar(self, options: Options) -> Grammar:
         start = self.start(options)
@@ -83,6 +85,7 @@ class OperatorParser(Parser):
         builder = self.builder
         for head, _, body in self.rules():
             builder.add(_tidy(head.text), body)
+            self.offsets.setdefault(_tidy(head.text), head.offset)
         given = options.start and builder.bracketed(options.start)
         return builder.start(given, ["<start>", *builder.leading_rule()])
 

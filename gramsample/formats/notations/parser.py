@@ -137,14 +137,18 @@ class Parser(ABC):
 
     def item(self) -> Expression:
         """One part of a sequence."""
-        if self.at_sequence_end():
-            raise self.unexpected(self.peek(), "something to repeat must come first")
-        token = self.take()
-        item = self._bracketed(token) if token.kind == "open" else self.atom(token)
+        item = self.primary()
         while self.peek().kind == "suffix":
             suffix = self.take()
             item = self.builder.repeat(item, *_counts(suffix.text), suffix.offset)
         return item
+
+    def primary(self) -> Expression:
+        """An item without its suffixes."""
+        if self.at_sequence_end():
+            raise self.unexpected(self.peek(), "something to repeat must come first")
+        token = self.take()
+        return self._bracketed(token) if token.kind == "open" else self.atom(token)
 
     def at_sequence_end(self) -> bool:
         return self.peek().kind in ("bar", "close", "terminator", "end") or self._at_rule()

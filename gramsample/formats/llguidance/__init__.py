@@ -1,0 +1,1 @@
+"""The Lark dialect of llguidance."""
