@@ -20,6 +20,7 @@ from gramsample.cli import options
 from gramsample.errors import GramsampleError, OptionError
 from gramsample.fuzzing.trimming import Trimmer
 from gramsample.mutation.mutator import Mutator, drawer_of, parses
+from gramsample.text.coding import coding_of
 
 __all__ = ["deinit", "describe", "fuzz", "fuzz_count", "init", "init_trim", "post_trim", "trim"]
 
@@ -32,6 +33,7 @@ _CROSSOVER_EVERY = 8  # Mutants. The others also splice, from all inputs so far.
 class _Session:
     def __init__(self, mutator: Mutator) -> None:
         self.mutator, self.trimmer, self.calls = mutator, Trimmer(drawer_of(mutator)), 0
+        self.coding = coding_of(drawer_of(mutator).request.source)
 
 
 _session: _Session
@@ -85,14 +87,18 @@ def deinit() -> None:
 
 
 def fuzz_count(buf: bytearray) -> int:
-    return _MUTANTS if parses(_session.mutator, buf.decode(errors="replace")) else _SAMPLES
+    return _MUTANTS if parses(_session.mutator, _session.coding.decode(buf, "replace")) else _SAMPLES
 
 
 def fuzz(buf: bytearray, add_buf: bytearray, max_size: int) -> bytearray:
     mutator, _session.calls = _session.mutator, _session.calls + 1
     if add_buf and not _session.calls % _CROSSOVER_EVERY:
         with suppress(UnicodeError):
-            crossed = mutator.crossover(buf.decode(), add_buf.decode()).encode()
+            crossed = (
+                mutator.crossover(bytes(buf), bytes(add_buf))
+                if _session.coding.is_bytes
+                else mutator.crossover(buf.decode(), add_buf.decode()).encode()
+            )
             if 0 < len(crossed) <= max_size:
                 return bytearray(crossed)
     # Some versions take an empty result for an error.

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from gramsample import pipeline
 from gramsample.circuit.model import Circuit
@@ -114,12 +114,12 @@ def words(
     return Listing(source, _sizes(source, size, min_size, max_size), skip, samples)
 
 
-def parse(grammar: Grammar, text: str | os.PathLike[str] | BinaryIO, /) -> "Tree":
+def parse(grammar: Grammar, text: str | bytes | os.PathLike[str] | BinaryIO, /) -> "Tree":
     """The tree of a text, as the grammar's own lexer reads it. An ambiguous text always gets the same one.
 
     Args:
         text: A `str` is the text itself. A path or a binary file is read as UTF-8, or as its byte-order
-            mark says, and its line ends are kept.
+            mark says, and its line ends are kept. For the alphabet `bytes`, it is not decoded.
 
     Raises:
         ParseError: The text is not in the language.
@@ -137,13 +137,16 @@ def parse(grammar: Grammar, text: str | os.PathLike[str] | BinaryIO, /) -> "Tree
     return parse_text(grammar, content.removeprefix("\ufeff"), name)
 
 
-def _read(function: str, grammar: Grammar, text: str | os.PathLike[str] | BinaryIO) -> tuple[str, str]:
+def _read(
+    function: str, grammar: Grammar, text: str | bytes | os.PathLike[str] | BinaryIO
+) -> tuple[str, str]:
     """The text and its name."""
-    if isinstance(text, str):
-        return text, "<text>"
+    if (content := grammar.coding.taken_in(text)) is not None:
+        return content, "<text>"
     if not isinstance(text, os.PathLike) and not hasattr(text, "read"):
-        raise OptionError(f"{function}() takes a str, a Path or a binary file, not {type(text).__name__}")
-    return read_input(text, grammar.limits)
+        kind = grammar.coding.type_name
+        raise OptionError(f"{function}() takes {kind}, a Path or a binary file, not {type(text).__name__}")
+    return read_input(cast("os.PathLike[str] | BinaryIO", text), grammar.limits, grammar.coding)
 
 
 def cover(
@@ -192,7 +195,7 @@ def inspect(
 
 def fuzz(
     grammar: Grammar,
-    target: Callable[[str], object] | Sequence[str | os.PathLike[str]],
+    target: Callable[[Any], object] | Sequence[str | os.PathLike[str]],
     /,
     *,
     size: int | None = None,
@@ -264,7 +267,9 @@ def fuzz(
     if guided and folder and not inputs:
         inputs = folder / "corpus"
     jobs = default_jobs() if jobs is None else jobs
-    running = Target(checked_target(target), timeout, rejects, jobs, crashes_only, traced=guided)
+    running = Target(
+        checked_target(target), timeout, rejects, jobs, crashes_only, traced=guided, coding=grammar.coding
+    )
     campaign = Campaign(FuzzOptions(grammar, request, running, samples, folder, inputs), report)
     campaign.run()
     return campaign.failures
@@ -272,8 +277,8 @@ def fuzz(
 
 def shrink(
     grammar: Grammar,
-    text: str | os.PathLike[str] | BinaryIO,
-    target: Callable[[str], object] | Sequence[str | os.PathLike[str]],
+    text: str | bytes | os.PathLike[str] | BinaryIO,
+    target: Callable[[Any], object] | Sequence[str | os.PathLike[str]],
     /,
     *,
     timeout: float = 5.0,
@@ -296,4 +301,5 @@ def shrink(
 
     pipeline.checked_grammar(grammar, "shrink")
     content, name = _read("shrink", grammar, text)
-    return shrunk(grammar, content, name, Target(checked_target(target), timeout), checked_hooks(hooks))
+    running = Target(checked_target(target), timeout, coding=grammar.coding)
+    return shrunk(grammar, content, name, running, checked_hooks(hooks))

@@ -43,7 +43,7 @@ def characters_of(alphabet: object) -> CharSet:
     else:
         raise OptionError(
             f"alphabet={alphabet!r} must be a characters() or sampled_from() strategy, a collection of "
-            "characters, 'unicode', 'ascii' or a class such as '[a-z ]'"
+            "characters, 'unicode', 'ascii', 'bytes' or a class such as '[a-z ]'"
         )
     return charset.intersection(chars, charset.UNICODE)
 

@@ -44,7 +44,7 @@ def checked_strategies(explicit: object, grammar: Grammar) -> Strategies:
 
 class Explicit:
     def __init__(self, strategies: Strategies, grammar: Grammar, language: Language) -> None:
-        self._strategies, self._speller = strategies, language.speller
+        self._strategies, self._speller, self._coding = strategies, language.speller, grammar.coding
         names = language.cfg.names[: len(language.cfg.letters)]
         self._names = {letter: name for letter, name in enumerate(names) if name in strategies}
         self._ignored = {
@@ -79,8 +79,9 @@ class Explicit:
 
     def _value(self, draw: st.DrawFn, name: str) -> str:
         value: object = draw(self._strategies[name])
-        if not isinstance(value, str):
+        if (text := self._coding.taken_in(value)) is None:
             raise InvalidArgument(
-                f"explicit[{name!r}]={self._strategies[name]!r} drew {value!r}; it must draw a str"
+                f"explicit[{name!r}]={self._strategies[name]!r} drew {value!r}; "
+                f"it must draw {self._coding.type_name}"
             )
-        return value
+        return text

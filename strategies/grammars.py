@@ -27,7 +27,7 @@ from .examples import Examples, levels_needed
 from .explicit import Explicit, checked_strategies
 from .lazy import lazy, loaded
 
-_STAND_IN = "\ufffc"
+_STAND_IN, _STAND_IN_BYTE = "\ufffc", "\x1a"
 """Keeps a declared terminal in the grammar until a value from `explicit` takes its place."""
 
 
@@ -40,7 +40,7 @@ def from_cfg(
     start: str | None = None,
     unit: str | None = None,
     alphabet: st.SearchStrategy[str] | Collection[str] | None = None,
-    explicit: Mapping[str, st.SearchStrategy[str]] | None = None,
+    explicit: Mapping[str, st.SearchStrategy[str | bytes]] | None = None,
     distribution: str = UNIFORM,
     like: Inputs | None = None,
     weight: Mapping[str, float] | None = None,
@@ -48,7 +48,7 @@ def from_cfg(
     style: str | None = None,
     hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
     check: bool | None = None,
-) -> st.SearchStrategy[str]:
+) -> st.SearchStrategy[Any]:
     """A strategy for the texts of a context-free grammar, ambiguous or not.
 
     Examples come from gramsample's sampler. They shrink toward fewer tokens and plainer spellings,
@@ -62,7 +62,8 @@ def from_cfg(
         start: The rule or terminal to start from.
         unit: What a size counts: `token` (the default for Lark and ANTLR) or `char`.
         alphabet: The characters that may appear: a `characters()` or `sampled_from()` strategy, a union of
-            them, a collection of characters, `"unicode"`, `"ascii"` or a class such as `"[a-z ]"`.
+            them, a collection of characters, `"unicode"`, `"ascii"` or a class such as `"[a-z ]"`. With
+            `"bytes"`, the examples are `bytes`.
         explicit: A strategy for the text of each of some terminals, by name. Its values are written as drawn.
         distribution: `uniform`, `natural` or `cover`, as for `Sampler`. By default it is `uniform` in token
             unit, and in char unit `natural` with the style `mixed`.
@@ -91,7 +92,7 @@ def _text_drawer(
     unit: object,
     alphabet: object,
     **steered: Any,
-) -> Callable[[st.DrawFn], str]:
+) -> Callable[[st.DrawFn], Any]:
     sizes = SizeRange.of(size, min_size, max_size)
     grammar = _grammar(source, start=start, unit=unit, alphabet=alphabet)
     steering = Steering.of(grammar, **steered)
@@ -103,7 +104,8 @@ def _text_drawer(
     strategies = {} if explicit is None else checked_strategies(explicit, grammar)
     declared = [name for name in strategies if grammar.terminals[name].pattern is None]
     if declared:
-        tokens = dict.fromkeys(declared, (_STAND_IN,)) | grammar.given_pools()
+        stand_in = _STAND_IN_BYTE if grammar.coding.is_bytes else _STAND_IN
+        tokens = dict.fromkeys(declared, (stand_in,)) | grammar.given_pools()
         grammar = _grammar(grammar, token=tuple(tokens.items()))
     check_spelled = full_check if check else spelled_check
     if check is None:
@@ -132,7 +134,7 @@ def _text_drawer(
             reject()
         return written
 
-    return draw_text
+    return lambda draw: grammar.coding.given_out(draw_text(draw))
 
 
 _examples = lru_cache(KEPT_GRAMMARS)(Examples)
@@ -148,9 +150,8 @@ def _grammar(source: object, alphabet: object = None, **options: Any) -> Grammar
     for name in ("start", "unit"):
         if not isinstance(options.get(name), str | None):
             raise OptionError(f"{name}={options[name]!r} must be a str")
-    grammar = loaded(
-        source, "lark", alphabet=None if alphabet is None else characters_of(alphabet), **options
-    )
+    is_named = alphabet is None or (isinstance(alphabet, str) and alphabet == "bytes")
+    grammar = loaded(source, "lark", alphabet=alphabet if is_named else characters_of(alphabet), **options)
     if not isinstance(grammar, Grammar):
         raise OptionError(f"{grammar.name} is a circuit; use from_dnnf")
     return grammar

@@ -162,7 +162,8 @@ def parse(source: Any, files: list[Path], output: str = "pretty") -> None:
                 break  # The fault is the grammar's, and would be the same for every file.
             continue
         if output == "tree":
-            head = json.dumps({"file": str(path), "text": tree.text})
+            text = tree.text.decode("latin-1") if isinstance(tree.text, bytes) else tree.text
+            head = json.dumps({"file": str(path), "text": text})
             _emit_or_discard(f'{head[:-1]}, "tree": {tree.to_json()}}}\n')
         elif output == "pretty":
             _emit_or_discard(f"{path}:\n{tree.pretty()}" if len(files) > 1 else tree.pretty())
@@ -309,8 +310,11 @@ def shrink(
     _end_as_on_interrupt()
     failure = gramsample.shrink(source, given, run, timeout=timeout, hooks=hooks and Path(hooks))
     # A pipe gets exactly the text, since a line end may be all that it takes to lose the failure.
-    emit(failure.text + ("\n" if sys.stdout.isatty() and not failure.text.endswith("\n") else ""))
-    note(f"from {len(failure.original):,} to {len(failure.text):,} characters; the target {failure.summary}")
+    is_bytes = isinstance(failure.text, bytes)
+    text = failure.text.decode("utf-8", "surrogateescape") if is_bytes else failure.text
+    emit(text + ("\n" if sys.stdout.isatty() and not text.endswith("\n") else ""))
+    unit = "bytes" if is_bytes else "characters"
+    note(f"from {len(failure.original):,} to {len(failure.text):,} {unit}; the target {failure.summary}")
 
 
 def _end_as_on_interrupt() -> None:

@@ -78,12 +78,13 @@ _FLAGS = {
             "{}. (default: detected)"
         ),
         "--start RULE": "The rule to start from.",
-        "--unit token|char": "What a size counts: {}. (default: token for Lark and ANTLR, else char)",
-        "--alphabet unicode|ascii": "{}, or a class such as '\\[a-z ]'. (default: unicode)",
+        "--unit token|char": "What a size counts: {}. (default: token with a lexer, else char)",
+        "--alphabet unicode|ascii|bytes": "{}, or a class such as '\\[a-z ]'. (default: unicode)",
         "--parser earley|lalr|cyk": "For Lark: {}.",
         "--lexer basic|contextual|dynamic|dynamic_complete": "For Lark: {}.",
         "--indent": "For Lark: Python-style _NEWLINE, _INDENT and _DEDENT.",
         "--token NAME=TEXT": "A text for a terminal or a rule. Repeat a NAME for a pool of texts.",
+        "--include DIR": "For Lark and ANTLR: where imports are also looked for. May be repeated.",
         "--variables N": "For a circuit: its number of variables.",
         "--project LIST": "For a circuit: the variables to keep, as in 1..40,57.",
         "--limit NAME=N": "Change a limit. May be repeated.",
@@ -98,7 +99,7 @@ _ARGUMENTS = {
 _READING = {
     **dict.fromkeys(("format", "start", "unit", "alphabet", "parser", "lexer"), (str | None, None)),
     "indent": (bool, False),
-    **dict.fromkeys(("token", "limit"), (list[str] | None, None)),
+    **dict.fromkeys(("token", "include", "limit"), (list[str] | None, None)),
     "variables": (int | None, None),
     "project": (str | None, None),
 }
@@ -183,7 +184,10 @@ def assignments(flag: str, texts: Sequence[str] | None, *, numbers: bool = False
     """`NAME=VALUE` pairs. A name may hold `=` where the value is a number, and otherwise the value may."""
     pairs: dict[str, list[str]] = {}
     for text in texts or ():
-        name, equals, value = text.rpartition("=") if numbers else text.partition("=")
+        # Prose in ABNF and a special sequence in EBNF may hold `=` too.
+        enclosed = re.fullmatch(r"(<[^<>]+>|\?[^?]+\?)(=)(.*)", text, re.DOTALL)
+        parts = text.rpartition("=") if numbers else enclosed.groups() if enclosed else text.partition("=")
+        name, equals, value = parts
         if not name or not equals:
             raise GramsampleError(
                 f"{flag} {text}: give a name and a value, as in NAME={'2' if numbers else 'text'}"

@@ -7,7 +7,7 @@ bounded, so a production that a parser never reduced here may yet be reduced on 
 
 import os
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class _Text(NamedTuple):
     goals: set[int]
 
 
-class Suite(list[str]):
+class Suite(list[Any]):
     """The texts of `cover`, shortest first.
 
     Attributes:
@@ -64,7 +64,7 @@ class Suite(list[str]):
         search = _SuiteSearch(grammar, most, seed, check, style)
         search.run()
         entries = sorted(_needed(list(search.entries.values())), key=lambda entry: entry.size)
-        super().__init__(entry.text for entry in entries)
+        super().__init__(grammar.coding.given_out(entry.text) for entry in entries)
         self._grammar, self._sizes = grammar, {entry.text: entry.size for entry in entries}
         names, total = Names(grammar), len(grammar.productions)
         self.seed = seed
@@ -81,7 +81,8 @@ class Suite(list[str]):
     def write(self, *, output: str = "lines", out_dir: str | os.PathLike[str] | None = None) -> None:
         """As `Sampler.write`."""
         writer = Writer(output, out_dir)
-        writer.write(records(self._grammar, output, self, [self._sizes[text] for text in self]))
+        texts = [self._grammar.coding.taken_in(text) or "" for text in self]
+        writer.write(records(self._grammar, output, texts, [self._sizes[text] for text in texts]))
 
 
 def _needed(entries: list[_Text]) -> list[_Text]:

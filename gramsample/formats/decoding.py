@@ -10,6 +10,7 @@ from typing import BinaryIO
 from gramsample.errors import SourceError, located, suggestion, warn
 from gramsample.formats.source import Source
 from gramsample.limits import Limits
+from gramsample.text.coding import Coding
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = (
@@ -29,11 +30,11 @@ def read_source(file: str | os.PathLike[str] | BinaryIO, limits: Limits) -> Sour
     return source_of(data, name, limits, path)
 
 
-def read_input(file: os.PathLike[str] | BinaryIO, limits: Limits) -> tuple[str, str]:
+def read_input(file: os.PathLike[str] | BinaryIO, limits: Limits, coding: Coding) -> tuple[str, str]:
     """A text to parse, with its line ends and any byte-order mark, and its name."""
     data, name = _read(file, limits)
     try:
-        return data.decode(), name  # With many NUL characters, `_decoded` would take it for UTF-16.
+        return coding.decode(data), name  # With many NULs, `_decoded` would take it for UTF-16.
     except UnicodeDecodeError:
         return _decoded(data, name), name
 

@@ -9,10 +9,11 @@ from typing import NamedTuple, TypeVar
 from gramsample.errors import GramsampleError, OptionError, ParseError, SourceError, located
 from gramsample.formats.decoding import read_input, read_source
 from gramsample.limits import Limits
+from gramsample.text.coding import Coding
 
 Parsed = TypeVar("Parsed")
-Inputs = Iterable[str | os.PathLike[str]] | os.PathLike[str]
-"""A `str` is a text, and a path is read."""
+Inputs = Iterable[str | bytes | os.PathLike[str]] | os.PathLike[str]
+"""A `str` is a text, as `bytes` are for that alphabet, and a path is read."""
 
 # AFL's form is "value", name="value" or name@level="value".
 _AFL_ENTRY = re.compile(r'\s*(?:[\w@]+\s*=\s*)?"(.*)"\s*')
@@ -27,7 +28,9 @@ class Example(NamedTuple):
     error: str = ""
 
 
-def read_examples(given: Sequence[str | os.PathLike[str]], limits: Limits) -> tuple[Example, ...]:
+def read_examples(
+    given: Sequence[str | os.PathLike[str]], limits: Limits, coding: Coding
+) -> tuple[Example, ...]:
     """A file in a folder that cannot be read is one more example that does not parse."""
     examples = []
     for number, item in enumerate(given, 1):
@@ -35,17 +38,17 @@ def read_examples(given: Sequence[str | os.PathLike[str]], limits: Limits) -> tu
             examples.append(Example(f"<example {number}>", item))
             continue
         if not os.path.exists(item):
-            read_input(item, limits)  # Its error names the files that are near.
-        examples += (read_example(path, limits) for path in files_in(Path(item)))
+            read_input(item, limits, coding)  # Its error names the files that are near.
+        examples += (read_example(path, limits, coding) for path in files_in(Path(item)))
     if not examples:
         cause = f"{os.fspath(given[0])} holds no files" if given else "the list is empty"
         raise OptionError(f"like needs examples to learn from, and {cause}; name a file, or a folder of them")
     return tuple(examples)
 
 
-def read_example(path: Path, limits: Limits) -> Example:
+def read_example(path: Path, limits: Limits, coding: Coding) -> Example:
     try:
-        text, name = read_input(path, limits)
+        text, name = read_input(path, limits, coding)
     except GramsampleError as error:
         return Example(str(path), None, error=str(error))
     return Example(name, text, is_file=True)
@@ -84,12 +87,16 @@ def files_in(path: Path) -> Iterator[Path]:
         yield from filter(Path.is_file, files)
 
 
-def read_dictionary(given: Sequence[str | os.PathLike[str]], limits: Limits) -> tuple[str, ...]:
-    words = (word for item in given for word in ([item] if isinstance(item, str) else _words(item, limits)))
+def read_dictionary(
+    given: Sequence[str | os.PathLike[str]], limits: Limits, coding: Coding
+) -> tuple[str, ...]:
+    words = (
+        word for item in given for word in ([item] if isinstance(item, str) else _words(item, limits, coding))
+    )
     return tuple(filter(None, words))
 
 
-def _words(path: os.PathLike[str], limits: Limits) -> list[str]:
+def _words(path: os.PathLike[str], limits: Limits, coding: Coding) -> list[str]:
     """It is in AFL's format if most lines that are no comments have that form."""
     source = read_source(path, limits)
     lines = [line for line in re.finditer(r"[^\n]+", source.text) if line[0].strip()]
@@ -99,7 +106,7 @@ def _words(path: os.PathLike[str], limits: Limits) -> list[str]:
     if not lines:
         raise SourceError(f"{source.name}: it is empty; write one word on each line")
     if 2 * sum(entry is not None for _, entry in entries) <= len(entries):
-        return [line[0].strip() for line in lines]
+        return [coding.decode(line[0].strip().encode()) for line in lines]
     words = []
     for line, entry in entries:
         if entry is None:
@@ -107,7 +114,7 @@ def _words(path: os.PathLike[str], limits: Limits) -> list[str]:
             raise located(source.name, source.text, line.start(), message)
         data = _AFL_ESCAPE.sub(lambda match: match[2] or bytes([int(match[1], 16)]), entry[1].encode())
         try:
-            words.append(data.decode())
+            words.append(coding.decode(data))
         except UnicodeDecodeError:
             words.append(data.decode("latin-1"))
     return words

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from gramsample.automata.patterns.parser import parse_alphabet
@@ -14,8 +15,9 @@ from gramsample.errors import LimitError, OptionError, SourceError, check_choice
 from gramsample.formats.decoding import read_source, source_of
 from gramsample.formats.detection import FORMATS, detect, explained, grammar_in
 from gramsample.formats.rules import check_start_finishes, without_unreachable
-from gramsample.formats.source import Options, Source
+from gramsample.formats.source import DEEPEST, Options, Source
 from gramsample.limits import Limits
+from gramsample.text.coding import BYTES, UTF8, Coding
 from gramsample.text.model import Grammar
 
 if TYPE_CHECKING:
@@ -25,9 +27,14 @@ if TYPE_CHECKING:
     from gramsample.formats.lark.instance import Snapshot
     from gramsample.formats.notations.dictionary import Dictionary
 
+Folders = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+_DEFAULT_NESTING = Limits().nesting
+_FRAMES_A_LEVEL = 12  # Of brackets: more than any reader takes.
 _GRAMMAR_OPTIONS = ("start", "unit", "alphabet", "token")
 _OPTIONS = {
-    "lark": (*_GRAMMAR_OPTIONS, "parser", "lexer", "indent"),
+    "lark": (*_GRAMMAR_OPTIONS, "parser", "lexer", "indent", "include"),
+    "antlr": (*_GRAMMAR_OPTIONS, "include"),
     "regex": ("unit", "alphabet"),
     **dict.fromkeys(("nnf", "c2d", "d4", "dnf"), ("variables", "project")),
 }
@@ -43,7 +50,8 @@ def load(
     parser: str | None = None,
     lexer: str | None = None,
     indent: bool = False,
-    token: Mapping[str, str | Sequence[str]] | None = None,
+    token: Mapping[str, str | bytes | Sequence[str | bytes]] | None = None,
+    include: Folders | None = None,
     variables: int | None = None,
     project: str | Iterable[int] | None = None,
     limit: Mapping[str, int] | None = None,
@@ -51,15 +59,18 @@ def load(
     """Read a grammar or a circuit from a path, a binary file, a `lark.Lark` or a fuzzing-book dictionary.
 
     Args:
-        format: `lark`, `abnf`, `antlr`, `gbnf`, `bnf`, `nltk`, `json` (a dictionary) or `regex`; for a
-            circuit `nnf`, `c2d`, `d4` or `dnf`. By default the extension decides, else the content.
+        format: `lark`, `llguidance`, `antlr`, `abnf`, `gbnf`, `bnf`, `ebnf`, `ge`, `nltk`, `json` (a
+            dictionary) or `regex`; for a circuit `nnf`, `c2d`, `d4` or `dnf`. By default the extension
+            decides, else the content.
         start: The rule to start from. By default the format's own; a guess is told in a warning.
-        unit: What a size counts: `token` (the default for Lark and ANTLR) or `char`.
+        unit: What a size counts: `token` (the default where there is a lexer) or `char`.
         alphabet: The characters that may appear: `unicode` (the default), `ascii` or a class like `[a-z ]`.
+            With `bytes` they are the codes 0 to 255, and every text is given as `bytes`.
         parser: For Lark: `earley`, `lalr` or `cyk`.
         lexer: For Lark: `basic`, `contextual`, `dynamic` or `dynamic_complete`.
         indent: For Lark: treat `_NEWLINE`, `_INDENT` and `_DEDENT` as Python does. Implies `lalr`.
         token: A text, or a pool of texts, for each of some terminals and rules: `{"NAME": ["x", "y"]}`.
+        include: For Lark and ANTLR: a folder, or several, in which imports are also looked for.
         variables: For a circuit: its number of variables, where the file does not say.
         project: For a circuit: the variables to keep, as numbers or as in `"1..40,57"`.
         limit: New values for limits, such as `{"size": 10**7}`.
@@ -98,7 +109,8 @@ def loads(
     parser: str | None = None,
     lexer: str | None = None,
     indent: bool = False,
-    token: Mapping[str, str | Sequence[str]] | None = None,
+    token: Mapping[str, str | bytes | Sequence[str | bytes]] | None = None,
+    include: Folders | None = None,
     variables: int | None = None,
     project: str | Iterable[int] | None = None,
     limit: Mapping[str, int] | None = None,
@@ -125,6 +137,7 @@ def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar
     try:
         format = _format_of(source, format)
         options = _options(format, given)
+        _make_room(options.limits)
         result: Grammar | Circuit = import_module(f"gramsample.formats.{FORMATS[format]}").read(
             source, options
         )
@@ -143,6 +156,7 @@ def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar
         unit=given.get("unit", result.unit),
         stated_unit="unit" in given,
         alphabet=_ranges(given["alphabet"]) if "alphabet" in given else result.alphabet,
+        coding=_coding(given),
         limits=options.limits,
         reread=cast("Callable[..., Grammar]", partial(_read, origin, **given)),
     )
@@ -167,7 +181,7 @@ def _format_of(origin: object, given: str | None) -> str:
 def _options(format: str, given: Mapping[str, Any]) -> Options:
     allowed = _OPTIONS.get(format, _GRAMMAR_OPTIONS)
     for name, value in given.items():
-        if name not in (*allowed, "format", "limit") and value != {}:
+        if name not in (*allowed, "format", "limit") and value not in ({}, [], ()):
             raise OptionError(
                 f"{name}={value!r} does not apply to the {format} format, which takes {', '.join(allowed)}"
             )
@@ -185,20 +199,45 @@ def _options(format: str, given: Mapping[str, Any]) -> Options:
         parser=given.get("parser"),
         lexer=given.get("lexer"),
         indent=bool(given.get("indent")),
-        token=_pools(token),
+        token=_pools(token, _coding(given)),
+        include=_folders(given.get("include", ())),
         variables=given.get("variables"),
         project=project if isinstance(project, str | None) else tuple(project),
         limits=_limits(given.get("limit")),
     )
 
 
-def _pools(token: object) -> dict[str, tuple[str, ...]]:
+def _coding(given: Mapping[str, Any]) -> Coding:
+    return BYTES if given.get("alphabet") == "bytes" else UTF8
+
+
+def _make_room(limits: Limits) -> None:
+    """On Python's stack, for deeper brackets than the default. It stays, as patterns are parsed later."""
+    if limits.nesting > _DEFAULT_NESTING:
+        needed = _FRAMES_A_LEVEL * (min(limits.nesting, DEEPEST) + _DEFAULT_NESTING)
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), needed))
+
+
+def _folders(include: object) -> tuple[Path, ...]:
+    folders: Sequence[Any] = include if isinstance(include, list | tuple) else [include]
+    for folder in folders:
+        if not isinstance(folder, str | os.PathLike):
+            raise OptionError(f"include={include!r} must be a folder, or a list of them")
+        if not os.path.isdir(folder):
+            raise OptionError(
+                f"{folder}: there is no such folder to include; name the one that holds the imports"
+            )
+    return tuple(Path(folder).absolute() for folder in folders)
+
+
+def _pools(token: object, coding: Coding) -> dict[str, tuple[str, ...]]:
     if isinstance(token, Mapping):
         pools = {
-            name: tuple(pool) if isinstance(pool, list | tuple) else (pool,) for name, pool in token.items()
+            name: tuple(map(coding.taken_in, pool if isinstance(pool, list | tuple) else [pool]))
+            for name, pool in token.items()
         }
-        if all(pool and all(isinstance(text, str) for text in (name, *pool)) for name, pool in pools.items()):
-            return pools
+        if all(pool and isinstance(name, str) and None not in pool for name, pool in pools.items()):
+            return cast("dict[str, tuple[str, ...]]", pools)
     raise OptionError(
         f"token={token!r} must map names to a text or a list of texts, as in token={{'NAME': ['x', 'y']}}"
     )
@@ -211,6 +250,8 @@ def _limits(limit: object) -> Limits:
 
 
 def _ranges(alphabet: Any) -> tuple[tuple[int, int], ...]:
+    if alphabet == "bytes":
+        return ((0, 0xFF),)
     # The strategies pass ranges that they have worked out from a Hypothesis alphabet.
     ready = isinstance(alphabet, tuple) and all(isinstance(pair, tuple) for pair in alphabet)
     return tuple(alphabet) if ready else parse_alphabet(alphabet)

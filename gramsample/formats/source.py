@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gramsample.errors import SourceError, line_and_column, located
+from gramsample.errors import LimitError, SourceError, line_and_column, located
 from gramsample.limits import Limits
+
+DEEPEST = 1000  # Brackets. The readers recurse, and much deeper ones would overflow the stack of C.
 
 
 @dataclass(frozen=True)
@@ -57,4 +59,15 @@ def check_at(source: Source, offset: int, limits: Limits, limit: str, request: i
 
 
 def check_nesting(source: Source, offset: int, limits: Limits, depth: int) -> None:
-    check_at(source, offset, limits, "nesting", depth, "the depth of brackets")
+    if depth > limits.nesting:
+        refuse_depth(limits, depth, f"{place(source, offset)}: the depth of brackets")
+
+
+def refuse_depth(limits: Limits, depth: int, what: str) -> None:
+    """It advises a higher limit only where that will do."""
+    if depth > DEEPEST:
+        raise LimitError(
+            f"{what} needs {depth:,}, past the limit nesting={limits.nesting:,}, and no limit makes room for "
+            f"more than {DEEPEST:,}; move inner parts into rules"
+        )
+    limits.check("nesting", depth, what)

@@ -82,4 +82,5 @@ def _text(node: ast.AST) -> str:
     if isinstance(node, ast.Attribute):
         return node.attr if node.attr.isupper() and _name(node.value)[:1].isupper() else ""
     value = node.value if isinstance(node, ast.Constant) else None
+    value = value.decode("latin-1") if isinstance(value, bytes) else value
     return value if isinstance(value, str) and len(value) <= _LONGEST else ""

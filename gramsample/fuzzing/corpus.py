@@ -25,6 +25,7 @@ class Corpus(Inputs):
     def __init__(self, grammar: Grammar, drawer: Drawer, folder: Path | None, *, grows: bool = False) -> None:
         super().__init__(drawer)
         self._folder, self.mutants = folder, Mutants(grammar, drawer)
+        self._coding = grammar.coding
         self.words: dict[str, Derivation] = {}
         """Those of the files, by their text."""
         if folder is None:
@@ -43,7 +44,7 @@ class Corpus(Inputs):
         paths, inputs, errors = list(files_in(folder)), {}, []
         with progress.task("Reading the corpus") as update:
             for done, path in enumerate(paths):
-                example = read_example(path, grammar.limits)
+                example = read_example(path, grammar.limits, grammar.coding)
                 if example.text is not None:
                     inputs[example.text] = Input(example.text, f"{path}, in a run", None)
                 try:
@@ -81,7 +82,7 @@ class Corpus(Inputs):
     def save(self, text: str) -> None:
         """It is named by its content, as libFuzzer's are, so several runs may share the folder."""
         if self._folder is not None and text not in self.words:
-            content = text.encode(errors="surrogateescape")
+            content = self._coding.encode(text)
             write_new(
                 self._folder / hashlib.sha1(content, usedforsecurity=False).hexdigest(), content, "--corpus"
             )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,7 +12,7 @@ class Failure:
     Attributes:
         kind: `rejected` (a valid input), `accepted` (an invalid one), `signal`, `timeout`, or `exception`
             for one that is not among `rejects`.
-        text: The shrunk input.
+        text: The shrunk input: a `str`, or `bytes` for that alphabet.
         summary: What happened, in one line.
         original: The input as it was drawn or given.
         output: What the target wrote for `text`, with any traceback. A long output loses its middle.
@@ -21,9 +22,9 @@ class Failure:
     """
 
     kind: str
-    text: str
+    text: Any
     summary: str
-    original: str = field(repr=False)
+    original: Any = field(repr=False)
     output: str = field(repr=False)
     flaky: bool
     seed: int

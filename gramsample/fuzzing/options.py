@@ -11,6 +11,7 @@ from pathlib import Path
 from gramsample.errors import OptionError, check_integer
 from gramsample.fuzzing.targets import Function, Rejects
 from gramsample.sampling.request import Request
+from gramsample.text.coding import UTF8, Coding
 from gramsample.text.model import Grammar
 
 _MOST_DEFAULT_JOBS = 8  # One thread starts and judges them all, and could not keep more busy.
@@ -48,6 +49,7 @@ class Target:
     jobs: int = 1
     crashes_only: bool = False
     traced: bool = False
+    coding: Coding = UTF8
 
     def __post_init__(self) -> None:
         if os.name != "posix":

@@ -90,7 +90,8 @@ def running(target: Target) -> Iterator[Runner]:
         numbers = range(target.jobs)
         if callable(target.run):
             jobs = [
-                FunctionJob(target.run, target.rejects, target.crashes_only, target.traced) for _ in numbers
+                FunctionJob(target.run, target.rejects, target.crashes_only, target.traced, target.coding)
+                for _ in numbers
             ]
         else:
             try:
@@ -101,7 +102,8 @@ def running(target: Target) -> Iterator[Runner]:
                 ) from None
             folder = Path(stack.enter_context(scratch))
             jobs = [
-                CommandJob(target.run, folder / f"input{number}", target.crashes_only) for number in numbers
+                CommandJob(target.run, folder / f"input{number}", target.crashes_only, target.coding)
+                for number in numbers
             ]
         runner = Runner(jobs, target.timeout)
         stack.callback(runner.stop)

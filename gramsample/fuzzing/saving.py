@@ -14,7 +14,8 @@ from gramsample.fuzzing.targets import PLACEHOLDER
 
 def save(options: FuzzOptions, folder: Path, failure: Failure, facts: dict[str, str]) -> Path:
     """The same failure of the same target gets the same name, so a second run adds nothing."""
-    content = failure.text.encode("utf-8", "surrogateescape")
+    coding = options.grammar.coding
+    content = failure.text if coding.is_bytes else coding.encode(failure.text)
     digest = hashlib.blake2b(ascii((options.target.name, failure.text)).encode(), digest_size=4).hexdigest()
     names = (f"{failure.kind}-{digest}{f'-{n}' if n > 1 else ''}.input" for n in count(1))
     try:
@@ -44,7 +45,8 @@ def _report(options: FuzzOptions, path: Path, failure: Failure, facts: dict[str,
 
 def _replay(options: FuzzOptions, path: Path) -> str:
     if callable(options.target.run):
-        return f"{options.target.name}(pathlib.Path({str(path)!r}).read_bytes().decode())"
+        decoded = "" if options.grammar.coding.is_bytes else ".decode()"
+        return f"{options.target.name}(pathlib.Path({str(path)!r}).read_bytes(){decoded})"
     program, *arguments = options.target.run
     named = [argument.replace(PLACEHOLDER, str(path)) for argument in arguments]
     return shlex.join([program, *named]) + (f" < {shlex.quote(str(path))}" if named == arguments else "")

@@ -17,17 +17,18 @@ from contextlib import contextmanager, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from gramsample.errors import GramsampleError, OptionError
 from gramsample.fuzzing.crashes import PYTHON_FAULTS, shows_crash
 from gramsample.fuzzing.outcome import Outcome
+from gramsample.text.coding import Coding
 
 if TYPE_CHECKING:
     from gramsample.fuzzing.tracing import Tracer
 
 STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-Function = Callable[[str], object]
+Function = Callable[[Any], object]
 Rejects = type[BaseException] | tuple[type[BaseException], ...]
 PLACEHOLDER = "{}"
 
@@ -84,8 +85,8 @@ def _kill_group(leader: int) -> None:
 
 
 class CommandJob(Job):
-    def __init__(self, command: Sequence[str], path: Path, crashes_only: bool) -> None:
-        self._path, self._crashes_only = path, crashes_only
+    def __init__(self, command: Sequence[str], path: Path, crashes_only: bool, coding: Coding) -> None:
+        self._path, self._crashes_only, self._coding = path, crashes_only, coding
         self._named = any(PLACEHOLDER in argument for argument in command[1:])
         self._command = [command[0], *(argument.replace(PLACEHOLDER, str(path)) for argument in command[1:])]
         self._process: subprocess.Popen[bytes] | None = None
@@ -95,7 +96,7 @@ class CommandJob(Job):
         try:
             # The last run may have moved the file, or changed its mode.
             self._path.unlink(missing_ok=True)
-            self._path.write_bytes(text.encode("utf-8", "surrogateescape"))
+            self._path.write_bytes(self._coding.encode(text))
         except OSError as error:
             raise GramsampleError(
                 f"{self._path}: cannot write the target's input: {error.strerror}; "
@@ -152,9 +153,11 @@ class CommandJob(Job):
 class FunctionJob(Job):
     """The process serves one input after another, and is replaced when it dies or hangs."""
 
-    def __init__(self, function: Function, rejects: Rejects, crashes_only: bool, traced: bool) -> None:
+    def __init__(
+        self, function: Function, rejects: Rejects, crashes_only: bool, traced: bool, coding: Coding
+    ) -> None:
         self._function, self._rejects, self._crashes_only = function, rejects, crashes_only
-        self._traced = traced
+        self._traced, self._coding = traced, coding
         self._pid: int | None = None
         self._reaped = False
 
@@ -164,7 +167,7 @@ class FunctionJob(Job):
                 self._fork()
         # If the process has died meanwhile, `poll` will say how.
         with suppress(OSError):
-            self._connection.send(text)
+            self._connection.send(self._coding.given_out(text))
 
     def _fork(self) -> None:
         try:
@@ -208,7 +211,7 @@ class FunctionJob(Job):
         finally:
             os._exit(1)
 
-    def _call(self, text: str, tracer: "Tracer | None") -> Outcome:
+    def _call(self, text: str | bytes, tracer: "Tracer | None") -> Outcome:
         if tracer:
             tracer.clear()
         try:

@@ -57,9 +57,9 @@ class Trial:
         ending = f"{outcome.ending()} (flaky)" if self.flaky else outcome.ending()
         return Failure(
             kind=outcome.kind,
-            text=self.text,
+            text=self._grammar.coding.given_out(self.text),
             summary=f"{ending}: {said[:_SUMMARY_WIDTH]}" if said else ending,
-            original=self.symptom.text,
+            original=self._grammar.coding.given_out(self.symptom.text),
             output="\n".join(f"--- {name}\n{text}" for name, text in streams.items() if text),
             flaky=self.flaky,
             seed=seed,

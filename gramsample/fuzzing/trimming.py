@@ -15,6 +15,7 @@ class Trimmer:
     def __init__(self, drawer: Drawer) -> None:
         grammar = drawer.request.grammar_with_trees()
         self._drawer, self._shrinker = drawer, Shrinker(grammar, drawer.language)
+        self._coding = grammar.coding
         self._steps: Steps
         self.proposal = b""
         self._least = self._done = 0
@@ -22,7 +23,7 @@ class Trimmer:
     def start(self, data: bytes) -> int:
         """The most steps that there will be; none for an input that does not parse."""
         with suppress(ParseError, UnicodeError, StopIteration, Exhausted):
-            self._steps = self._shrinker.steps(self._shrinker.reader.tokens(data.decode()))
+            self._steps = self._shrinker.steps(self._shrinker.reader.tokens(self._coding.decode(data)))
             self._least, self._done = len(data), 0
             self._propose(next(self._steps))
             return _STEPS
@@ -38,10 +39,6 @@ class Trimmer:
         return _STEPS
 
     def _propose(self, text: str) -> None:
-        while (
-            not 0
-            < len(data := (self._drawer.hooked(text, 0) or "").encode(errors="surrogateescape"))
-            < self._least
-        ):
+        while not 0 < len(data := self._coding.encode(self._drawer.hooked(text, 0) or "")) < self._least:
             text = self._steps.send(False)
         self.proposal = data

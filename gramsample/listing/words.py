@@ -15,6 +15,7 @@ from gramsample.errors import OptionError, listed, warn
 from gramsample.listing.checks import check_modelled
 from gramsample.program.words import Words
 from gramsample.sampling.output import Writer, records
+from gramsample.text.coding import coding_of
 from gramsample.text.model import Grammar
 from gramsample.text.speller import text_of, unspelled
 
@@ -50,7 +51,7 @@ class Listing:
     def __next__(self) -> Any:
         word, _ = next(self._found)
         self._number += 1
-        return word
+        return coding_of(self._source).given_out(word)
 
     def write(self, *, output: str = "lines", out_dir: str | os.PathLike[str] | None = None) -> None:
         """The rest of the words, as `Sampler.write` writes samples."""

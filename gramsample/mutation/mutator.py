@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from typing import AnyStr, cast
 
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, ParseError
@@ -67,7 +68,7 @@ class Mutator:
         sizes = SizeRange.of(size, min_size, max_size)
         grammar = in_natural_unit(checked_grammar(grammar, "a Mutator"), steering)
         self._request = Request(grammar, sizes, chosen_seed(seed), steering=steering)
-        self._drawer = Drawer(self._request)
+        self._drawer, self._coding = Drawer(self._request), grammar.coding
         self._mutants = Mutants(grammar, self._drawer)
         self._known: dict[str, Derivation | None] = {}
         """Recent texts, the least recently used first."""
@@ -77,28 +78,40 @@ class Mutator:
     def seed(self) -> int:
         return self._request.seed
 
-    def mutate(self, text: str) -> str:
+    def mutate(self, text: AnyStr) -> AnyStr:
         """Another text near this one. It is the same only if no other was found."""
-        return self._mutated(_checked(text), lambda new: True) or ""
+        return cast(
+            AnyStr, self._coding.given_out(self._mutated(self._checked(text), lambda new: True) or "")
+        )
 
-    def crossover(self, text: str, other: str) -> str:
+    def crossover(self, text: AnyStr, other: AnyStr) -> AnyStr:
         """The first text with a part of the other spliced in; a mutant if they have no such part."""
-        word, donor = self._read(_checked(text)), self._read(_checked(other))
-        drawn = word and donor and self._mutants.crossed(word, donor.by_symbol, text.__ne__)
-        return self._kept(drawn) if drawn else self.mutate(text if word else other)
+        word, donor = self._read(first := self._checked(text)), self._read(self._checked(other))
+        if drawn := word and donor and self._mutants.crossed(word, donor.by_symbol, first.__ne__):
+            return cast(AnyStr, self._coding.given_out(self._kept(drawn)))
+        return self.mutate(text if word else other)
 
     def __call__(self, data: bytes, max_size: int, seed: int = 0) -> bytes:
-        """As `mutate`, in UTF-8 and up to `max_size` bytes. If no text is that short, the input is returned.
+        """As `mutate`, encoded and up to `max_size` bytes. If no text is that short, the input is returned.
 
         The fuzzer's `seed` is mixed into the mutator's own.
         """
         random = self._mutants.random
         random.seed(random.getrandbits(64) ^ seed)
-        text = self._mutated(bytes(data).decode(errors="replace"), lambda new: len(_encoded(new)) <= max_size)
-        return bytes(data[:max_size]) if text is None else _encoded(text)
+        coding = self._coding
+        text = self._mutated(
+            coding.decode(bytes(data), "replace"), lambda new: len(coding.encode(new)) <= max_size
+        )
+        return bytes(data[:max_size]) if text is None else coding.encode(text)
 
     def __repr__(self) -> str:
         return f"<Mutator of {self._request.source.name} seed={self.seed}>"
+
+    def _checked(self, text: object) -> str:
+        if (taken := self._coding.taken_in(text)) is None:
+            remedy = "" if self._coding.is_bytes else "; for bytes, call it as mutator(data, max_size)"
+            raise OptionError(f"a Mutator takes {self._coding.type_name}, not {type(text).__name__}{remedy}")
+        return taken
 
     def _mutated(self, text: str, fits: Callable[[str], bool]) -> str | None:
         word = self._read(text)
@@ -143,15 +156,3 @@ def drawer_of(mutator: Mutator) -> Drawer:
 
 def parses(mutator: Mutator, text: str) -> bool:
     return mutator._read(text) is not None
-
-
-def _checked(text: object) -> str:
-    if not isinstance(text, str):
-        raise OptionError(
-            f"a Mutator takes a str, not {type(text).__name__}; for bytes, call it as mutator(data, max_size)"
-        )
-    return text
-
-
-def _encoded(text: str) -> bytes:
-    return text.encode(errors="surrogateescape")

@@ -20,7 +20,7 @@ from gramsample.formats.decoding import read_source
 from gramsample.limits import Limits
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Token
-from gramsample.trees.tree import Tree, spans_of
+from gramsample.trees.tree import Tree, spans_of, text_in
 
 REJECTED, OUTSIDE, MISSIZED = "rejected", "outside", "missized"
 REMEDIES = {
@@ -46,7 +46,7 @@ class Context:
     path: tuple[str, ...] = ()
 
 
-Hook = Callable[[Tree, Context], str | None]
+Hook = Callable[[Tree, Context], str | bytes | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,10 +185,10 @@ class Rewriter:
                     return Hooked(
                         None, 0, REJECTED, f"the hook for {node.name!r} rejected {abridged(node.text)}{said}"
                     )
-                if text is not None and text != node.text:
+                if text is not None and text != text_in(node):
                     node = Tree(node.label, token=Token(-1, text))
             built[-1].append(node)
-        return built[0][0].text
+        return text_in(built[0][0])
 
     def _call(self, node: Tree, context: Context, root: Tree) -> str | None:
         function = self._hooks[node.name]
@@ -201,12 +201,13 @@ class Rewriter:
             raise HookError(
                 f"{place}{_subject(function, node)} raised {_described(error)}, {_setting(node, root)}"
             ) from error
-        if not isinstance(result, str | None):
+        text = node.label.coding.taken_in(result)
+        if text is None and result is not None:
             raise HookError(
                 f"{_subject(function, node)} returned {result!r}, {_setting(node, root)}; "
-                "return a str, or None to keep the text"
+                f"return {node.label.coding.type_name}, or None to keep the text"
             )
-        return result
+        return text
 
 
 def _subject(function: Hook, node: Tree) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from gramsample.circuit.model import Circuit
 from gramsample.errors import GramsampleError, check_choice, warn
 from gramsample.files import checked_folder, make_folder, write_new
+from gramsample.text.coding import coding_of
 from gramsample.text.model import Grammar
 
 _ENDS = {"lines": b"\n", "jsonl": b"\n", "nul": b"\0", "tree": b"\n"}
@@ -34,11 +35,11 @@ def records(
             f'{{"text": {json.dumps(text)}, "size": {size}, "tree": {parse_sample(source, text).to_json()}}}'
             for text, size in zip(samples, sizes, strict=True)
         ]
-    return [line.encode("utf-8", "surrogateescape") for line in lines]
+    return list(map(coding_of(source).encode, lines))
 
 
 class Writer:
-    """Writes UTF-8 whatever the locale, and leaves line ends as they are."""
+    """Writes records as they are, whatever the locale and its line ends."""
 
     def __init__(self, output: str, out_dir: str | os.PathLike[str] | None, first: int = 0) -> None:
         """`first` numbers the first file."""

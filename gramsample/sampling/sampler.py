@@ -20,6 +20,7 @@ from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
 from gramsample.sampling.steering import UNIFORM, Steering
 from gramsample.sampling.workers import Batches, Workers
+from gramsample.text.coding import coding_of
 from gramsample.text.model import Grammar
 
 if TYPE_CHECKING:
@@ -153,6 +154,10 @@ class Sampler:
 
     def sample(self, samples: int) -> list[Any]:
         """The next so many samples."""
+        texts, coding = self._next(samples), coding_of(self._request.source)
+        return list(map(coding.encode, texts)) if coding.is_bytes else texts
+
+    def _next(self, samples: int) -> list[Any]:
         check_integer("samples", samples)
         self._draw_ahead(max(samples - len(self._ahead.samples), 0), alone=False)
         return self._handed_out(samples).samples
@@ -162,7 +167,7 @@ class Sampler:
         from gramsample.trees.parsing import parse_sample
 
         grammar = self._request.grammar_with_trees()
-        return [parse_sample(grammar, text) for text in self.sample(samples)]
+        return [parse_sample(grammar, text) for text in self._next(samples)]
 
     def write(
         self, samples: int, *, output: str = "lines", out_dir: str | os.PathLike[str] | None = None
@@ -197,7 +202,7 @@ class Sampler:
             raise StopIteration
         self._number += 1
         del self._ahead.sizes[0]
-        return self._ahead.samples.pop(0)
+        return coding_of(self._request.source).given_out(self._ahead.samples.pop(0))
 
     def __repr__(self) -> str:
         return f"<Sampler of {self._request.source.name} seed={self.seed} guarantee={self.guarantee!r}>"

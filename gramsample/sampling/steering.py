@@ -11,6 +11,7 @@ from gramsample.formats.inputs import Example, Inputs, read_dictionary, read_exa
 from gramsample.limits import Limits
 from gramsample.pipeline import Weights
 from gramsample.sampling.hooks import Hook, Hooks, checked_hooks
+from gramsample.text.coding import Coding, coding_of
 from gramsample.text.style import STYLES
 
 DISTRIBUTIONS = ("uniform", "natural", "cover")
@@ -55,21 +56,24 @@ class Steering:
             raise OptionError(
                 f"like is for the natural distribution; leave out distribution={distribution!r}"
             )
-        limits = getattr(source, "limits", Limits())
+        limits, coding = getattr(source, "limits", Limits()), coding_of(source)
         return cls(
             f"{distribution}" if like is None else "natural",
             _checked_weights(weight),
-            () if like is None else read_examples(_listed("like", like), limits),
-            () if dictionary is None else read_dictionary(_listed("dictionary", dictionary), limits),
+            () if like is None else read_examples(_listed("like", like, coding), limits, coding),
+            ()
+            if dictionary is None
+            else read_dictionary(_listed("dictionary", dictionary, coding), limits, coding),
             style,
             checked_hooks(hooks),
         )
 
 
-def _listed(option: str, given: object) -> list[str | os.PathLike[str]]:
+def _listed(option: str, given: object, coding: Coding) -> list[str | os.PathLike[str]]:
     items: list[Any] = (
         list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
     )
+    items = [item if (text := coding.taken_in(item)) is None else text for item in items]
     for item in items:
         if not isinstance(item, str | os.PathLike):
             raise OptionError(

@@ -16,6 +16,7 @@ from gramsample.automata.patterns.texts import Library, Texts
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.lr_table import LrTable
 from gramsample.limits import Limits
+from gramsample.text.coding import UTF8, Coding
 from gramsample.text.lexer import Lexer
 from gramsample.text.readings.matches import Doubt
 from gramsample.text.tokeniser import Letters, Shift, Tokeniser
@@ -160,6 +161,7 @@ class Grammar:
     separator: str = ""
     """What stands between two terminals in token unit, in a format without a lexer."""
     alphabet: CharSet = UNICODE
+    coding: Coding = UTF8
     tokens: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The user's pool of texts for some terminals. It takes the place of the pattern when spelling."""
     unpooled: "Grammar | None" = None
@@ -218,10 +220,12 @@ class Grammar:
             ]
         return {name: texts for name, texts in found.items() if texts}
 
-    def given_pools(self) -> dict[str, tuple[str, ...]]:
+    def given_pools(self) -> dict[str, tuple[str | bytes, ...]]:
         """The option `token`, as the user gave it."""
         given = getattr(self.reread, "keywords", {}).get("token", {})
-        return {name: (pool,) if isinstance(pool, str) else tuple(pool) for name, pool in given.items()}
+        return {
+            name: (pool,) if isinstance(pool, str | bytes) else tuple(pool) for name, pool in given.items()
+        }
 
     def written_pattern(self, name: str) -> Pattern | None:
         """That of the terminal's pool, or else its own."""

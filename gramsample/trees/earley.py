@@ -23,6 +23,8 @@ class Earley(TreeBuilder):
 
     def __init__(self, cfg: Cfg, grammar: Grammar, widths: Sequence[int] = ()) -> None:
         super().__init__(cfg, grammar.productions, widths)
+        for labels in (self.letter_labels, self.rule_labels) if grammar.coding.is_bytes else ():
+            labels[:] = [label._replace(coding=grammar.coding) for label in labels]
         self._limits, shortest, symbols = grammar.limits, self.shortest, range(len(cfg.names))
         nullable = [shortest.length.get(symbol) == 0 for symbol in symbols]
         # The bodies stand in one row, with -1 between them. A dot is an index into it.

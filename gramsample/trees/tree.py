@@ -11,6 +11,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from gramsample.errors import OptionError, abridged
+from gramsample.text.coding import UTF8, Coding
 from gramsample.text.speller import Token, text_of
 
 _MOST_INDENTED = 100
@@ -27,6 +28,7 @@ class Label(NamedTuple):
     ignored: bool = False
     parse: "Callable[[str], Tree] | None" = None
     """At the root of a parsed text, what parsed it."""
+    coding: Coding = UTF8
 
 
 class Tree:
@@ -67,10 +69,9 @@ class Tree:
         return self.label.ignored
 
     @property
-    def text(self) -> str:
-        """The texts of its leaves, joined. At the root that is the whole text."""
-        tokens = tokens_of(self)
-        return text_of(tokens)[len(tokens[0].gap or "") if tokens and not self.label.parse else 0 :]
+    def text(self) -> Any:
+        """The texts of its leaves, joined; at the root, the whole text. It is `bytes` for that alphabet."""
+        return self.label.coding.given_out(text_in(self))
 
     @property
     def children(self) -> "tuple[Tree, ...]":
@@ -83,7 +84,7 @@ class Tree:
         """The nodes of this rule or terminal, in the order of the text, each before those inside it."""
         return [node for node, _ in _preorder(self) if node.label.name == name]
 
-    def replace(self, node: "Tree", new: "str | Tree") -> "Tree":
+    def replace(self, node: "Tree", new: "str | bytes | Tree") -> "Tree":
         """The tree of the text in which `new` takes the place of one node.
 
         Raises:
@@ -91,12 +92,14 @@ class Tree:
         """
         if self.label.parse is None:
             raise OptionError(f"{self!r} is only a part of a text; call replace() on the root of its tree")
-        if not isinstance(new, str | Tree):
-            raise OptionError(f"replace() takes a str or a Tree as the new text, not {type(new).__name__}")
-        text, begin = self.text, 0
+        coding = self.label.coding
+        if (middle := coding.taken_in(new.text if isinstance(new, Tree) else new)) is None:
+            raise OptionError(
+                f"replace() takes {coding.type_name} or a Tree as the new text, not {type(new).__name__}"
+            )
+        text, begin = text_in(self), 0
         for each, _ in _preorder(self):
             if each is node:
-                middle = new if isinstance(new, str) else new.text
                 return self.label.parse(text[:begin] + middle + text[begin + len(node.text) :])
             begin += len(each.token.text or "") if each.token else 0
         raise OptionError(f"{node!r} is not a node of this tree; take one from its children or find_all()")
@@ -116,7 +119,7 @@ class Tree:
         open_nodes, first = 0, True
         for node, depth in _preorder(self):
             pieces += "]}" * (open_nodes - depth), "" if first and depth == open_nodes else ", "
-            rest = f'"text": {json.dumps(node.text)}}}' if node.token else '"children": ['
+            rest = f'"text": {json.dumps(text_in(node))}}}' if node.token else '"children": ['
             pieces.append(f'{{"name": {json.dumps(node.name)}, {rest}')
             open_nodes, first = (depth, False) if node.token else (depth + 1, True)
         return "".join(pieces) + "]}" * open_nodes
@@ -167,7 +170,7 @@ def _children(tree: Tree) -> Iterator[Tree]:
         while has_gap and first.size and first.token is None:
             first = next(each for each in first.parts if each.size)
         for name, text in first.token.ignored if has_gap and first.token else ():
-            yield Tree(Label(name, ignored=True), token=Token(-1, text))
+            yield Tree(Label(name, ignored=True, coding=tree.label.coding), token=Token(-1, text))
         has_gap = has_gap or part.size > 0
         if part.label.name is not None:
             # Empty derivations are shared, and `replace` tells nodes apart by their identity.
@@ -196,6 +199,11 @@ def spans_of(tree: Tree) -> Iterator[tuple[Tree, int]]:
             yield node, done
             done += node.token is not None
             pending += node.parts[::-1]
+
+
+def text_in(tree: Tree) -> str:
+    tokens = tokens_of(tree)
+    return text_of(tokens)[len(tokens[0].gap or "") if tokens and not tree.label.parse else 0 :]
 
 
 def tokens_of(tree: Tree) -> list[Token]:

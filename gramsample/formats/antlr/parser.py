@@ -1,5 +1,8 @@
 """The syntax of ANTLR 4, by recursive descent. Only brackets recurse, and `limits.nesting` bounds them."""
 
+import re
+from itertools import accumulate
+
 from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.cursor import LITERAL, NAME, NUMBER, SET, Cursor
 from gramsample.formats.antlr.modes import DEFAULT_MODE
@@ -12,6 +15,12 @@ _ENDS_ALTERNATIVE = ("|", ")", ";", "#", "->", "")
 
 def parse(source: Source, limits: Limits) -> syntax.File:
     return _AntlrParser(source, limits).file()
+
+
+def _deepest(source: Source) -> int:
+    """The depth of its brackets, for the advice. Those in actions count too."""
+    marks = re.findall(rf"{LITERAL.pattern}|{SET.pattern}|//.*|/\*[\s\S]*?\*/|([()])", source.text)
+    return max(accumulate(1 if mark == "(" else -1 for mark in marks if mark), default=0)
 
 
 class _AntlrParser(Cursor):
@@ -188,7 +197,8 @@ class _AntlrParser(Cursor):
 
     def _block(self, depth: int) -> syntax.Block:
         opening = self.take()
-        check_nesting(opening.source, opening.offset, self._limits, depth)
+        if depth > self._limits.nesting:
+            check_nesting(opening.source, opening.offset, self._limits, max(depth, _deepest(opening.source)))
         if self.next in ("@", ":") or (self.next == "options" and self.after_next() == "{"):
             self._rule_prequel()
             self.expect(":")

@@ -17,7 +17,7 @@ _COUNTS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 
 
 def read(source: Source, options: Options) -> Grammar:
-    parser, lexer = gather(source, options.limits)
+    parser, lexer = gather(source, options)
     vocabulary = Vocabulary(lexer)
     lexicon = Lexicon(vocabulary, options.limits, source.name)
     rules = _ParserRules(source, options, vocabulary, lexicon)

@@ -21,9 +21,11 @@ _READING_COST = 100
 
 
 class Files:
-    def __init__(self, source: Source, limits: Limits, import_paths: Sequence[Any] = ()) -> None:
+    def __init__(
+        self, source: Source, limits: Limits, import_paths: Sequence[Any] = (), include: Sequence[Path] = ()
+    ) -> None:
         """`import_paths` are as for Lark: folders, or functions that load a file."""
-        self._import_paths = import_paths
+        self._import_paths, self._include = import_paths, include
         self.places = Places([source])
         self.limits = limits
         self._main = self._current = source
@@ -77,21 +79,27 @@ class Files:
         relative = Path(*entry.module).with_suffix(".lark")
         if not entry.relative and _in_library(relative):
             return None
-        path = (folder if entry.relative else self._folder) / relative
+        path = self._found(folder if entry.relative else self._folder, relative)
         if not path.is_file() and self._import_paths:
             return None  # Lark has found it once, and will again.
         if not path.is_file():
             own = "" if entry.relative else "; Lark's own grammars are common, python, unicode and lark"
+            remedy = "; if it is in another folder, name that with --include"
             raise source.error(
-                entry.offset, f"cannot import it: there is no file {path}{near_files(path) or own}"
+                entry.offset, f"cannot import it: there is no file {path}{near_files(path) or own + remedy}"
             )
         return path
+
+    def _found(self, folder: Path, relative: Path) -> Path:
+        """In the first folder that has it, or else in this one."""
+        paths = [each / relative for each in (folder, *self._include)]
+        return next(filter(Path.is_file, paths), paths[0])
 
     def _supply(self, base: Any, relative: str) -> tuple[str, str]:
         """Lark's hook for imports; on an OSError it goes on to its own grammars."""
         if not isinstance(base, str | None) or (base is None and _in_library(Path(relative))):
             raise OSError
-        path = Path(base or self._folder, relative)
+        path = self._found(Path(base or self._folder), Path(relative))
         self._current = self._imported.get(path) or read_source(path, self.limits)
         return str(path), self._current.text
 

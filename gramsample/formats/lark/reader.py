@@ -78,7 +78,7 @@ def _bytes(grammar: Grammar, options: Options) -> CharSet:
 
 
 def _from_text(source: Source, options: Options) -> Snapshot:
-    files = Files(source, options.limits)
+    files = Files(source, options.limits, include=options.include)
     definitions = files.definitions()
     for name, _, tree, _ in definitions.rule_defs:
         if tree is None:
@@ -105,7 +105,7 @@ def _restarted(live: Snapshot, options: Options) -> Snapshot:
     if live.definitions is None and not live.source.text:
         raise unknown_start(live.name, starts[0], list(dict.fromkeys(names)))
     # Lark dropped what its own starts do not reach.
-    files = Files(live.source, options.limits, live.loading.import_paths)
+    files = Files(live.source, options.limits, live.loading.import_paths, options.include)
     definitions = live.definitions or files.definitions()
     starts = (_start(live.name, definitions, options.start),)
     again = _compile(definitions, files, starts, getattr(live.settings.postlex, "always_accept", ()))

@@ -11,7 +11,7 @@ from gramsample.automata.patterns.texts import Texts
 from gramsample.errors import END_OF_TEXT, SourceError, warn
 from gramsample.formats.notations.parser import whole_number
 from gramsample.formats.plain import PlainFrontend
-from gramsample.formats.source import Options, Source, place
+from gramsample.formats.source import Options, Source, place, refuse_depth
 from gramsample.limits import Limits
 from gramsample.text.model import Grammar, Production, Terminal
 from gramsample.text.tokeniser import Letters, Step, Tokeniser
@@ -102,9 +102,10 @@ def dialect_of(
 
 def check_limits(regex: str, limits: Limits, where: Callable[[], str]) -> None:
     depth, count = _measure(regex)
-    for limit, request, what in (("nesting", depth, "the depth of brackets"), ("repeat", count, "a repeat")):
-        if request > getattr(limits, limit):
-            limits.check(limit, request, f"{where()}: {what} in this pattern")
+    if depth > limits.nesting:
+        refuse_depth(limits, depth, f"{where()}: the depth of brackets in this pattern")
+    if count > limits.repeat:
+        limits.check("repeat", count, f"{where()}: a repeat in this pattern")
 
 
 def _measure(regex: str) -> tuple[int, int]:
