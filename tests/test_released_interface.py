@@ -22,7 +22,7 @@ from tests.cli.running import COMMAND, run
 REQUIRED = inspect.Parameter.empty
 READING = {
     **dict.fromkeys(["format", "start", "unit", "alphabet", "parser", "lexer"]),
-    **dict.fromkeys(["token", "variables", "project", "limit"]),
+    **dict.fromkeys(["token", "variables", "project", "limit", "include"]),
     "indent": False,
 }
 SIZES = dict.fromkeys(["size", "min_size", "max_size"])
@@ -104,6 +104,9 @@ FORMATS = {
     "antlr": ("grammar G; s : 'a' | 'b' ;", 1),
     "gbnf": ('root ::= "a" | "b"', 1),
     "bnf": ('<s> ::= "a" | "b"', 1),
+    "ebnf": ("s = 'a' | 'b' ;", 1),
+    "ge": ("<s> ::= GE_RANGE:2", 1),
+    "llguidance": ('start: "a"{1} | "b"', 1),
     "nltk": ("S -> 'a' | 'b'", 1),
     "json": ('{"<start>": ["a", "b"]}', 1),
     "regex": ("a|b", 1),

@@ -140,8 +140,9 @@ class Builder:
         supply = f"give it a text with --token {shlex.quote(f'{name}=TEXT')}"
         if name in self.refusals:
             return f"{self.refusals[name]}; {supply}"
-        remedy = f"; define it, or {supply}" if self.supplies_missing else "; define it"
-        return f"rule {name!r} is not defined{suggestion(name, [*self.rules, *self.terminals]) or remedy}"
+        near = suggestion(name, [*self.rules, *self.terminals])
+        otherwise = f"{' If not,' if near else ', or'} {supply}" if self.supplies_missing else ""
+        return f"rule {name!r} is not defined{near or '; define it'}{otherwise}"
 
     def place(self, reference: Reference) -> str:
         return place(reference.source or self.source, reference.offset)

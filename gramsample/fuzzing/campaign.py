@@ -163,7 +163,8 @@ def _said(text: str, outcome: Outcome) -> str:
 
 def _expectation(target: Target) -> str:
     if callable(target.run):
-        return f"the function takes {'bytes' if target.coding.is_bytes else 'one str'}, and returns if it is valid"
+        kind = "bytes" if target.coding.is_bytes else "one str"
+        return f"the function takes {kind}, and returns if it is valid"
     if any(PLACEHOLDER in argument for argument in target.run[1:]):
         return f"the command reads the file {PLACEHOLDER} and ends with status 0 if it is valid"
     return f"the command reads standard input (else give it the file {PLACEHOLDER}) and ends with status 0"

@@ -36,6 +36,33 @@ root ::= "(" root ("," root)* ")" |
 <items> ::= <item> | <item> , <items>
 <bit> ::= 0 | 1
 """,
+    "llguidance": """\
+%llguidance {}
+# Listes imbriquées
+start: an-item
+an-item: "(" an-item ("," an-item)* ")"
+    | /[éx]/ | BIT{1,2}
+BIT: "0".."1"
+""",
+    "ebnf": """\
+/* Listes imbriquées */
+[1] item ::= '(' item (',' item)* ')'
+           | #xE9 | [w-x] - 'w' | bit bit?  [VC: none]
+[2] bit  ::= [#x30-#x31]
+""",
+    "iso": """\
+(* Listes imbriquées *)
+an item = "(", an item, {",", an item}, ")"
+        | "é" | "x" | bit | 2 * bit ;
+bit = ("0" | "1" | "2") - "2" ;
+""",
+    "ge": """\
+# Listes imbriquées
+<item> ::= (<items>) |
+    é | x | <bit> | <bit><bit>
+<items> ::= <item> | <item>,<items>
+<bit> ::= GE_RANGE:2
+""",
     "nltk": """\
 # Listes imbriquées
 Item -> '(' Items ')' | 'é' | "x" \\
@@ -70,7 +97,16 @@ CIRCUITS = {
 }
 """Each is (1 and not 2) or 3, which has 5 models."""
 
-EXTENSIONS = {"antlr": "g4", "nltk": "cfg", "python": "py", "c2d": "nnf", "d4": "nnf"}
+EXTENSIONS = {
+    "llguidance": "lark",
+    "iso": "ebnf",
+    "ge": "pybnf",
+    "antlr": "g4",
+    "nltk": "cfg",
+    "python": "py",
+    "c2d": "nnf",
+    "d4": "nnf",
+}
 
 
 def file_name(kind):
@@ -78,7 +114,7 @@ def file_name(kind):
 
 
 def format_of(kind):
-    return "json" if kind == "python" else kind
+    return {"python": "json", "iso": "ebnf"}.get(kind, kind)
 
 
 def lists_of_size(longest):

@@ -15,7 +15,7 @@ from tests.readers.samples import CIRCUITS, LISTS, format_of
 pytestmark = pytest.mark.filterwarnings("error::gramsample.GramsampleWarning")
 
 
-@pytest.mark.parametrize("kind", [kind for kind in (*LISTS, *CIRCUITS) if kind != "regex"])
+@pytest.mark.parametrize("kind", [kind for kind in (*LISTS, *CIRCUITS) if kind not in ("regex", "ge")])
 def test_the_content_tells_the_format(kind):
     expected = "nnf" if kind in ("c2d", "d4") else format_of(kind)
     assert detect(Source((LISTS | CIRCUITS)[kind], "sample")) == expected
@@ -161,7 +161,7 @@ def test_too_many_rules_are_refused_before_they_are_parsed(rule):
 def test_a_pickled_grammar_is_read_again_with_its_options_and_some_changed(kind):
     start = {"start": "top"} if kind == "antlr" else {}
     grammar = loads(LISTS[kind], format=format_of(kind), alphabet="ascii", limit={"size": 7}, **start)
-    assert grammar.unit == ("token" if kind in ("lark", "antlr") else "char")
+    assert grammar.unit == ("token" if kind in ("lark", "llguidance", "antlr") else "char")
     again = pickle.loads(pickle.dumps(grammar)).reread(unit="char")
     assert (again.unit, again.alphabet, again.limits.size) == ("char", ((0, 127),), 7)
     assert again.reread(alphabet=((97, 98),)).alphabet == ((97, 98),)

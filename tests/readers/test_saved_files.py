@@ -40,7 +40,7 @@ def test_a_file_means_the_same_however_it_was_saved(tmp_path, kind):
     for name, saved in SAVINGS.items():
         path.write_bytes(saved(SAMPLES[kind]))
         assert has_the_right_count(load(path), kind), name
-        if kind != "regex":
+        if kind not in ("regex", "ge"):
             assert has_the_right_count(loads(path.read_bytes()), kind), name
 
 

@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from gramsample.automata.patterns.texts import Library
 from gramsample.formats.antlr.lexer import AntlrLexer, LexerRules, Simulator
 from gramsample.formats.antlr.modes import DEFAULT_MODE
 from gramsample.formats.antlr.sequences import EOF
-from gramsample.text.model import Frontend, Grammar, Production
+from gramsample.text.model import Frontend, Grammar, Production, Terminal
 from gramsample.text.readings.matches import Doubt
 from gramsample.text.tokeniser import NEVER, Letters, Step, Tokeniser
+
+UNSEEN = "the lexer skips it or sends it to another channel, so the parser never sees it; drop that command"
 
 
 @dataclass(frozen=True, eq=False)
 class AntlrFrontend(Frontend):
     rules: LexerRules
     productions: tuple[Production, ...]
+    unseen: frozenset[str]
+    """The tokens that the lexer gives only to skip them, or on another channel."""
 
     end_terminal = EOF
     competing = True
@@ -33,6 +38,21 @@ class AntlrFrontend(Frontend):
 
     def lexer_model(self, grammar: Grammar, letters: Sequence[str], library: Library) -> AntlrLexer:
         return AntlrLexer(self.rules, grammar.pool_patterns(), letters)
+
+    @cached_property
+    def _simulator(self) -> Simulator:
+        return Simulator(self.rules)
+
+    def why_unread(self, terminal: Terminal, library: Library) -> str | None:
+        if terminal.pattern is None:
+            return UNSEEN if terminal.name in self.unseen else None
+        text, entries = terminal.pattern.literal, self.rules.modes[DEFAULT_MODE]
+        if not text or not self.rules.contenders:
+            return None
+        match = self._simulator.read(text, 0, (DEFAULT_MODE,))
+        if match is None or match.type == terminal.name or any(entry.guarded for entry in entries):
+            return None
+        return f"the rule {match.type} comes first, and also matches; put {{name}} above it"
 
     def doubts(self, grammar: Grammar) -> list[Doubt]:
         if grammar.unit == "char" and len(self.rules.modes) > 1:

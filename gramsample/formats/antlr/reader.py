@@ -4,7 +4,7 @@ from gramsample.errors import suggestion, warn
 from gramsample.formats import expressions
 from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.files import gather
-from gramsample.formats.antlr.frontend import AntlrFrontend
+from gramsample.formats.antlr.frontend import UNSEEN, AntlrFrontend
 from gramsample.formats.antlr.lexicon import Lexicon
 from gramsample.formats.antlr.sequences import EOF, restricted
 from gramsample.formats.antlr.vocabulary import Vocabulary
@@ -27,8 +27,11 @@ def read(source: Source, options: Options) -> Grammar:
     used = {name for production in productions for name in production.body}
     # Tokens that no rule uses stay, since they still compete in the lexer.
     terminals = {name: each for name, each in rules.terminals.items() if name in used or each.pattern}
-    ignorable, ignored = lexicon.ignored(), []
-    for label, pattern in (lexicon.patterns(hidden=True) | ignorable).items():
+    ignorable, hidden, ignored = lexicon.ignored(), lexicon.patterns(hidden=True), []
+    unseen = frozenset(name for name, each in terminals.items() if name in hidden and not each.pattern)
+    for name in sorted(unseen & options.token.keys()):
+        warn(f"{source.name}: the text for {name} gives samples that do not parse: {UNSEEN}")
+    for label, pattern in (hidden | ignorable).items():
         name = f"{label} (ignored)" if label in terminals else label
         terminals[name] = Terminal(name, pattern, label)
         if label in ignorable:
@@ -41,7 +44,7 @@ def read(source: Source, options: Options) -> Grammar:
         start,
         "token",
         ignored=tuple(ignored),
-        frontend=AntlrFrontend(lexer_rules, productions),
+        frontend=AntlrFrontend(lexer_rules, productions, unseen),
         unused=rules.unused(start),
         limits=options.limits,
     )

@@ -84,10 +84,8 @@ class Files:
             return None  # Lark has found it once, and will again.
         if not path.is_file():
             own = "" if entry.relative else "; Lark's own grammars are common, python, unicode and lark"
-            remedy = "; if it is in another folder, name that with --include"
-            raise source.error(
-                entry.offset, f"cannot import it: there is no file {path}{near_files(path) or own + remedy}"
-            )
+            cause = f"cannot import it: there is no file {path}, and no --include names a folder that has it"
+            raise source.error(entry.offset, f"{cause}{near_files(path) or own}")
         return path
 
     def _found(self, folder: Path, relative: Path) -> Path:

@@ -8,7 +8,8 @@ a character whose first byte lets it go on.
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from operator import or_
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
@@ -131,7 +132,10 @@ class Scanner:
 
 
 def reading(matches: Matches, scanner: Scanner, own: str, running: Running, may_end: bool) -> Automaton:
-    """The same as `Scanner.token`. Without `may_end`, some text must follow the token."""
+    """The same as `Scanner.token`. Without `may_end`, some text must follow the token.
+
+    A state's phase is the `first` character of the token, `inside` it, just `after` it, or `later`.
+    """
     masks, characters, lexemes = matches.atoms.masks, matches.atoms.characters, scanner.lexemes
 
     def steps(running: Running, whole: int) -> Iterator[tuple[int, Running]]:
@@ -145,13 +149,13 @@ def reading(matches: Matches, scanner: Scanner, own: str, running: Running, may_
     def moves(state: tuple[str, Running]) -> Iterator[tuple[int, tuple[str, Running]]]:
         phase, running = state
         if phase in ("after", "later"):
-            for part, after in steps(running, characters):
-                if not (
-                    scanner.matching(after)
-                    if lexemes.backtracks
-                    else any(masks[scanner.onward(*each)] & part for each in running)
-                ):
-                    yield part, ("later", after)
+            if lexemes.backtracks:
+                onward = (
+                    (part, after) for part, after in steps(running, characters) if not scanner.matching(after)
+                )
+                yield from ((part, ("later", after)) for part, after in onward)
+            elif free := characters & ~reduce(or_, (masks[scanner.onward(*each)] for each in running), 0):
+                yield free, ("later", ())
             return
         matching = scanner.matching(running) if phase == "inside" else ()
         is_over = not lexemes.lazy.isdisjoint(matching)

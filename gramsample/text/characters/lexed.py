@@ -132,6 +132,12 @@ def _add_gaps(grammar: Grammar, skeleton: Skeleton, tagged: Tagged) -> int:
 
 
 def warn_of_missing(grammar: Grammar, names: Sequence[str]) -> None:
+    library = grammar.library()
+    causes = {name: grammar.frontend.why_unread(grammar.terminals[name], library) for name in names}
+    for name, cause in causes.items():
+        if cause:
+            warn(f"{grammar.name}: left out {grammar.terminals[name].label}: {cause.format(name=name)}")
+    names = [name for name in names if not causes[name]]
     declared = [
         name for name in names if grammar.terminals[name].pattern is None and name not in grammar.tokens
     ]
