@@ -53,30 +53,31 @@ class Route(NamedTuple):
 
 
 class Contender(NamedTuple):
-    """The exact texts of one rule."""
+    """Texts that compete in a lexer without modes."""
 
-    type: str
-    hidden: bool
     pattern: Pattern
-    at_end: bool = False
-    """Whether these are its texts at the end of the input. The kernel cannot tell, so it doubts them."""
+    kind: tuple[str, bool] | None = None
+    """The type that they give, and whether it is hidden. None if they only get in the way of others."""
+    first: int = -1
+    last: int = -1
+    """The ranks of the first and the last rule that give it."""
+    sway: int = SAME | LONGER
+    """Which of its matches can take a text from another. A rule that has no exact pattern has none, and a
+    second contender for the beginnings of its texts, which is `UNSURE`."""
 
 
 def outline_of(
     contenders: Sequence[Contender], letters: Sequence[str], fillers: Sequence[tuple[str, Pattern]]
-) -> Outline | None:
-    """For a lexer without modes, from its contenders in order. None if several rules give one type."""
-    plain = [(index, each) for index, each in enumerate(contenders) if not each.at_end]
-    numbers = {(each.type, each.hidden): index for index, each in plain}
-    if len(numbers) < len(plain):
-        return None
+) -> Outline:
+    numbers = {each.kind: index for index, each in enumerate(contenders)}
 
     def letter(name: str) -> Sources:
         number = numbers.get((name, False))
         return Sources([] if number is None else [contenders[number].pattern], number)
 
     def fatal(own: int, rival: int, ignorable: bool) -> int:
-        return 0 if rival == own else LONGER | (SAME if rival < own or contenders[rival].at_end else 0)
+        is_later = contenders[rival].first > contenders[own].last
+        return 0 if rival == own else contenders[rival].sway & ~(SAME if is_later else 0)
 
     return Outline(
         [letter(name) for name in letters],
@@ -97,7 +98,7 @@ class LexerRules:
     hidden: tuple[Lexeme, ...]
     """The tokens from which ignorable text is made."""
     contenders: tuple[Contender, ...]
-    """Empty unless the rules' patterns tell all: there are no modes, `more` or empty matches."""
+    """Empty if there are modes or empty matches."""
 
 
 class Match(NamedTuple):

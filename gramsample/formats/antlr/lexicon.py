@@ -1,7 +1,7 @@
 """From lexer rules to tokens: the texts of each, the modes that it needs and leaves, and what is ignored."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from functools import cache
 
@@ -18,6 +18,7 @@ from gramsample.formats.antlr.unfolding import Unfolder
 from gramsample.formats.antlr.vocabulary import Vocabulary
 from gramsample.graphs import reachable
 from gramsample.limits import Limits
+from gramsample.text.lexer import LONGER, SAME, UNSURE
 
 _DEPTH = 3  # Modes that one gap may stack: a comment inside a string inside a template.
 _RUNS = 200  # Effects multiply with the modes, and the simplest are found first.
@@ -33,8 +34,10 @@ class Lexicon:
         self._machine = Machine(network(vocabulary), limits, name)
         self._entries: dict[str, list[ModeRule]] = {mode: [] for mode in vocabulary.modes}
         self._found: dict[TokenKind, list[Regex]] = defaultdict(list)
-        self._inexact: set[str] = set()
-        self._contenders: list[Contender] = []
+        self._ranks: dict[TokenKind, list[int]] = defaultdict(list)
+        self._at_end: list[Regex] = []
+        self._inexact: list[int] = []
+        """The rules that have `more`, or whose expressions match fewer texts than they do, or more."""
         modes = self._add_chains(self._add_rules())
         self._regexes = {
             kind: regex
@@ -52,7 +55,7 @@ class Lexicon:
         ]
         modes = {mode: tuple(entries) for mode, entries in self._entries.items()}
         hidden = tuple(Lexeme(kind.type, kind.effect, self._regexes[kind].pattern()) for kind in self._gaps)
-        contenders = tuple(self._contenders) if self._is_plain() else ()
+        contenders = tuple(self._contenders()) if self._is_plain() else ()
         routes = gaps.routes(tokens, cache(self._preempted))
         return LexerRules(self._machine, modes, routes, tuple(gaps.fillers), hidden, contenders)
 
@@ -82,11 +85,21 @@ class Lexicon:
     def _is_plain(self) -> bool:
         actions = (action for actions in self._vocabulary.actions.values() for action in actions)
         return not (
-            self._inexact
-            or len(self._entries) > 1
-            or any(action.moves or action.command == "more" for action in actions)
+            len(self._entries) > 1
+            or any(action.moves for action in actions)
             or self._machine.start(entry.node for entry in self._entries[DEFAULT_MODE]).action
         )
+
+    def _contenders(self) -> Iterator[Contender]:
+        """The kernel cannot tell where the input ends, so texts that need that are taken to win anywhere."""
+        for kind, regex in self._regexes.items():
+            ranks = self._ranks.get(kind, [-1])
+            sway = 0 if all(rank in self._inexact for rank in ranks) else SAME | LONGER
+            yield Contender(regex.pattern(), (kind.type, kind.hidden), ranks[0], ranks[-1], sway)
+        yield from (Contender(regex.pattern()) for regex in self._at_end)
+        for entry in self._inexact:
+            if opening := Unfolder(self._machine, self._composer, RECURSION).opening(entry):
+                yield Contender(opening.pattern(), sway=UNSURE)
 
     def patterns(self, *, hidden: bool) -> dict[str, Pattern]:
         """By type: the texts that the parser sees, or those that it does not."""
@@ -136,10 +149,10 @@ class Lexicon:
                     continue
                 for kind in self._kinds.of(action, Effect.staying(rule.mode)):
                     self._found[kind].append(regex)
-                    self._contenders.append(Contender(kind.type, kind.hidden, regex.pattern()))
-            self._contenders += [Contender(name, False, regex.pattern(), True) for regex in at_end.values()]
-            if name in texts.inexact:
-                self._inexact |= types
+                    self._ranks[kind].append(entry)
+            self._at_end += at_end.values()
+            if continues or name in texts.inexact:
+                self._inexact.append(entry)
         return openers
 
     def _add_chains(self, openers: set[int]) -> set[str]:
@@ -163,8 +176,6 @@ class Lexicon:
             with suppress(LimitError) if depth > 1 else nullcontext():
                 for kind, regex in unfolder.chains(mode, starts, openers, self._kinds).items():
                     self._found[kind].append(regex)
-                    if unfolder.cut:
-                        self._inexact.add(kind.type)
                 return
 
     def _resting_modes(self) -> set[str]:

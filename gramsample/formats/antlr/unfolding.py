@@ -86,6 +86,15 @@ class Unfolder:
         links, edges = self._explore(_Link(starts[mode], (), False, Effect.staying(mode), False), moves)
         return self._texts(edges, [ends(link) for link in links])
 
+    def opening(self, entry: int) -> Regex | None:
+        """The first two characters of a rule's texts, or the first if that can be all."""
+        options = []
+        for (state,), first in self._steps([self._machine.start([entry])]).items():
+            may_end = state.action or self._machine.step(state, END).action
+            second = EMPTY if may_end else one_of(charset.union(*self._machine.sets_of(state)))
+            options.append(self._composer.sequence([one_of(first), second]))
+        return self._composer.choice(options)
+
     def is_preempted(self, entry: int, rivals: State) -> bool:
         """Whether every text of a rule begins with a text, not empty, that one of the rivals matches."""
 
