@@ -16,6 +16,7 @@ from gramsample.graphs import reachable
 State = TypeVar("State", bound=Hashable)
 
 _within = lru_cache(maxsize=1024)(intersection)  # Thousands of keywords share a few dozen sets.
+_joined = lru_cache(maxsize=1024)(union)  # Many automata have the hundreds of ranges of a Unicode class.
 
 
 class Automaton(NamedTuple):
@@ -118,7 +119,7 @@ class Dfa:
         """The minimal one. Bit i of a mask stands for atom i."""
         edges, accepting = minimise(automaton)
         masks = {mask for row in edges for mask, _ in row}
-        sets = {mask: union(*(atoms[atom] for atom in bits(mask))) for mask in masks}
+        sets = {mask: _joined(*(atoms[atom] for atom in bits(mask))) for mask in masks}
         return cls(tuple(tuple((sets[mask], target) for mask, target in row) for row in edges), accepting)
 
     @classmethod

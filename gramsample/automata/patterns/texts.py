@@ -44,7 +44,7 @@ class Texts:
         looks = Reach() if is_fixed else reach(parse(source, limits, name).root)
         return candidates(source, *self._arguments), is_loose(source, *self._arguments), looks
 
-    @property
+    @cached_property
     def dfa(self) -> Dfa:
         return self._analysis[0]
 

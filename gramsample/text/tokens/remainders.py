@@ -31,6 +31,7 @@ class Remainders:
         self.first = ByClass([self._atoms.any_text, *[NOTHING] * (len(self._classes) - 1)])
         self.anything = ByClass([self._atoms.any_text] * len(self._classes))
         self.after, self.gaps, self._fitted = cache(self._after), cache(self._gaps), cache(self._within)
+        self._marked, self._plainest = cache(self._with_marks), cache(self._plainest_text)
         self._rests, self._union = (
             cache(self._after_mark),
             cache(lambda automata: union(automata, self._spend)),
@@ -59,8 +60,8 @@ class Remainders:
 
     def _after_mark(self, reading: Automaton, rest: Automaton) -> Remainder:
         """Only lexers that never look behind have tokens without text."""
-        fitted, mark = self._fitted(reading, rest), self._atoms.mark
-        marked = {state: to for state, row in enumerate(fitted.edges) for mask, to in row if mask == mark}
+        fitted = self._fitted(reading, rest)
+        marked = self._marks(fitted)
         arrivals = [(mask, marked[to]) for row in fitted.edges for mask, to in row if to in marked]
         arrivals += [(self._classes[0], marked[0])] if 0 in marked else []
 
@@ -146,21 +147,36 @@ class Remainders:
 
     def _text_before(self, rest: str, last: int, remainder: Remainder, token: ByClass) -> tuple[str, int]:
         """A token's plainest text that ends in the class `last`, and the class of the character before it."""
-        found, mark, chars = [], self._atoms.mark, self._classes[last] & self._atoms.characters
-        for previous, automaton in enumerate(map(self._fitted, token, remainder)):
-            ends = [
-                any(mask == mark and self._holds(automaton, rest, to) for mask, to in row)
-                for row in automaton.edges
-            ]
-            nfa = Nfa(self._spend)
-            base = nfa.states(len(ends))
-            for state, row in enumerate(automaton.edges, base):
-                nfa.edges[state] = [(mask, base + to) for mask, to in row if mask != mark]
-                nfa.edges[state] += [(mask & chars, 1) for mask, to in row if mask & chars and ends[to]]
-            nfa.jumps[0] += [base, *[1] * (ends[0] and previous == last)] if ends else []
-            if (texts := nfa.minimal()).edges:
-                atoms = [self._atoms.chars(1 << atom) for atom in bits(self._atoms.characters)]
-                found.append((next(simplest(Dfa.of(texts, atoms))), previous))
+        found = []
+        for previous, (automaton, marks) in enumerate(self._marked(token, remainder)):
+            fits = {to: self._holds(automaton, rest, to) for to in set(marks.values())}
+            ends = frozenset(state for state, to in marks.items() if fits[to])
+            if ends and (text := self._plainest(token, remainder, previous, ends, last)) is not None:
+                found.append((text, previous))
         if not found:
             raise NoText
         return min(found, key=lambda each: len(each[0]))
+
+    def _with_marks(self, token: ByClass, remainder: Remainder) -> list[tuple[Automaton, dict[int, int]]]:
+        return [(each, self._marks(each)) for each in map(self._fitted, token, remainder)]
+
+    def _marks(self, reading: Automaton) -> dict[int, int]:
+        """For each state in which the token may end, the state that reads what follows."""
+        rows = enumerate(reading.edges)
+        return {state: to for state, row in rows for mask, to in row if mask == self._atoms.mark}
+
+    def _plainest_text(
+        self, token: ByClass, remainder: Remainder, previous: int, ends: frozenset[int], last: int
+    ) -> str | None:
+        automaton, _ = self._marked(token, remainder)[previous]
+        mark, chars = self._atoms.mark, self._classes[last] & self._atoms.characters
+        nfa = Nfa(self._spend)
+        base = nfa.states(len(automaton.edges))
+        for state, row in enumerate(automaton.edges, base):
+            nfa.edges[state] = [(mask, base + to) for mask, to in row if mask != mark]
+            nfa.edges[state] += [(mask & chars, 1) for mask, to in row if mask & chars and to in ends]
+        nfa.jumps[0] += [base, 1] if 0 in ends and previous == last else [base]
+        if not (texts := nfa.minimal()).edges:
+            return None
+        atoms = [self._atoms.chars(1 << atom) for atom in bits(self._atoms.characters)]
+        return next(simplest(Dfa.of(texts, atoms)))
