@@ -50,6 +50,8 @@ _OPENINGS = (
     ("ebnf", r"[^\W\d][\w-]*+(?:[ \t]++[\w-]++)*+\s*=(?!=)"),
 )
 _LLGUIDANCE = re.compile(r"^[ \t]*+%llguidance\b", re.MULTILINE)
+_NOT_LARK = re.compile(r"""^(?:[^"'/#\n]|"[^"\\\n]*+")*+(?:'|(?<=;)$)""", re.MULTILINE)
+"""A single quote, or a semicolon at the end of a line."""
 _TITLED = ("bnf", "ebnf", "gbnf", "abnf", "nltk")  # The formats whose readers leave out a title.
 
 
@@ -65,6 +67,8 @@ def detect(source: Source) -> str:
         return dialects.gbnf_or_other(source)
     if found == "abnf":
         return dialects.abnf_or_other(source)
+    if found == "lark" and extension in (".bnf", ".ebnf") and _NOT_LARK.search(source.text[:_HEAD]):
+        return _LOOSE_EXTENSIONS[extension]
     if found == "bnf" and extension == ".ebnf":
         return "ebnf"
     if found:
@@ -117,7 +121,7 @@ def _from_content(text: str) -> str | None:
             name for name, opening in _OPENINGS if re.compile(opening, re.MULTILINE).match(text, start)
         )
         found = next(openings, None)
-        position = (text + "\n").index("\n", start)
+        position = start + len(text[start:].partition("\n")[0])
         # A title such as `Grammar: sums` begins as a rule of Lark does.
         is_title = found is None or (found == "lark" and not re.search(r'["/|%]', text[start:position]))
         if not is_title:

@@ -22,6 +22,7 @@ _LONGEST = 1_000_000  # Characters that are looked at: about a second of work.
 _ESCAPE = re.compile(r"""\\(?:[trn\\"\[\]-]|x[0-9a-fA-F]{2}|[uU][0-9a-fA-F]{4}|(?P<unknown>))""")
 _ITEMS = ("name", "string", "number", "prose", "open")
 _ONLY_ABNF = re.compile(r"""\s(?:1?\*[\w("]|%[xdb]\d)""")
+_REMARK = re.compile(r";[ \t]*+\w[^=;\n]*+$", re.MULTILINE)
 _TERMINATOR = r";(?=[ \t]*+(?:$|\(\*|[\w -]++=.*;[ \t]*+$))"
 
 
@@ -42,10 +43,15 @@ def gbnf_or_other(source: Source) -> str:
             else "ebnf"
         )
     choose = "choose with --format gbnf or --format ebnf"
-    for token, in_gbnf, in_ebnf in _marks_of_ebnf(source, tokens):
+    if marks := list(_marks_of_ebnf(source, tokens)):
         if bool(has_root) + bool(escaped) <= is_named:
             return "ebnf"
-        raise source.error(token.offset, f"this is {in_gbnf} in GBNF, but {in_ebnf} in EBNF; {choose}")
+        # A code is almost never meant as a comment, while a class may well look like an option.
+        token, in_gbnf, in_ebnf = next((mark for mark in marks if "#x" in mark[0].text), marks[0])
+        if "#x" in token.text:
+            raise source.error(token.offset, f"this is {in_gbnf} in GBNF, but {in_ebnf} in EBNF; {choose}")
+        warn(f"{place(source, token.offset)}: read as {in_gbnf} of GBNF; in EBNF it is {in_ebnf}; {choose}")
+        return "gbnf"
     if escaped and not has_root:
         reading = "read as GBNF, where a backslash begins an escape; in EBNF it is itself"
         warn(f"{place(source, escaped[0].offset)}: {reading}; {choose}")
@@ -90,15 +96,14 @@ def abnf_or_other(source: Source) -> str:
     """For a text whose first rule is `name =`."""
     tokens = _tokens(source, abnf.HEAD, {"terminator": _TERMINATOR, **abnf.TOKENS})
     kinds = [token.kind for token in tokens]
-    repeats = [(token, after) for token, after in pairwise(tokens) if token.kind == "repeat"]
-    # A repeat of ABNF touches its item. A star that does not is a suffix, or ISO's.
-    is_valid = "stray" not in kinds and all(
-        after.offset == token.offset + len(token.text) and after.kind in _ITEMS for token, after in repeats
-    )
+    repeats = [at for at, kind in enumerate(kinds) if kind == "repeat"]
+    is_valid = "stray" not in kinds and all(_is_prefix(source, tokens[at], tokens[at + 1]) for at in repeats)
     is_marked = any(token.kind == "prose" or token.text.startswith(("%", "=/")) for token in tokens)
     is_ended = "terminator" in kinds and kinds.count("terminator") == kinds.count("defines")
     if source.extension == ".ebnf":
-        is_used = is_marked or (not is_ended and bool(repeats or "bar" in kinds))
+        is_used = is_marked or (
+            not is_ended and bool(repeats or "bar" in kinds or _REMARK.search(source.text))
+        )
         return "abnf" if is_valid and is_used else "ebnf"
     if not is_valid:
         is_faulty = tokens[-2].text in '#"“”' or _ONLY_ABNF.search(source.text)
@@ -110,6 +115,12 @@ def abnf_or_other(source: Source) -> str:
             "choose with --format abnf or --format ebnf"
         )
     return "abnf"
+
+
+def _is_prefix(source: Source, repeat: Token, after: Token) -> bool:
+    """A repeat of ABNF stands before an item. A star that touches only what it follows is a suffix."""
+    touches_next = after.offset == repeat.offset + len(repeat.text)
+    return after.kind in _ITEMS and (touches_next or source.text[repeat.offset - 1] in " \t\n([/=")
 
 
 def _tokens(source: Source, head: str, kinds: dict[str, str]) -> list[Token]:

@@ -5,6 +5,7 @@ that quotes all its terminals. For one that does not, see `unquoted.py`.
 """
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 from gramsample.formats.ebnf import Builder
@@ -13,7 +14,7 @@ from gramsample.formats.notations import operators
 from gramsample.formats.notations.operators import C_COMMENT, PASCAL_COMMENT, OperatorParser, class_pattern
 from gramsample.formats.notations.parser import COUNT, OPERANDS, Token, tokens_of
 from gramsample.formats.notations.unquoted import unquoted_tokens
-from gramsample.formats.pasted import without_comments, without_prose
+from gramsample.formats.pasted import blank, without_comments, without_prose
 from gramsample.formats.source import Options, Source
 from gramsample.limits import Limits
 from gramsample.text.model import Grammar
@@ -32,12 +33,14 @@ _STRING = (
     rf"{operators.QUOTE}|"
     r""""[\\\n]"(?![^\s|])|'[\\\n]'(?![^\s|])|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
 )
+_RULE_NUMBER = re.compile(rf"^[ \t]*+[(\[]?[0-9]++[a-z]?[.)\]](?=[ \t]*+{NAME}\s*+::=)", re.MULTILINE)
 _EXAMPLE = '<name> ::= "text" | <other> <name>'
 
 
 def read(source: Source, options: Options, *, extended: bool = False) -> Grammar:
     """With `extended`, the user has said that it is EBNF, so brackets are operators."""
     refuse_constraints(source)
+    source = replace(source, text=_RULE_NUMBER.sub(lambda number: blank(number[0]), source.text))
     name, sign = _heads(without_comments(source.text, _COMMENT))
     source = without_prose(source, rf"(?P<name>{name})\s*{sign}", _COMMENT)
     kinds = {"string": _STRING, "empty": operators.EMPTY_SIGN, "name": name, "bar": r"\|", "defines": sign}

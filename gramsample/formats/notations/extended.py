@@ -110,6 +110,7 @@ def _w3c_tokens(source: Source, limits: Limits, sign: str) -> list[Token]:
         ignored=rf"{_PASS}\b(?:\s*+{sign})?",
         skip=rf"{_COMMENT}|{_TERMINALS}|{NOTE}|^[ \t]*+{NUMBER}(?=\s*+{_W3C_NAME}\s*+{sign})",
         **_shared(_W3C_NAME),
+        special=r"\[https?://[^\]\s]++\]",
         defines=sign,
         bar=r"\|",
         set=class_pattern(source.text, defined, usual=not has_braces),

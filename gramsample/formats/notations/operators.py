@@ -124,7 +124,7 @@ class OperatorParser(Parser):
             case "special":
                 name = _tidy(token.text)
                 self.builder.refusals[name] = (
-                    f"{name} is a special sequence, whose meaning the grammar leaves open"
+                    f"{name} is {'a special sequence' if name[0] == '?' else 'a link'}, which cannot be sampled"
                 )
                 return Reference(name, token.offset)
             case "text" if token.text in ("...", "…"):

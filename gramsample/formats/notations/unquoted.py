@@ -28,6 +28,10 @@ _WITH_OPERATORS = {
     "close": r"[)\]}]",
     "text": rf"""[^\s<|"'\w()\[\]{{}}]+|\w+|<=?|{_LONE_QUOTE}""",
 }
+_BARE_RANGE = re.compile(
+    r"[=|][ \t]*+([0-9](?:-|\.\.)[0-9]|[a-z](?:-|\.\.)[a-z]|[A-Z](?:-|\.\.)[A-Z])[ \t]*+(?=\||$)",
+    re.MULTILINE,
+)
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _SYMBOL = re.compile(r"""<\w[^<>]*>|"[^"]*"|\|""")
 _LEAST_WORDS = {"//": 1, "#": 2, "--": 2, ";": 3}
@@ -50,25 +54,27 @@ def unquoted_tokens(source: Source, limits: Limits, kinds: Mapping[str, str], ex
         tokens = _with_operators(source, tokens, pairs)
     else:
         as_text = _with_signs_as_text(source, tokens_of(source, limits, **kinds, text=_TEXT))
-        _warn_of_operators(source, _like_operators(tokens, pairs) or _bare_signs(as_text))
+        _warn_of_operators(source, _like_operators(tokens, pairs) or _bare_beside_strings(as_text))
         tokens = as_text
     _warn_of_spaces(source, tokens)
+    _warn_of_shorthand(source, tokens)
     return tokens
 
 
 def _without_remarks(source: Source, kinds: Mapping[str, str]) -> Source:
     """Leaves out the comments that follow a rule's text, whose marks might also be terminals."""
     others = "|".join(kinds[kind] for kind in ("skip", "string", "name"))
-    marks = rf"(?<=\s)(?:(?P<block>{C_COMMENT}|{PASCAL_COMMENT})|(?P<mark>//|#|--|;))"
+    marks = rf"(?<=\s)(?:(?P<block>{C_COMMENT}|{PASCAL_COMMENT})|(?P<mark>//|#|--|;)(?=(?P<line>.*)))"
     text, scanner = source.text, re.compile(f"{others}|{marks}", re.MULTILINE)
     spans, dropped, kept, position = [], [], [], 0
     while match := scanner.search(text, position):
         position = match.end()
         if not match["block"] and not match["mark"]:
             continue
-        end = position if match["block"] else (text + "\n").index("\n", position)
+        end = position if match["block"] else match.end("line")
         rest = text[match.start() : end]
         words, symbols = len(_WORD.findall(_SYMBOL.sub(" ", rest))), _SYMBOL.findall(rest)
+        words += bool(match["block"] and not symbols and re.search(r"\w", rest))
         if words <= 2 * len(symbols) or (match["mark"] and "|" in symbols and words < 2 * len(symbols) + 2):
             continue
         if match["mark"]:
@@ -161,22 +167,23 @@ def _with_operators(source: Source, tokens: list[Token], pairs: list[_Pair]) -> 
         is_loose = token.kind in ("open", "close") and index not in paired
         if is_loose or (token.kind == "suffix" and tokens[index - 1].kind not in OPERANDS):
             tokens[index] = token._replace(kind="text")
-    for token in _bare_signs(tokens)[:1]:
+    # It may be an operator of another dialect.
+    for token in [token for token in _bare_beside_strings(tokens) if not token.text.isalnum()][:1]:
         warn(f"{place(source, token.offset)}: {token.text!r} is read as text; to say so, put it in quotes")
     return tokens
 
 
-def _bare_signs(tokens: list[Token]) -> list[Token]:
-    """Punctuation without quotes in a grammar that has some. It may be an operator of another dialect."""
-    signs = [token for token in tokens if token.kind == "text" and not token.text.isalnum()]
-    return signs if any(token.kind == "string" for token in tokens) else []
+def _bare_beside_strings(tokens: list[Token]) -> list[Token]:
+    has_strings = any(token.kind == "string" for token in tokens)
+    return [token for token in tokens if token.kind == "text" and has_strings]
 
 
 def _like_operators(tokens: list[Token], pairs: list[_Pair]) -> list[Token]:
     return [tokens[pair.opening] for pair in pairs if pair.has_bar or tokens[pair.opening].text != "("] + [
         token
         for before, token in pairwise(tokens)
-        if token.kind in ("set", "range") or (token.kind == "suffix" and before.kind in ("name", "close"))
+        if token.kind in ("set", "range")
+        or (token.kind == "suffix" and (before.kind in ("name", "close") or token.text[0] == "{"))
     ]
 
 
@@ -186,6 +193,18 @@ def _warn_of_operators(source: Source, doubtful: list[Token]) -> None:
             f"{place(source, token.offset)}: {token.text!r} and all else without quotes is read as text; "
             "for brackets, *, + and ? to be operators, use --format ebnf"
         )
+
+
+def _warn_of_shorthand(source: Source, tokens: list[Token]) -> None:
+    bare = {token.offset for token in tokens if token.kind == "text"}
+    for span in [each for each in _BARE_RANGE.finditer(source.text) if each.start(1) in bare][:1]:
+        warn(
+            f"{place(source, span.start(1))}: {span[1]!r} is read as text; "
+            f"for a range, write [{span[1][0]}-{span[1][-1]}] and use --format ebnf"
+        )
+    ends = [tokens[at - 2] for at, token in enumerate(tokens) if token.kind == "defines" and at > 1]
+    if ends and all(token.kind == "text" and token.text.endswith(";") for token in (*ends, tokens[-2])):
+        warn(f"{place(source, ends[0].offset)}: the ; after each rule is read as text; if it is not, drop it")
 
 
 def _warn_of_spaces(source: Source, tokens: list[Token]) -> None:
