@@ -122,6 +122,7 @@ def test_a_difference_has_the_texts_that_sets_give_it():
         ("ebnf", "s ::= 'x' | s - 'x'", "1:15", "must be regular"),
         ("ebnf", "s = ? any  letter ? ;", "1:5", r"special sequence.*--token '\? any letter \?=TEXT'"),
         ("ebnf", "s ::= [http://example.org/#NT-Char]", "1:7", "is a link.*--token"),
+        ("ebnf", "s ::= NUMBER", "1:7", "'NUMBER' is not defined"),
         ("ebnf", "s ::= #x110000", "1:7", "past the last character"),
         ("ebnf", "s ::= [z-a]", "1:7", "backwards"),
         ("ebnf", "s ::= 'a' /[0-9]/", "1:11", "unexpected '/'"),

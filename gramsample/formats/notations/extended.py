@@ -156,18 +156,17 @@ def _shared(name: str) -> dict[str, str]:
 
 
 def _has_bare_terminals(source: Source, tokens: list[Token]) -> bool:
-    """As in `digit ::= 0 | 1`. Beside strings, a bare sign is more likely an operator of some other tool."""
+    """As in `digit ::= 0 | 1`. Outside a .bnf file, a bare word is more likely a missing rule."""
     if re.search(rf"{operators.CODE}|\[\^?(?:\w-\w)++", source.text):
         return False
-    if not re.search("[\"'“”‘’]", without_comments(source.text, _COMMENT)):
-        return all(token.kind != "set" for token in tokens)
-    is_misplaced = any(
+    stray = tokens[-2].text if tokens[-2].kind == "stray" else ""
+    is_invalid = stray or any(
         after.kind == "suffix" and token.kind not in OPERANDS for token, after in pairwise(tokens)
     )
-    has_stray = tokens[-2].kind == "stray"
-    return (has_stray and tokens[-2].text.isdigit()) or (
-        source.extension == ".bnf" and (has_stray or is_misplaced)
-    )
+    has_quotes = re.search("[\"'“”‘’]", without_comments(source.text, _COMMENT))
+    if source.extension == ".bnf":
+        return bool(is_invalid or not has_quotes)
+    return stray.isdigit() or bool(is_invalid and not has_quotes)
 
 
 def _with_whole_names(source: Source, tokens: list[Token]) -> list[Token]:

@@ -123,9 +123,8 @@ class OperatorParser(Parser):
                 return one_of(self._class(token), token.text)
             case "special":
                 name = _tidy(token.text)
-                self.builder.refusals[name] = (
-                    f"{name} is {'a special sequence' if name[0] == '?' else 'a link'}, which cannot be sampled"
-                )
+                kind = "a special sequence" if name[0] == "?" else "a link to another document"
+                self.builder.refusals[name] = f"{name} is {kind}, which cannot be sampled"
                 return Reference(name, token.offset)
             case "text" if token.text in ("...", "…"):
                 raise self.unexpected(
