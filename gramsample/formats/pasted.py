@@ -19,10 +19,11 @@ _FENCE = re.compile(
 )
 _MARKDOWN = (".md", ".markdown", ".mdx")
 # The foot and the head of a page in an RFC or an Internet-Draft, and the marks around its code.
+_SPACE = r"[^\S\n]"
 _PAGE_BREAK = re.compile(
-    r"""^[^\n=;"']*\[Page[ \t]\d+\][ \t]*+$"""
-    r"|^[\f \t]*+(?:RFC[ \t]\d+|(?i:Internet[- ]Draft))(?:[ \t]{2}|\t).*\d{4}[ \t]*+$"
-    r"|^[ \t]*+<CODE[ \t](?:BEGINS|ENDS)>.*",
+    rf"""^[^\n=;"]*\[Page{_SPACE}\d+\]{_SPACE}*+$"""
+    rf"|^{_SPACE}*+(?:RFC{_SPACE}\d+|(?i:Internet[- ]Draft))(?:{_SPACE}{{2}}|\t).*\d{{4}}{_SPACE}*+$"
+    rf"|^{_SPACE}*+<CODE{_SPACE}(?:BEGINS|ENDS)>.*",
     re.MULTILINE,
 )
 _CAPTION = re.compile(r"(?:Fig(?:ure|\.)|Table|Listing|Grammar|Example)\s+[A-Z]?[\d.-]*\d[.:]?(?:\s[^|=]*)?")

@@ -1,7 +1,5 @@
 """Other people's files from the corpus's `wild` folder, each with a judge that shares no code with ours."""
 
-import csv
-import io
 import json
 import re
 
@@ -16,6 +14,8 @@ pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::gramsample.Grams
 NUMBER = "(?:0|[1-9][0-9]*)"
 PARTIAL = rf"(?:[xX*]|{NUMBER})(?:\.(?:[xX*]|{NUMBER})){{0,2}}(?:-[-\w.]+)?(?:\+[-\w.]+)?"
 SIMPLE = rf"(?:[<>]=?|[=~^])?{PARTIAL}"
+FIELD = r'(?:\w+|"(?:\w+|[,\r\n])")'
+RECORD = f"{FIELD}(?:,{FIELD})*"
 RANGE = rf"(?:{PARTIAL} - {PARTIAL}|{SIMPLE}(?: {SIMPLE})*|)"
 
 
@@ -31,6 +31,7 @@ def samples(name, count=30, **options):
         ("gramtest_datalog.bnf", r"\w[\w(),=!:-]*[.~?]"),
         ("shnewto_bnf.bnf", r"(?: *<[A-Za-z][\w-]*> *::= *[<'\"].*\n)+"),
         ("nltk_toy.cfg", "{0}(?:chased|sat){0}".format("(?:a|the)(?:dog|cat)(?:[oi]n(?:a|the)(?:dog|cat))*")),
+        ("gramtest_csv.bnf", rf"(?:{RECORD})?{RECORD}(?:\r\n{RECORD})*(?:\r\n)?"),
         ("w3c_calc.ebnf", r"\(*\d+\)*(?:[-+*/^]\(*\d+\)*)*"),
     ],
 )
@@ -38,12 +39,9 @@ def test_samples_have_the_shape_that_the_file_describes(name, pattern):
     assert [text for text in samples(name) if not re.fullmatch(pattern, text)] == []
 
 
-def test_python_reads_the_samples_of_json_and_csv():
+def test_python_reads_the_samples_of_json():
     for text in samples("gramtest_json.bnf"):
-        json.loads(re.sub(r"(?<!\d)0+(?=\d)", "", text))  # This grammar allows leading zeros.
-    for text in samples("gramtest_csv.bnf"):
-        fields = [field for row in csv.reader(io.StringIO(text, newline=""), strict=True) for field in row]
-        assert fields and all(re.fullmatch(r'[\w",\r\n]+', field) for field in fields)
+        assert json.loads(re.sub(r"(?<!\d)0+(?=\d)", "", text)) is not None  # The file allows leading zeros.
 
 
 def test_the_samples_of_utf8_in_abnf_decode():
