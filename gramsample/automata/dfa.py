@@ -1,17 +1,15 @@
 """Minimal deterministic automata: an `Automaton` reads bit masks of letters, and a `Dfa` characters.
 
-The method is Hopcroft's partition refinement, splitting on all letters at once. The result is
-canonical: automata of one language come out equal.
+The minimal one is canonical: automata of one language come out equal.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar
 
 from gramsample.automata.charset import CharSet, contains, intersection, union
-from gramsample.graphs import reachable
+from gramsample.automata.minimal import minimised
 
 State = TypeVar("State", bound=Hashable)
 
@@ -62,48 +60,7 @@ def explore(
 
 def minimise(automaton: Automaton) -> Automaton:
     """The smallest automaton of the same words in which every state can reach an accepting one."""
-    edges, accepting = automaton
-    sources: list[list[tuple[int, int]]] = [[] for _ in edges]
-    for state, row in enumerate(edges):
-        for mask, target in row:
-            sources[target].append((mask, state))
-    final = {state for state, accepts in enumerate(accepting) if accepts}
-    live = set(reachable(lambda state: [source for _, source in sources[state]], final))
-    if 0 not in live:
-        return Automaton((), ())
-    block_of = _equivalence([final, live - final], sources)
-    example = {block: state for state, block in block_of.items()}
-
-    def moves(block: int) -> list[tuple[int, int]]:
-        row = [(mask, block_of[target]) for mask, target in edges[example[block]] if target in live]
-        return sorted(row, key=lambda edge: edge[0] & -edge[0])
-
-    return explore(block_of[0], moves, lambda block: accepting[example[block]])
-
-
-def _equivalence(blocks: list[set[int]], sources: list[list[tuple[int, int]]]) -> dict[int, int]:
-    block_of = {state: index for index, block in enumerate(blocks) for state in block}
-    pending = set(range(len(blocks)))
-    while pending:
-        into: defaultdict[int, int] = defaultdict(int)
-        for state in blocks[pending.pop()]:
-            for mask, source in sources[state]:
-                into[source] |= mask
-        touched: defaultdict[int, defaultdict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
-        for source, mask in into.items():
-            touched[block_of[source]][mask].add(source)
-        for index, groups in touched.items():
-            pieces = [index]
-            for group in groups.values():
-                if len(group) < len(blocks[index]):
-                    blocks[index] -= group
-                    block_of.update(dict.fromkeys(group, len(blocks)))
-                    pieces.append(len(blocks))
-                    blocks.append(group)
-            if index not in pending:
-                pieces.remove(max(pieces, key=lambda piece: len(blocks[piece])))
-            pending.update(pieces)
-    return block_of
+    return Automaton(*minimised(automaton))
 
 
 @dataclass(frozen=True)

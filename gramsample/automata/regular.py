@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from gramsample.automata.dfa import Automaton, bits, explore, minimise
+from gramsample.automata.minimal import filtered
 from gramsample.limits import Spend
 
 _STEPS_PER_EDGE = 6  # The fixed cost of a subset, where each of its members costs 1.
@@ -112,30 +113,11 @@ def union(automata: Sequence[Automaton], spend: Spend) -> Automaton:
 
 
 def intersection(first: Automaton, second: Automaton, spend: Spend) -> Automaton:
-    return _filtered(first, second, spend, keep=True)
+    return Automaton(*filtered(first, second, True, spend)) if first.edges else first
 
 
 def difference(first: Automaton, second: Automaton, spend: Spend) -> Automaton:
-    return _filtered(first, second, spend, keep=False)
-
-
-def _filtered(first: Automaton, second: Automaton, spend: Spend, *, keep: bool) -> Automaton:
-    """The product construction. State -1 is where `second` has no edge."""
-
-    def moves(pair: tuple[int, int]) -> Iterator[tuple[int, tuple[int, int]]]:
-        for mask, target in first.edges[pair[0]]:
-            spend(1)
-            for other, partner in second.edges[pair[1]] if pair[1] >= 0 else ():
-                if mask & other:
-                    yield mask & other, (target, partner)
-                    mask &= ~other
-            if mask and not keep:
-                yield mask, (target, -1)
-
-    def accepts(pair: tuple[int, int]) -> bool:
-        return first.accepting[pair[0]] and (pair[1] >= 0 and second.accepting[pair[1]]) == keep
-
-    return minimise(explore((0, 0 if second.edges else -1), moves, accepts)) if first.edges else first
+    return Automaton(*filtered(first, second, False, spend)) if first.edges else first
 
 
 def initials(automaton: Automaton) -> int:
