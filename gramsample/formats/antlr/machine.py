@@ -90,7 +90,14 @@ class Machine:
         self._name = name
         self._states: dict[tuple[Thread, ...], State] = {}
         self._closures: dict[tuple[Thread, ...], State] = {}
-        self.sets = sets = {node.chars for node in nodes if isinstance(node, Consume)}
+        self.sets: dict[CharSet, int] = {}
+        sets = self.sets
+        self._set_numbers = [
+            sets.setdefault(node.chars, len(sets)) if type(node) is Consume else -1 for node in nodes
+        ]
+        self._thens = [node.then if type(node) is Consume else -1 for node in nodes]
+        self._holding: dict[int, list[bool]] = {}
+        """For some cuts, which sets hold the code points there. The last entry is for nodes without a set."""
         self._cuts = sorted({0, *(cut for chars in sets for low, high in chars for cut in (low, high + 1))})
         """No rule tells apart the code points between two of these."""
 
@@ -113,12 +120,14 @@ class Machine:
         return state.following[key]
 
     def _advanced(self, state: State, code: int) -> State:
-        nodes = self.nodes
+        numbers, thens = self._set_numbers, self._thens
+        if (holding := self._holding.get(key := bisect_right(self._cuts, code))) is None:
+            holding = self._holding[key] = [*(contains(chars, code) for chars in self.sets), False]
         moved = tuple(
             [
-                (rule, node.then, returns, lazy)
-                for rule, index, returns, lazy in state.threads
-                if type(node := nodes[index]) is Consume and contains(node.chars, code)
+                (rule, thens[at], returns, lazy)
+                for rule, at, returns, lazy in state.threads
+                if holding[numbers[at]]
             ]
         )
         if moved not in self._closures:

@@ -32,7 +32,7 @@ def spacings(grammar: Grammar, letters: Sequence[str], library: Library) -> list
         name: library.matched(terminal.pattern or Pattern.of_texts(grammar.tokens.get(name, [""])))
         for name, terminal in grammar.terminals.items()
     }
-    varied = [each.automaton for each in texts.values() if each and each.only is None]
+    varied = [each.automaton for each in texts.values() if each and not (each.only or each.keyword)]
     parentheses = {name for name, each in texts.items() if each.only == "("}
     uncalled = {
         symbol
@@ -45,7 +45,8 @@ def spacings(grammar: Grammar, letters: Sequence[str], library: Library) -> list
 
     def spacing(name: str, own: Texts) -> Spacing:
         text = own.only
-        named = bool(own) and in_word(own.plain[-1][-1:]) and (name not in uncalled or own.is_varied)
+        is_callable = bool(own) and (name not in uncalled or (not own.keyword and own.is_varied))
+        named = is_callable and in_word(own.plain[-1][-1:])
         left = (
             _OPENS
             | (_CLOSES if text in _CLOSERS or name in closing else 0)
