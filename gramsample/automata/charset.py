@@ -104,6 +104,13 @@ def partition(sets: Sequence[CharSet], within: CharSet = EVERYTHING) -> tuple[li
     return [tuple(ranges) for ranges in atoms.values()], masks
 
 
+def only_text(sets: Sequence[CharSet]) -> str | None:
+    """The text with a character of each set in turn, if each has only one."""
+    if any(len(chars) > 1 or chars[0][0] < chars[0][1] for chars in sets):
+        return None
+    return "".join([chr(chars[0][0]) for chars in sets])
+
+
 @lru_cache(maxsize=1024)
 def only_letter(chars: CharSet) -> str:
     """One character that stands for all members, if they differ only in case; else the empty text."""

@@ -10,7 +10,7 @@ r"""Terminals as minimal deterministic automata.
 `name` is what messages call the terminal.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -78,8 +78,10 @@ def _candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) 
         return Dfa((((alphabet, 0),),), (True,)), True
 
 
-def fixed_sets(pattern: Pattern, limits: Limits, name: str) -> list[CharSet] | None:
+def fixed_sets(pattern: Pattern, limits: Limits, name: str) -> Sequence[CharSet] | None:
     """The set for each character, if the pattern is only a row of sets, as a case-blind keyword is."""
+    if pattern.sets is not None:
+        return pattern.sets
     if pattern.literal is not None:
         return [((code, code),) for code in map(ord, pattern.literal)]
     root = parse(pattern, limits, name).root

@@ -10,6 +10,7 @@ from itertools import product
 from operator import itemgetter
 from typing import NamedTuple
 
+from gramsample.automata import charset
 from gramsample.automata.charset import UNICODE, CharSet, contains
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.automaton import MARK
@@ -85,9 +86,7 @@ def _distances(dfa: Dfa) -> list[int]:
 
 def only_text(dfa: Dfa) -> str | None:
     sets = dfa.only_path
-    if sets is None or any(len(chars) > 1 or chars[0][0] < chars[0][1] or chars == MARK for chars in sets):
-        return None
-    return "".join([chr(chars[0][0]) for chars in sets])
+    return None if sets is None or MARK in sets else charset.only_text(sets)
 
 
 def packed(dfa: Dfa, upper: bool = False) -> PackedDfa:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from gramsample.automata import charset
@@ -21,6 +21,8 @@ class Pattern:
     """The module whose syntax and Unicode tables apply."""
     extent: Literal["first", "any"] = "any"
     """`first`: only texts that `match` consumes whole, as in Lark. `any`: all that `fullmatch` accepts."""
+    sets: tuple[CharSet, ...] | None = field(default=None, compare=False, repr=False)
+    """The set for each character, when the reader knows that the pattern is no more than that."""
 
     @classmethod
     def of_text(cls, text: str) -> "Pattern":

@@ -10,6 +10,8 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from gramsample.automata.charset import CharSet, contains
@@ -87,9 +89,9 @@ class Machine:
     def __init__(self, nodes: Sequence[Node], limits: Limits, name: str) -> None:
         self.nodes = nodes
         self._limits = limits
-        self._name = name
+        self._name, self._what = name, f"{name}: writing out the lexer's fragments"
         self._states: dict[tuple[Thread, ...], State] = {}
-        self._closures: dict[tuple[Thread, ...], State] = {}
+        self._closures: dict[tuple[tuple[Thread, ...], bool], tuple[list[Thread], Action | None]] = {}
         self.sets: dict[CharSet, int] = {}
         sets = self.sets
         self._set_numbers = [
@@ -123,16 +125,12 @@ class Machine:
         numbers, thens = self._set_numbers, self._thens
         if (holding := self._holding.get(key := bisect_right(self._cuts, code))) is None:
             holding = self._holding[key] = [*(contains(chars, code) for chars in self.sets), False]
-        moved = tuple(
-            [
-                (rule, thens[at], returns, lazy)
-                for rule, at, returns, lazy in state.threads
-                if holding[numbers[at]]
-            ]
-        )
-        if moved not in self._closures:
-            self._closures[moved] = self._close(moved, at_end=False)
-        return self._closures[moved]
+        moved = [
+            (rule, thens[at], returns, lazy)
+            for rule, at, returns, lazy in state.threads
+            if holding[numbers[at]]
+        ]
+        return self._close(moved, at_end=False)
 
     def _ended(self, state: State) -> State:
         return self._close(
@@ -160,19 +158,36 @@ class Machine:
         return all(isinstance(self.nodes[index], Finish) for _, index, _, _ in state.threads)
 
     def _close(self, threads: Sequence[Thread], at_end: bool) -> State:
+        """Each rule on its own, since that of names does the same beside every keyword."""
+        kept: list[Thread] = []
+        first = None
+        for _, group in groupby(threads, itemgetter(0)):
+            own = tuple(group)
+            if len(own) == 1 and self._set_numbers[own[0][1]] >= 0:
+                kept += own
+                continue
+            if (own, at_end) not in self._closures:
+                self._closures[own, at_end] = self._closure(own, at_end)
+            reached, action = self._closures[own, at_end]
+            kept += reached
+            first = first or action
+        self._limits.check("rules", len(kept), self._what)
+        state = State(tuple(kept), first)
+        return self._states.setdefault(state.threads, state)
+
+    def _closure(self, threads: Sequence[Thread], at_end: bool) -> tuple[list[Thread], Action | None]:
         """Follows every move that takes no character, depth first, which keeps the order of preference."""
         kept: list[Thread] = []
         seen: set[Thread] = set()
-        finished: dict[int, Action] = {}
-        pending, most = list(threads[::-1]), self._limits.rules
+        action = None
+        pending = list(threads[::-1])
         while pending:
             thread = pending.pop()
             rule, index, returns, lazy = thread
-            if thread in seen or (lazy and rule in finished):
+            if thread in seen or (lazy and action):
                 continue
             seen.add(thread)
-            if len(seen) > most:
-                self._limits.check("rules", len(seen), f"{self._name}: writing out the lexer's fragments")
+            self._limits.check("rules", len(seen), self._what)
             node = self.nodes[index]
             if type(node) is Consume:
                 kept.append(thread)
@@ -188,6 +203,5 @@ class Machine:
             else:
                 kept.append(thread)
                 if type(node) is Finish:
-                    finished.setdefault(rule, node.action)
-        state = State(tuple(kept), next(iter(finished.values()), None))
-        return self._states.setdefault(state.threads, state)
+                    action = action or node.action
+        return kept, action

@@ -4,6 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from gramsample.automata import charset
@@ -20,26 +21,28 @@ class Regex(NamedTuple):
     size: int
     """About how many states it takes."""
     depth: int
-    literal: str | None = None
+    sets: tuple[CharSet, ...] | None = None
+    """Those of its characters, if it has no choice and no repeat."""
 
     def pattern(self) -> Pattern:
-        return Pattern(self.text, literal=self.literal)
+        literal = None if self.sets is None else charset.only_text(self.sets)
+        return Pattern(self.text, literal, sets=self.sets)
 
     def bound(self, binding: int) -> "Regex":
         if self.binding >= binding:
             return self
-        return Regex(f"(?:{self.text})", _ATOM, self.size, self.depth + 1, self.literal)
+        return Regex(f"(?:{self.text})", _ATOM, self.size, self.depth + 1, self.sets)
 
 
-EMPTY = Regex("", _SEQUENCE, 0, 0, "")
+EMPTY = Regex("", _SEQUENCE, 0, 0, ())
 Edge = tuple[int, Regex | None, int]
 
 
 @lru_cache(maxsize=1024)
 def one_of(chars: CharSet) -> Regex | None:
     if charset.size(chars) == 1:
-        return Regex(charset.escape(chars[0][0]), _ATOM, 1, 0, chr(chars[0][0]))
-    return Regex(charset.to_regex(chars), _ATOM, 1 + len(chars) // 16, 0) if chars else None
+        return Regex(charset.escape(chars[0][0]), _ATOM, 1, 0, (chars,))
+    return Regex(charset.to_regex(chars), _ATOM, 1 + len(chars) // 16, 0, (chars,)) if chars else None
 
 
 class Composer:
@@ -54,12 +57,12 @@ class Composer:
     def _joined(self, parts: Sequence[Regex], separator: str, binding: int) -> Regex:
         if len(parts) == 1:
             return parts[0]
-        texts, _, sizes, depths, literals = zip(*[part.bound(binding) for part in parts], strict=True)
+        texts, _, sizes, depths, rows = zip(*[part.bound(binding) for part in parts], strict=True)
         size, depth = sum(sizes), max(depths)
         self._limits.check("states", size, self._what)
         self._limits.check("nesting", depth + 2, self._what)
-        literal = None if separator or None in literals else "".join(literals)
-        return Regex(separator.join(texts), binding, size, depth, literal)
+        sets = None if separator or None in rows else tuple(chain(*rows))
+        return Regex(separator.join(texts), binding, size, depth, sets)
 
     def sequence(self, parts: Sequence[Regex | None]) -> Regex | None:
         if None in parts:

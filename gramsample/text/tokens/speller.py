@@ -155,7 +155,9 @@ class TokenSpeller(Speller):
     def has_text(self, letter: int) -> bool:
         """False if the lexer reads no text as this letter, or not a text of its pool."""
         fixed, homes = self._fixed(letter), self._lexer.homes
-        if fixed is None and any(self.slot_texts.witness(slot, letter) for slot in islice(homes(letter), 1)):
+        # The second is usually the first's fallback, whose witness is needed later in any case.
+        likeliest = [*islice(homes(letter), 2)][::-1] if fixed is None else []
+        if any(self.slot_texts.witness(slot, letter) for slot in likeliest):
             return True
         if any(Candidates(slot, self._library, fixed).texts for slot in homes(letter)):
             return True
