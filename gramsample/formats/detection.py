@@ -3,7 +3,6 @@
 import re
 
 from gramsample.errors import GramsampleError, SourceError
-from gramsample.formats import dialects
 from gramsample.formats.foreign import refusal, refuse_by_extension
 from gramsample.formats.pasted import unfenced, without_page_breaks
 from gramsample.formats.source import Options, Source
@@ -50,6 +49,7 @@ _OPENINGS = (
     ("ebnf", r"[^\W\d][\w-]*+(?:[ \t]++[\w-]++)*+\s*=(?!=)"),
 )
 _LLGUIDANCE = re.compile(r"^[ \t]*+%llguidance\b", re.MULTILINE)
+_LIKE_LLGUIDANCE = re.compile(r"\{[\d, ]+\}|^[\w-]+-[\w-]+:|\]:|%(?:json|regex)|[\s:(][<@&~]", re.MULTILINE)
 _NOT_LARK = re.compile(r"""^(?:[^"'/#\n]|"[^"\\\n]*+")*+(?:'|(?<=;)$)""", re.MULTILINE)
 """A single quote, or a semicolon at the end of a line."""
 _TITLED = ("bnf", "ebnf", "gbnf", "abnf", "nltk")  # The formats whose readers leave out a title.
@@ -63,10 +63,10 @@ def detect(source: Source) -> str:
     if extension in _EXTENSIONS:
         return _EXTENSIONS[extension]
     found = _from_content(source.text[:_HEAD]) or _LOOSE_EXTENSIONS.get(extension)
-    if found == "gbnf":
-        return dialects.gbnf_or_other(source)
-    if found == "abnf":
-        return dialects.abnf_or_other(source)
+    if found in ("gbnf", "abnf"):
+        from gramsample.formats.dialects import abnf_or_other, gbnf_or_other
+
+        return gbnf_or_other(source) if found == "gbnf" else abnf_or_other(source)
     if found == "lark" and extension in (".bnf", ".ebnf") and _NOT_LARK.search(source.text[:_HEAD]):
         return _LOOSE_EXTENSIONS[extension]
     if found == "bnf" and extension == ".ebnf":
@@ -80,7 +80,11 @@ def detect(source: Source) -> str:
 
 def explained(error: SourceError, source: Source, format: str | None) -> SourceError:
     """The error of a format's reader, or of `detect`, with the format that the text seems to be in."""
-    if format == "lark" and _suits_llguidance(source):
+    if (
+        format == "lark"
+        and ("empty" in str(error) or _LIKE_LLGUIDANCE.search(source.text))
+        and _suits_llguidance(source)
+    ):
         cause, newline, excerpt = str(error).partition("\n")
         return SourceError(
             f"{cause}; if it is llguidance's dialect, use --format llguidance{newline}{excerpt}"
@@ -121,6 +125,8 @@ def _from_content(text: str) -> str | None:
             name for name, opening in _OPENINGS if re.compile(opening, re.MULTILINE).match(text, start)
         )
         found = next(openings, None)
+        if start == len(text):
+            break
         position = start + len(text[start:].partition("\n")[0])
         # A title such as `Grammar: sums` begins as a rule of Lark does.
         is_title = found is None or (found == "lark" and not re.search(r'["/|%]', text[start:position]))

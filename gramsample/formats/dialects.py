@@ -13,7 +13,7 @@ from gramsample.errors import warn
 from gramsample.formats.notations import abnf, gbnf
 from gramsample.formats.notations.extended import NOTE, NUMBER
 from gramsample.formats.notations.operators import CODE, class_pattern
-from gramsample.formats.notations.parser import Token, heads, tokens_of
+from gramsample.formats.notations.parser import Token, heads, last_tokens, tokens_of
 from gramsample.formats.pasted import without_prose
 from gramsample.formats.source import Source, place
 from gramsample.limits import Limits
@@ -35,16 +35,12 @@ def gbnf_or_other(source: Source) -> str:
     escaped = [token for token in tokens if token.kind in ("string", "set") and "\\" in token.text]
     is_named = source.extension in (".bnf", ".ebnf")
     if not _is_gbnf(tokens):
-        return (
-            "bnf"
-            if source.extension == ".bnf"
-            else "gbnf"
-            if has_root and escaped and not is_named
-            else "ebnf"
-        )
+        is_faulty_gbnf = has_root and escaped and not is_named
+        return "gbnf" if is_faulty_gbnf else "bnf" if source.extension == ".bnf" else "ebnf"
     choose = "choose with --format gbnf or --format ebnf"
     if marks := list(_marks_of_ebnf(source, tokens)):
-        if bool(has_root) + bool(escaped) <= is_named:
+        # The extension outweighs one sign of GBNF.
+        if not (has_root or escaped) or (is_named and not (has_root and escaped)):
             return "ebnf"
         # A code is almost never meant as a comment, while a class may well look like an option.
         token, in_gbnf, in_ebnf = next((mark for mark in marks if "#x" in mark[0].text), marks[0])
@@ -71,8 +67,7 @@ def _is_gbnf(tokens: list[Token]) -> bool:
         ):
             return False
     # A dot after every rule is its end.
-    ends = [tokens[at - 2] for at, token in enumerate(tokens) if token.kind == "defines" and at > 1]
-    return "root" in heads(tokens) or any(token.text != "." for token in (*ends, *tokens[-2:-1]))
+    return "root" in heads(tokens) or any(token.text != "." for token in last_tokens(tokens))
 
 
 def _marks_of_ebnf(source: Source, tokens: list[Token]) -> Iterator[tuple[Token, str, str]]:

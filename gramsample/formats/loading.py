@@ -132,7 +132,7 @@ def loads(
 
 def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar | Circuit":
     given = {name: value for name, value in given.items() if value is not None and value is not False}
-    source = grammar_in(origin) if isinstance(origin, Source) and given.get("format") != "regex" else origin
+    source = grammar_in(origin) if isinstance(origin, Source) and not origin.verbatim else origin
     format = given.get("format")
     try:
         format = _format_of(source, format)

@@ -17,8 +17,8 @@ class Source:
     name: str
     path: Path | None = None
     verbatim: bool = False  # A regular expression given as a str: its line ends are characters to match.
-    language: str = ""
-    """What a Markdown fence calls the text."""
+    language: str | None = None
+    """If the text stood in Markdown fences, what they call it."""
 
     @property
     def extension(self) -> str:

@@ -85,11 +85,11 @@ def test_a_refusal_gives_the_real_cause(arguments, message):
 
 
 @pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
-@pytest.mark.parametrize("kind", [kind for kind in LISTS if kind != "regex"])
+@pytest.mark.parametrize("kind", LISTS)
 def test_a_grammar_in_a_markdown_fence_reads_as_it_does_without(kind, tmp_path):
-    options = {"unit": "char", "format": "ge"} if kind == "ge" else {"unit": "char"}
+    options = {"unit": "char", "format": kind} if kind in ("ge", "regex") else {"unit": "char"}
     (tmp_path / "page.md").write_text(
         f"# Lists\n\nIn {format_of(kind)}:\n\n```\n{LISTS[kind]}```\nEnd.\n", "utf-8"
     )
     for grammar in load(tmp_path / "page.md", **options), loads(f"```text\n{LISTS[kind]}```", **options):
-        assert count(grammar, size=5, seed=1).value == lists_of_size(5)[5]
+        assert count(grammar, size=4, seed=1).value == lists_of_size(4)[4]

@@ -82,6 +82,11 @@ def test_the_terminals_of_common_are_those_of_llguidance():
         )
 
 
+def test_a_unicode_class_holds_no_character_that_llguidance_does_not_know():
+    text = r"start: /\w{9}/"
+    assert all(map(llguidance_judge(text), Sampler(read(text, unit="char"), seed=1).sample(20)))
+
+
 def random_grammar(chance):
     terminals = ['"a"', '"ab"', '"ba"', '"c"', '"c"', "/a+/", "/[ab]/", "/[ab]*c/", "/[a ]+/", "z"]
 

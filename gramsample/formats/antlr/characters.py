@@ -1,13 +1,13 @@
 """What ANTLR's literals, ranges and sets match: escapes, Unicode properties and `caseInsensitive`."""
 
 import re
-import unicodedata
 from functools import lru_cache
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.syntax import Word
+from gramsample.formats.properties import without_newest
 
 _PIECE = re.compile(r"\\u\{[0-9a-fA-F]+\}|\\u[0-9a-fA-F]{4}|\\[pP]\{[^}]*\}|\\.|.", re.DOTALL)
 _CONTROLS = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
@@ -119,11 +119,7 @@ def _named(name: str) -> CharSet | None:
         chars = charset.matched_by(pattern, "regex")
     except (regex.error, OverflowError):
         return None
-    # The regex package knows characters that are newer than ANTLR's tables. Python's own are close to those.
-    known = charset.intersection(chars, charset.matched_by(r"\P{Cn}", "regex"))
-    codes = (code for low, high in known for code in range(low, high + 1))
-    newer = [(code, code) for code in codes if unicodedata.category(chr(code)) == "Cn"]
-    return charset.difference(chars, charset.normalise(newer))
+    return without_newest(chars)
 
 
 def _span(low: int, high: int, case_blind: bool) -> CharSet:

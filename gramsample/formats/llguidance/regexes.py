@@ -9,11 +9,13 @@ from collections.abc import Callable
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.errors import SourceError
+from gramsample.formats.properties import without_newest
 
 _GROUP = re.compile(r"\((?:\?(?:P?<\w++>|(?P<on>[imsuxRU]*+)(?:-(?P<off>[imsuxRU]++))?(?P<end>[:)])))?")
 _REPEAT = re.compile(r"([*+?]|\{\s*+[0-9]++\s*+(?:,\s*+[0-9]*+\s*+)?\})\??")
 _CODE = re.compile(r"\\(?:[xuU]\{([0-9a-fA-F]{1,8})\}|x([0-9a-fA-F]{2})|u([0-9a-fA-F]{4})|U([0-9a-fA-F]{8}))")
 _NAMED_CLASS = re.compile(r"\\[dswDSW]|\\[pP](?:\w|\{[\w =:.^!-]++\})")
+_PROPERTY = re.compile(r"\\[dwpDWP]")
 _POSIX_CLASS = re.compile(r"\[:(\^?)([a-z]++):\]")
 _BLANK = re.compile(r"(?:\s|#.*)*+")
 _CONTROLS = dict(zip("afnrtv", "\a\f\n\r\t\v", strict=True))
@@ -110,7 +112,8 @@ class _Translator:
             return charset.complement(() if "s" in self._flags else charset.of("\n"))
         if self._accept("{"):
             raise self._error(self._at - 1, r"a count looks like {2}, {2,} or {0,5}; for a brace, write \{")
-        return self._class() if self._accept("[") else self._cased(self._member())
+        begin, chars = self._at, self._class() if self._accept("[") else self._cased(self._member())
+        return without_newest(chars) if _PROPERTY.search(self._regex, begin, self._at) else chars
 
     def _cased(self, chars: CharSet) -> CharSet:
         if "i" not in self._flags:

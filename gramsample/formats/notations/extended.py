@@ -11,7 +11,6 @@ from itertools import pairwise
 from gramsample.automata import charset
 from gramsample.formats.ebnf import Builder
 from gramsample.formats.expressions import Repeat, one_of
-from gramsample.formats.lexemes.grammar import with_lexemes
 from gramsample.formats.notations import bnf, operators
 from gramsample.formats.notations.operators import C_COMMENT, OperatorParser, class_pattern
 from gramsample.formats.notations.parser import COUNT, OPERANDS, Token, heads, tokens_of
@@ -69,6 +68,8 @@ def read(source: Source, options: Options) -> Grammar:
 
 def _with_tokens(parser: OperatorParser, marker: int, options: Options) -> Grammar:
     """The rules after the marker are tokens, and white space may stand around those."""
+    from gramsample.formats.lexemes.grammar import with_lexemes
+
     start, builder = parser.start(options), parser.builder
     lexical = {name: offset for name, offset in parser.offsets.items() if offset > marker or name == _PASS}
     if _PASS not in lexical:

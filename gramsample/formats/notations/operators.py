@@ -35,6 +35,7 @@ QUOTE = r"""(?<!["'])(?:"{3,4}|'{3,4})(?![^\s|,;)\]}])"""
 
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "\\": "\\", '"': '"', "'": "'"}
 _EMPTY_NAMES = ("<empty>", "<epsilon>")
+_LONGEST_CLASS = 5000  # Characters. Without a bound, a line of open brackets would take quadratic time.
 _SHORTEST_TELLING_NAME = 3  # A class may well spell a shorter name by chance, as [ab] does.
 
 
@@ -59,11 +60,11 @@ def class_pattern(text: str, defined: Iterable[str], *, usual: bool) -> str:
     ]
     string = r""""[^"\\\]\n]++"|'[^'\\\]\n]++'|"\]"|'\]'"""
     opening = "|".join([string, r"<\w[^<>\n]*+>", *(rf"{re.escape(name)}(?![\w-])" for name in names)])
-    option = rf"[ \t]*+(?:[(\[{{][ \t]*+)*+(?:{opening})|[ \t][^\]\n]*\w[^\]\n]*+(?<=[ \t])\]"
+    option = rf"[ \t]*+(?:[(\[{{][ \t]*+)*+(?:{opening})|[ \t][^\]\n\w]*+\w[^\]\n]*+(?<=[ \t])\]"
     evident = (
         r"(?=\^|[^\s\]]*?(?:(?<![^\W_]{2})(?<=\S)-(?![^\W_]{2})[^\s\]]|\w-\w\w-\w|#x)|[ \t]?[^\s\w\]\"']++\])"
     )
-    return rf"\[(?!{option}){'' if usual else evident}[^\]\n]++\]"
+    return rf"\[(?=[^\]\n]{{1,{_LONGEST_CLASS}}}+\])(?!{option}){'' if usual else evident}[^\]\n]++\]"
 
 
 class OperatorParser(Parser):

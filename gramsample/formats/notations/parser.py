@@ -69,6 +69,13 @@ def heads(tokens: list[Token]) -> list[str]:
     return [tokens[index - 1].text for index, token in enumerate(tokens) if index and token.kind == "defines"]
 
 
+def last_tokens(tokens: list[Token]) -> list[Token]:
+    """That of each rule."""
+    return [tokens[at - 2] for at, token in enumerate(tokens) if token.kind == "defines" and at > 1] + tokens[
+        -2:-1
+    ]
+
+
 def look_alike(char: str) -> str:
     """A remedy for a character that stands where a plain one was meant, or nothing."""
     plain = "a space" if char.isspace() else _LOOK_ALIKES.get(char)

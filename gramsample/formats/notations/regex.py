@@ -65,7 +65,9 @@ class _WholeText(Tokeniser):
 
 
 def _from_file(source: Source) -> str:
-    """Without the last line end and the blank lines after it."""
+    """Without the last line end and the blank lines after it, or around a fence."""
+    if source.language is not None:
+        return "\n".join(line for line in source.text.split("\n") if line.strip())
     content = source.text.rstrip()
     if not content:
         raise SourceError(f"{source.name}: it is empty")

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from gramsample.errors import abridged, warn
 from gramsample.formats.notations.operators import C_COMMENT, PASCAL_COMMENT, RANGE
-from gramsample.formats.notations.parser import CLOSERS, COUNT, OPERANDS, Token, heads, tokens_of
+from gramsample.formats.notations.parser import CLOSERS, COUNT, OPERANDS, Token, heads, last_tokens, tokens_of
 from gramsample.formats.pasted import blanked
 from gramsample.formats.source import Source, place
 from gramsample.limits import Limits
@@ -32,6 +32,7 @@ _BARE_RANGE = re.compile(
     r"[=|][ \t]*+([0-9](?:-|\.\.)[0-9]|[a-z](?:-|\.\.)[a-z]|[A-Z](?:-|\.\.)[A-Z])[ \t]*+(?=\||$)",
     re.MULTILINE,
 )
+_NEAR = 200  # Characters of a line that are looked at, so that a huge line takes linear time.
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _SYMBOL = re.compile(r"""<\w[^<>]*>|"[^"]*"|\|""")
 _LEAST_WORDS = {"//": 1, "#": 2, "--": 2, ";": 3}
@@ -64,27 +65,27 @@ def unquoted_tokens(source: Source, limits: Limits, kinds: Mapping[str, str], ex
 def _without_remarks(source: Source, kinds: Mapping[str, str]) -> Source:
     """Leaves out the comments that follow a rule's text, whose marks might also be terminals."""
     others = "|".join(kinds[kind] for kind in ("skip", "string", "name"))
-    marks = rf"(?<=\s)(?:(?P<block>{C_COMMENT}|{PASCAL_COMMENT})|(?P<mark>//|#|--|;)(?=(?P<line>.*)))"
+    marks = rf"(?<=\s)(?:(?P<block>{C_COMMENT}|{PASCAL_COMMENT})|(?P<mark>//|#|--|;))"
     text, scanner = source.text, re.compile(f"{others}|{marks}", re.MULTILINE)
     spans, dropped, kept, position = [], [], [], 0
     while match := scanner.search(text, position):
         position = match.end()
         if not match["block"] and not match["mark"]:
             continue
-        end = position if match["block"] else match.end("line")
-        rest = text[match.start() : end]
+        rest = match["block"] or text[match.start() : position + _NEAR].partition("\n")[0]
         words, symbols = len(_WORD.findall(_SYMBOL.sub(" ", rest))), _SYMBOL.findall(rest)
         words += bool(match["block"] and not symbols and re.search(r"\w", rest))
         if words <= 2 * len(symbols) or (match["mark"] and "|" in symbols and words < 2 * len(symbols) + 2):
             continue
         if match["mark"]:
-            before = text[text.rfind("\n", 0, match.start()) + 1 : match.start()]
+            before = _line_before(text, match.start())
             is_apart = before.endswith(("  ", "\t")) and not re.search(rf"{kinds['defines']}\s*$", before)
             if not is_apart and (symbols or words < _LEAST_WORDS[match["mark"]]):
                 kept.append((match.start(), rest))
                 continue
             dropped.append((match.start(), rest))
-        spans.append((match.start(), position := end))
+            position = len(text) if (end := text.find("\n", position)) < 0 else end
+        spans.append((match.start(), position))
     for found, verdict, remedy in (
         (dropped, "is left out as a comment", "if it is text, put its first sign in quotes"),
         (kept, "is read as text", "if it is a comment, give it a line of its own"),
@@ -108,8 +109,11 @@ def _with_signs_as_text(source: Source, tokens: list[Token]) -> list[Token]:
 
 
 def _is_head(source: Source, token: Token) -> bool:
-    before = source.text[max(0, token.offset - 200) : token.offset]
-    return token.kind == "name" and not before.rpartition("\n")[2].strip()
+    return token.kind == "name" and not _line_before(source.text, token.offset).strip()
+
+
+def _line_before(text: str, offset: int) -> str:
+    return text[max(0, offset - _NEAR) : offset].rpartition("\n")[2]
 
 
 def _pairs(tokens: list[Token]) -> Iterator[_Pair]:
@@ -202,8 +206,8 @@ def _warn_of_shorthand(source: Source, tokens: list[Token]) -> None:
             f"{place(source, span.start(1))}: {span[1]!r} is read as text; "
             f"for a range, write [{span[1][0]}-{span[1][-1]}] and use --format ebnf"
         )
-    ends = [tokens[at - 2] for at, token in enumerate(tokens) if token.kind == "defines" and at > 1]
-    if ends and all(token.kind == "text" and token.text.endswith(";") for token in (*ends, tokens[-2])):
+    ends = last_tokens(tokens)
+    if ends[1:] and all(token.kind == "text" and token.text.endswith(";") for token in ends):
         warn(f"{place(source, ends[0].offset)}: the ; after each rule is read as text; if it is not, drop it")
 
 
