@@ -91,5 +91,8 @@ def test_a_grammar_in_a_markdown_fence_reads_as_it_does_without(kind, tmp_path):
     (tmp_path / "page.md").write_text(
         f"# Lists\n\nIn {format_of(kind)}:\n\n```\n{LISTS[kind]}```\nEnd.\n", "utf-8"
     )
-    for grammar in load(tmp_path / "page.md", **options), loads(f"```text\n{LISTS[kind]}```", **options):
+    for grammar in (
+        load(tmp_path / "page.md", **options),
+        loads(f"```text\n{LISTS[kind]}```".encode(), **options),
+    ):
         assert count(grammar, size=4, seed=1).value == lists_of_size(4)[4]

@@ -56,5 +56,6 @@ def test_rdflib_reads_the_samples_of_turtle():
 
 
 def test_llguidance_accepts_the_samples_of_its_own_grammar():
-    accepts = llguidance_judge((ROOT / "wild/llg_rfc.lark").read_text(encoding="utf-8"))
-    assert all(map(accepts, samples("llg_rfc.lark", format="llguidance")))
+    # The element for an author. The whole document takes seconds to set up.
+    text = (ROOT / "wild/llg_rfc.lark").read_text(encoding="utf-8").replace("start: root", "start: element8")
+    assert all(map(llguidance_judge(text), samples("llg_rfc.lark", format="llguidance", start="element8")))
