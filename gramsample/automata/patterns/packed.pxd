@@ -16,10 +16,10 @@ cdef struct Edge:
 
 cdef struct State:
     const Edge* edges  # The first has no target, and stands for stopping. Detours come last.
-    const uint8_t* guide[2]  # Without and with detours: for each 256th of the total weight, its first edge.
-    int32_t last[2]
+    int32_t last[2]  # The index of the last edge, without and with detours.
     int32_t accepting
     int32_t ahead  # If a match may end here, the state that reads what follows it; else -1.
+    uint8_t guide[2][256]  # For each 256th of the total weight, its first edge.
 
 ctypedef struct Machine:
     const State* states
@@ -35,7 +35,6 @@ cdef class PackedDfa:
     cdef list kept
 
     cdef void* allocated(self, Py_ssize_t size) except NULL
-    cdef const uint8_t* guide(self, const Edge* edges, int32_t last) except NULL
 
 
 cdef Py_ssize_t draw(const Machine* machine, int mood, uint64_t key, uint32_t* out) noexcept nogil

@@ -2,7 +2,7 @@
 
 A draw is a walk that may take a few detours, steps that bring it no closer to an accepting state.
 Counting detours rather than characters keeps texts short, yet reaches every branch of a pattern.
-An edge is chosen through a guide table (Chen and Asau), which spares a mispredicted branch for each character.
+An edge is chosen through a guide table, which spares a mispredicted branch for each character.
 """
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
@@ -23,8 +23,6 @@ for row, shares in enumerate([(226, 28, 2, 0, 0), (90, 80, 35, 35, 16), (30, 40,
     TIER_OF[row] = [tier for tier, share in enumerate(shares) for _ in range(share)]
 cdef uint64_t SPREAD = 0x9E3779B97F4A7C15  # Gets more lots from a random key, sooner than the generator would.
 cdef int[16] DETOURS = [0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6, 7]
-cdef uint8_t[2][256] ONLY_EDGE  # The guides of the states that can only stop, or only go on one way.
-memset(ONLY_EDGE[1], 1, 256)
 
 
 cdef inline uint32_t below(uint64_t bits, uint32_t bound) noexcept nogil:
@@ -104,6 +102,14 @@ cdef Py_ssize_t longest_in_context(const Machine* machine, const uint32_t* text,
     return best
 
 
+cdef void fill_guide(uint8_t* guide, const Edge* edges, int32_t last) noexcept:
+    cdef int index, begin = 0, end
+    for index in range(last + 1 if edges[last].total else 0):  # One that looks ahead may have no way on.
+        end = (256 * <uint64_t>edges[index].total + edges[last].total - 1) // edges[last].total
+        memset(guide + begin, min(index, 255), end - begin)
+        begin = end
+
+
 cdef class PackedDfa:
     def __init__(self, list rows, Py_ssize_t farthest, str literal):
         self.kept = [rows]
@@ -136,7 +142,8 @@ cdef class PackedDfa:
                     for char in range(chars[at], min(chars[at + 1], 127) + 1):
                         ascii[char] = target
                     at += 2
-            state.guide = [self.guide(state.edges, state.last[0]), self.guide(state.edges, state.last[1])]
+            for detour in range(2):
+                fill_guide(state.guide[detour], state.edges, state.last[detour])
             state, edges, ascii = state + 1, edges + 1, ascii + 128
 
     cdef void* allocated(self, Py_ssize_t size) except NULL:
@@ -144,17 +151,6 @@ cdef class PackedDfa:
         cdef bytearray block = bytearray(size + 1)
         self.kept.append(block)
         return <unsigned char*>block
-
-    cdef const uint8_t* guide(self, const Edge* edges, int32_t last) except NULL:
-        if not last or (last == 1 and not edges.total):
-            return ONLY_EDGE[last]
-        cdef uint8_t* table = <uint8_t*>self.allocated(256)
-        cdef int part, index = 0
-        for part in range(256):
-            while index < 255 and edges[index].total <= below(part << 12, edges[last].total):
-                index += 1
-            table[part] = index
-        return table
 
     def draw(self, uint64_t key, int mood):
         cdef uint32_t* out = <uint32_t*>PyMem_Malloc(4 * (self.machine.room + 1))
