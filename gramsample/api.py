@@ -1,12 +1,14 @@
-"""The public functions. Each checks its options, and imports only the work that it needs."""
+"""The public functions. Each checks its options, and imports only the work that it needs.
+
+A grammar or a circuit is what `load` gives, or else a `lark.Lark` or a `Path` for it to read.
+"""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, Unpack, cast, overload
 
-from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.result import Count
 from gramsample.engine.sizes import SizeRange
@@ -14,25 +16,28 @@ from gramsample.errors import OptionError, ParseError, check_choice, check_fract
 from gramsample.files import checked_folder
 from gramsample.formats.decoding import read_input
 from gramsample.formats.inputs import Inputs
+from gramsample.formats.sources import GrammarSource, as_grammar, as_source
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.hooks import Hook, checked_hooks
 from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
 from gramsample.sampling.steering import COVER, Steering
 from gramsample.text.model import Grammar
 from gramsample.text.style import STYLES
+from gramsample.text.typed import Text
 
 if TYPE_CHECKING:
     from gramsample.coverage.suite import Suite
     from gramsample.fuzzing.failure import Failure, Failures
     from gramsample.inspection.facts import Inspection
     from gramsample.listing.words import Listing
+    from gramsample.sampling.keywords import SizeKeywords
     from gramsample.trees.tree import Tree
 
 _MOST_DEFAULT_JOBS = 4  # A count has few passes to share out, and each thread holds its own pools.
 
 
 def count(
-    source: Grammar | Circuit,
+    source: "GrammarSource[Any] | Circuit",
     /,
     *,
     size: int | None = None,
@@ -60,7 +65,7 @@ def count(
         jobs: Threads for an `empirical` count; by default up to four. The result does not depend on it.
         n_s, n_t, threshold: For `method="paper"`, values in place of the paper's own.
     """
-    pipeline.check_source(source)
+    source = as_source(source)
     check_fraction("epsilon", epsilon)
     check_fraction("delta", delta)
     overrides = paper_overrides(method, n_s=n_s, n_t=n_t, threshold=threshold)
@@ -85,8 +90,19 @@ def _sizes(
     return SizeRange.of(size, min_size, max_size)
 
 
+@overload
 def words(
-    source: Grammar | Circuit,
+    source: "GrammarSource[Text]",
+    /,
+    *,
+    samples: int | None = ...,
+    skip: int = ...,
+    **sizes: "Unpack[SizeKeywords]",
+) -> "Listing[Text]": ...
+@overload
+def words(source: Circuit, /, *, samples: int | None = ..., skip: int = ...) -> "Listing[list[int]]": ...
+def words(
+    source: "GrammarSource[Any] | Circuit",
     /,
     *,
     size: int | None = None,
@@ -94,7 +110,7 @@ def words(
     max_size: int | None = None,
     samples: int | None = None,
     skip: int = 0,
-) -> "Listing":
+) -> "Listing[Any]":
     """An iterator over the words of a grammar, or the models of a circuit: each once, and shortest first.
 
     The order is fixed. In token unit each word has its plainest spelling. The iterator also has `write`.
@@ -107,14 +123,14 @@ def words(
     """
     from gramsample.listing.words import Listing
 
-    pipeline.check_source(source)
+    source = as_source(source)
     check_integer("skip", skip)
     if samples is not None:
         check_integer("samples", samples)
     return Listing(source, _sizes(source, size, min_size, max_size), skip, samples)
 
 
-def parse(grammar: Grammar, text: str | bytes | os.PathLike[str] | BinaryIO, /) -> "Tree":
+def parse(grammar: "GrammarSource[Text]", text: str | bytes | os.PathLike[str] | BinaryIO, /) -> "Tree[Text]":
     """The tree of a text, as the grammar's own lexer reads it. An ambiguous text always gets the same one.
 
     Args:
@@ -124,9 +140,12 @@ def parse(grammar: Grammar, text: str | bytes | os.PathLike[str] | BinaryIO, /) 
     Raises:
         ParseError: The text is not in the language.
     """
+    return _parsed(as_grammar(grammar, "parse"), text)
+
+
+def _parsed(grammar: Grammar, text: str | bytes | os.PathLike[str] | BinaryIO) -> "Tree[Any]":
     from gramsample.trees.parsing import parse_text
 
-    pipeline.checked_grammar(grammar, "parse")
     content, name = _read("parse", grammar, text)
     if isinstance(text, str):
         return parse_text(grammar, content)
@@ -150,14 +169,14 @@ def _read(
 
 
 def cover(
-    grammar: Grammar,
+    grammar: "GrammarSource[Text]",
     /,
     *,
     size: int | None = None,
     seed: int | None = None,
     check: bool = False,
     style: str = "tidy",
-) -> "Suite":
+) -> "Suite[Text]":
     """A short list of texts that use every production that can be used.
 
     The list also has `left_out`, with each other production and the reason, `seed`, `summary` and `write`.
@@ -168,15 +187,14 @@ def cover(
     """
     from gramsample.coverage.suite import Suite
 
-    pipeline.check_source(grammar)
     if size is not None:
         check_integer("size", size)
     check_choice("style", style, STYLES)
-    return Suite(grammar, size, chosen_seed(seed), check, style)
+    return Suite(as_source(grammar), size, chosen_seed(seed), check, style)
 
 
 def inspect(
-    source: Grammar | Circuit, /, *, seed: int = 0, plot: str | os.PathLike[str] | None = None
+    source: "GrammarSource[Any] | Circuit", /, *, seed: int = 0, plot: str | os.PathLike[str] | None = None
 ) -> "Inspection":
     """Rules, sizes, counts and ambiguity, as the dictionary of `inspect --json`, with a `summary` to print.
 
@@ -186,7 +204,7 @@ def inspect(
     """
     from gramsample.inspection.facts import Inspection
 
-    pipeline.check_source(source)
+    source = as_source(source)
     check_integer("seed", seed)
     if not isinstance(plot, str | os.PathLike | None):
         raise OptionError(f"plot={plot!r} must be a path")
@@ -194,7 +212,7 @@ def inspect(
 
 
 def fuzz(
-    grammar: Grammar,
+    grammar: "GrammarSource[Text]",
     target: Callable[[Any], object] | Sequence[str | os.PathLike[str]],
     /,
     *,
@@ -217,8 +235,8 @@ def fuzz(
     jobs: int | None = None,
     out_dir: str | os.PathLike[str] | None = None,
     rejects: type[BaseException] | tuple[type[BaseException], ...] = Exception,
-    report: "Callable[[Failure], object] | None" = None,
-) -> "Failures":
+    report: "Callable[[Failure[Text]], object] | None" = None,
+) -> "Failures[Text]":
     """Run a target on random inputs. Returns its distinct failures, each shrunk along the grammar.
 
     A failure is a signal, a timeout, a rejected valid input or, with `invalid`, an accepted invalid one.
@@ -251,9 +269,9 @@ def fuzz(
     from gramsample.fuzzing.campaign import Campaign
     from gramsample.fuzzing.options import FuzzOptions, Target, checked_target, default_jobs
 
-    sizes = SizeRange.of(size, min_size, max_size)
+    sizes, source = SizeRange.of(size, min_size, max_size), as_grammar(grammar, "fuzz")
     steering = Steering.of(
-        grammar,
+        source,
         distribution=distribution,
         weight=weight,
         like=like,
@@ -261,29 +279,29 @@ def fuzz(
         style=style,
         hooks=hooks,
     )
-    grammar = in_natural_unit(pipeline.checked_grammar(grammar, "fuzz"), steering)
-    request = Request(grammar, sizes, chosen_seed(seed), steering=steering, invalid=invalid)
+    source = in_natural_unit(source, steering)
+    request = Request(source, sizes, chosen_seed(seed), steering=steering, invalid=invalid)
     folder, inputs = checked_folder(out_dir), checked_folder(corpus, "corpus")
     if guided and folder and not inputs:
         inputs = folder / "corpus"
     jobs = default_jobs() if jobs is None else jobs
     running = Target(
-        checked_target(target), timeout, rejects, jobs, crashes_only, traced=guided, coding=grammar.coding
+        checked_target(target), timeout, rejects, jobs, crashes_only, traced=guided, coding=source.coding
     )
-    campaign = Campaign(FuzzOptions(grammar, request, running, samples, folder, inputs), report)
+    campaign = Campaign(FuzzOptions(source, request, running, samples, folder, inputs), report)
     campaign.run()
     return campaign.failures
 
 
 def shrink(
-    grammar: Grammar,
+    grammar: "GrammarSource[Text]",
     text: str | bytes | os.PathLike[str] | BinaryIO,
     target: Callable[[Any], object] | Sequence[str | os.PathLike[str]],
     /,
     *,
     timeout: float = 5.0,
     hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
-) -> "Failure":
+) -> "Failure[Text]":
     """Cut a text on which a target fails down along the grammar, while it fails in the same way.
 
     A text that is not in the language is cut by lines and characters, with a warning. Ctrl-C returns the
@@ -299,7 +317,7 @@ def shrink(
     from gramsample.fuzzing.options import Target, checked_target
     from gramsample.fuzzing.reduction import shrunk
 
-    pipeline.checked_grammar(grammar, "shrink")
-    content, name = _read("shrink", grammar, text)
-    running = Target(checked_target(target), timeout, coding=grammar.coding)
-    return shrunk(grammar, content, name, running, checked_hooks(hooks))
+    source = as_grammar(grammar, "shrink")
+    content, name = _read("shrink", source, text)
+    running = Target(checked_target(target), timeout, coding=source.coding)
+    return shrunk(source, content, name, running, checked_hooks(hooks))

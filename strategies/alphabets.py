@@ -34,7 +34,7 @@ _OLD_NAMES = {
 
 def characters_of(alphabet: object) -> CharSet:
     """A str that is neither a name nor a class is a collection of characters, as it is for Hypothesis."""
-    if isinstance(alphabet, str) and (alphabet in ("unicode", "ascii") or _is_class(alphabet)):
+    if isinstance(alphabet, str) and (alphabet in ("unicode", "ascii") or is_class(alphabet)):
         return parse_alphabet(alphabet)
     if isinstance(alphabet, st.SearchStrategy):
         chars = _of_strategy(alphabet)
@@ -48,7 +48,7 @@ def characters_of(alphabet: object) -> CharSet:
     return charset.intersection(chars, charset.UNICODE)
 
 
-def _is_class(text: str) -> bool:
+def is_class(text: str) -> bool:
     return text.startswith("[") and text.endswith("]") and parse_class(text) is not None
 
 

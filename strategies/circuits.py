@@ -18,6 +18,7 @@ from gramsample.circuit.cheapest import cheapest_word
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError
+from gramsample.formats.sources import loaded
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.program.keys import derive
 from gramsample.program.words import Words
@@ -25,7 +26,7 @@ from gramsample.sampling.drawer import Drawer
 from gramsample.sampling.request import Request
 
 from .choices import GONE, MOST_LEVELS, RECENT_SAMPLES, draw_levels, draw_seed, stretched
-from .lazy import lazy, loaded
+from .lazy import lazy
 
 
 def from_dnnf(circuit: Circuit | os.PathLike[str] | str) -> st.SearchStrategy[list[int]]:

@@ -6,7 +6,8 @@ from itertools import cycle, islice
 
 from gramsample import pipeline
 from gramsample.engine.sizes import SizeRange
-from gramsample.sampling.drawer import Drawer, Rejection
+from gramsample.sampling.drawer import Rejection
+from gramsample.sampling.empty import drawer_for
 from gramsample.sampling.request import Request
 from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
@@ -28,7 +29,7 @@ class Examples:
     def __init__(
         self, grammar: Grammar, sizes: SizeRange, steering: Steering, rejection: Rejection | None
     ) -> None:
-        self._drawer = drawer = Drawer(Request(grammar, sizes, seed=0, steering=steering), rejection)
+        self._drawer = drawer = drawer_for(Request(grammar, sizes, seed=0, steering=steering), rejection)
         self.language, self._rejection = drawer.language, rejection
         self._edits, form = Edits(grammar, drawer.language), pipeline.as_written(grammar, steering.weights)
         self._most = sizes.top(form.program)

@@ -1,38 +1,61 @@
 """`from_cfg`: its arguments, and the drawing of one text."""
 
+import json
 import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, Literal, Unpack, overload
 
 import lark
 from hypothesis import reject
 from hypothesis import strategies as st
 
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import OptionError
+from gramsample.errors import EmptyError, OptionError, warn
 from gramsample.formats.inputs import Inputs
+from gramsample.formats.sources import GrammarSource, loaded
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.sampling.hooks import Hook
+from gramsample.sampling.keywords import SteeringKeywords
 from gramsample.sampling.request import in_natural_unit
 from gramsample.sampling.steering import UNIFORM, Steering, Unstated
+from gramsample.text.missing import Missing, why_no_word
 from gramsample.text.model import Grammar
 from gramsample.text.speller import text_of
+from gramsample.text.typed import Text
 
-from .alphabets import characters_of
+from .alphabets import characters_of, is_class
 from .checking import full_check, spelled_check
 from .choices import draw_levels, draw_seed
 from .examples import Examples, levels_needed
 from .explicit import Explicit, checked_strategies
-from .lazy import lazy, loaded
+from .lazy import lazy
 
 _STAND_IN, _STAND_IN_BYTE = "\ufffc", "\x1a"
 """Keeps a declared terminal in the grammar until a value from `explicit` takes its place."""
 
 
+class StrategyKeywords(SteeringKeywords, total=False):
+    start: str | None
+    unit: str | None
+    explicit: Mapping[str, st.SearchStrategy[str | bytes]] | None
+    check: bool | None
+
+
+@overload
 def from_cfg(
-    grammar: Grammar | lark.Lark | os.PathLike[str] | str,
+    grammar: "GrammarSource[Any] | str", *, alphabet: Literal["bytes"], **options: Unpack[StrategyKeywords]
+) -> st.SearchStrategy[bytes]: ...
+@overload
+def from_cfg(
+    grammar: "GrammarSource[Text] | str",
+    *,
+    alphabet: st.SearchStrategy[str] | Collection[str] | None = ...,
+    **options: Unpack[StrategyKeywords],
+) -> st.SearchStrategy[Text]: ...
+def from_cfg(
+    grammar: "GrammarSource[Any] | str",
     *,
     size: int | None = None,
     min_size: int | None = None,
@@ -114,7 +137,13 @@ def _text_drawer(
     if not isinstance(check, bool):
         raise OptionError(f"check={check!r} must be True or False")
     rejection = check_spelled(grammar) if check and not declared else None
-    examples = _examples(grammar, sizes, steering, rejection)
+    advice = _class_advice(grammar, alphabet)
+    try:
+        examples = _examples(grammar, sizes, steering, rejection)
+    except EmptyError as error:
+        raise EmptyError(_why_empty(grammar, alphabet, error) + (f"\n{advice}" if advice else "")) from None
+    if advice:
+        warn(f"{grammar.name}: {advice}")
     own = Explicit(strategies, grammar, examples.language) if strategies else None
 
     def draw_text(draw: st.DrawFn) -> str:
@@ -138,6 +167,30 @@ def _text_drawer(
 
 
 _examples = lru_cache(KEPT_GRAMMARS)(Examples)
+
+
+def _why_empty(grammar: Grammar, alphabet: object, error: EmptyError) -> str:
+    needed = Missing.of(grammar).needed(grammar)
+    if needed.declared:
+        return f"{why_no_word(grammar, f'explicit={{{needed.declared[0]!r}: st.just(...)}}')}"
+    if needed.outside and alphabet is not None:
+        # These are the words of `from_lark`, which the tests of those who move from it may look for.
+        return f"No start rule {grammar.start!r} is allowed by alphabet={alphabet!r}\n{error}"
+    return str(error)
+
+
+def _class_advice(grammar: Grammar, alphabet: object) -> str | None:
+    """If a str was read as a class, and its characters one by one would leave more terminals their text."""
+    if not isinstance(alphabet, str) or not is_class(alphabet):
+        return None
+    one_by_one = replace(grammar, alphabet=characters_of(list(alphabet)))
+    if set(Missing.of(grammar).outside) <= set(Missing.of(one_by_one).outside):
+        return None
+    shown = json.dumps(alphabet, ensure_ascii=False)
+    return (
+        f"alphabet={shown} is read as a class of characters, without its brackets; "
+        f"for each of its characters, as from_lark takes it, pass list({shown})"
+    )
 
 
 def _grammar(source: object, alphabet: object = None, **options: Any) -> Grammar:

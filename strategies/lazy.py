@@ -1,21 +1,14 @@
 """Strategies that check their arguments and build their tables when Hypothesis validates them."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import lru_cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from gramsample.circuit.model import Circuit
 from gramsample.errors import GramsampleError
-from gramsample.formats.loading import load, loads
-from gramsample.limits import KEPT_GRAMMARS
-from gramsample.text.model import Grammar
 
 T = TypeVar("T")
 
@@ -61,31 +54,3 @@ def _shown(source: object) -> str:
     if isinstance(source, str) and len(source) > _SHOWN_TEXT:
         return repr(source[: _SHOWN_TEXT - 3] + "...")
     return repr(source)
-
-
-def loaded(source: Any, format: str | None, **options: Any) -> Grammar | Circuit:
-    """The same object for the same source and options, so that its tables are shared.
-
-    A str is text in the given format. A file is read again once it changes.
-    """
-    options = {name: value for name, value in options.items() if value is not None}
-    stamp = None
-    if isinstance(source, os.PathLike):
-        source = Path(source)
-        try:
-            status = source.stat()
-            stamp = source.resolve(), status.st_mtime_ns, status.st_size
-        except OSError:
-            pass  # `load` says what is wrong with it.
-    return _loaded(source, format, stamp, **options)
-
-
-@lru_cache(KEPT_GRAMMARS)
-def _loaded(source: Any, format: str | None, stamp: object, **options: Any) -> Grammar | Circuit:
-    if "token" in options:
-        options["token"] = dict(options["token"])
-    if isinstance(source, Grammar) and options and source.reread:
-        return source.reread(**options)
-    if isinstance(source, Grammar | Circuit):
-        return source
-    return loads(source, format=format, **options) if isinstance(source, str) else load(source, **options)

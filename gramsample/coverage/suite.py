@@ -7,13 +7,14 @@ bounded, so a production that a parser never reduced here may yet be reduced on 
 
 import os
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from gramsample import pipeline, progress
 from gramsample.circuit.model import Circuit
 from gramsample.coverage.purdom import Purdom
+from gramsample.engine.sizes import NO_WORD
 from gramsample.errors import EmptyError, OptionError, abridged, warn
 from gramsample.inspection.productions import obstacles
 from gramsample.program.keys import Keys, derive
@@ -22,9 +23,11 @@ from gramsample.sampling.loop import Loop
 from gramsample.sampling.natural.spellings import LetterSpellings
 from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import checking_parser
+from gramsample.text.missing import why_no_word
 from gramsample.text.model import Grammar
 from gramsample.text.names import Names
 from gramsample.text.style import ROUGH, STYLES, Style, Vocabulary
+from gramsample.text.typed import Text
 from gramsample.trees.building import TreeBuilder
 from gramsample.trees.parsing import parser_of
 from gramsample.trees.tree import Tree, rules_of, tokens_of
@@ -47,7 +50,7 @@ class _Text(NamedTuple):
     goals: set[int]
 
 
-class Suite(list[Any]):
+class Suite(list[Text]):
     """The texts of `cover`, shortest first.
 
     Attributes:
@@ -137,9 +140,7 @@ class _SuiteSearch:
     def _check_size(self) -> None:
         grammar, shortest = self._grammar, self._shortest.length.get(self._shortest.cfg.start)
         if shortest is None:
-            raise EmptyError(
-                f"{grammar.name}: there is no word to cover it with; check the start rule and the alphabet"
-            )
+            raise EmptyError(why_no_word(grammar) or f"{grammar.name}: {NO_WORD}")
         grammar.limits.check("size", max(shortest, self._most or 0), f"{grammar.name}: the size of a text")
         if self._most is not None and self._most < shortest:
             raise EmptyError(

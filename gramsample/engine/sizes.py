@@ -11,6 +11,7 @@ from gramsample.errors import EmptyError, LimitError, OptionError, check_integer
 from gramsample.program.model import UNBOUNDED, Program
 
 DEFAULT_WIDTH = 50  # Room for nested structure, in texts that still fit a few lines.
+NO_WORD = "there is no word of any size; each needs something that a warning left out, or that has weight 0"
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,12 @@ class SizeRange:
             return self.most
         return longest if self.most is None else min(self.most, longest)
 
+    def leaves_out_words(self, program: Program) -> bool:
+        if program.start is None:
+            return program.has_empty_word and self.least > 0
+        shortest = 0 if program.has_empty_word else program.shortest[program.start]
+        return bool(shortest < self.least or self.last(program) != SizeRange().last(program))
+
     def with_words(self, table: Table) -> NDArray[np.int64]:
         """The sizes in the range, given a table filled up to `top`. It is an error if there are none."""
         sizes = sizes_with_words(table)
@@ -60,7 +67,7 @@ class SizeRange:
         asked = f"size {self.least}" if most <= self.least else f"sizes {self.least}..{most}"
         nearest = [*sizes[-1:], *_next_size(table.layout.program, table.layout.size)]
         if not nearest:
-            raise EmptyError("there is no word of any size to sample; check the start rule and the alphabet")
+            raise EmptyError(NO_WORD)
         listed = " and ".join(map(str, nearest))
         remedy = f"sizes with words are {listed}" if len(nearest) > 1 else f"size with words is {listed}"
         raise EmptyError(f"there is no word of {asked}; the nearest {remedy}")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, Unpack, cast, overload
 
 from gramsample.automata.patterns.parser import parse_alphabet
 from gramsample.errors import LimitError, OptionError, SourceError, check_choice, check_integer
@@ -24,10 +24,11 @@ if TYPE_CHECKING:
     import lark
 
     from gramsample.circuit.model import Circuit
+    from gramsample.formats.keywords import CircuitFormat, Folders, GrammarKeywords, Variables
     from gramsample.formats.lark.instance import Snapshot
     from gramsample.formats.notations.dictionary import Dictionary
 
-Folders = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+    Loadable = str | os.PathLike[str] | BinaryIO | lark.Lark | Mapping[str, Any]
 
 _DEFAULT_NESTING = Limits().nesting
 _FRAMES_A_LEVEL = 12  # Of brackets: more than any reader takes.
@@ -40,8 +41,34 @@ _OPTIONS = {
 }
 
 
+@overload
+def load(  # type: ignore[overload-overlap]
+    source: str | os.PathLike[str] | BinaryIO,
+    *,
+    format: "CircuitFormat",
+    variables: int | None = ...,
+    project: "Variables | None" = ...,
+    limit: Mapping[str, int] | None = ...,
+) -> "Circuit": ...
+@overload
+def load(  # type: ignore[overload-overlap]
+    source: "Loadable", *, alphabet: Literal["bytes"], **options: "Unpack[GrammarKeywords]"
+) -> Grammar[bytes]: ...
+@overload
 def load(
-    source: "str | os.PathLike[str] | BinaryIO | lark.Lark | Mapping[str, Any]",
+    source: "Loadable", *, alphabet: str | None = ..., **options: "Unpack[GrammarKeywords]"
+) -> Grammar[str]: ...
+@overload
+def load(
+    source: str | os.PathLike[str] | BinaryIO,
+    *,
+    format: str | None = ...,
+    variables: int | None = ...,
+    project: "Variables | None" = ...,
+    limit: Mapping[str, int] | None = ...,
+) -> "Circuit": ...
+def load(
+    source: "Loadable",
     *,
     format: str | None = None,
     start: str | None = None,
@@ -51,12 +78,15 @@ def load(
     lexer: str | None = None,
     indent: bool = False,
     token: Mapping[str, str | bytes | Sequence[str | bytes]] | None = None,
-    include: Folders | None = None,
+    include: "Folders | None" = None,
     variables: int | None = None,
-    project: str | Iterable[int] | None = None,
+    project: "Variables | None" = None,
     limit: Mapping[str, int] | None = None,
-) -> "Grammar | Circuit":
+) -> "Grammar[Any] | Circuit":
     """Read a grammar or a circuit from a path, a binary file, a `lark.Lark` or a fuzzing-book dictionary.
+
+    A type checker cannot see the file. It takes the result for a grammar, unless `format` names a circuit's
+    or `variables` or `project` is given.
 
     Args:
         format: `lark`, `llguidance`, `antlr`, `abnf`, `gbnf`, `bnf`, `ebnf`, `ge`, `nltk`, `json` (a
@@ -98,6 +128,34 @@ def load(
     )
 
 
+@overload
+def loads(  # type: ignore[overload-overlap]
+    text: str | bytes,
+    *,
+    name: str = ...,
+    format: "CircuitFormat",
+    variables: int | None = ...,
+    project: "Variables | None" = ...,
+    limit: Mapping[str, int] | None = ...,
+) -> "Circuit": ...
+@overload
+def loads(  # type: ignore[overload-overlap]
+    text: str | bytes, *, name: str = ..., alphabet: Literal["bytes"], **options: "Unpack[GrammarKeywords]"
+) -> Grammar[bytes]: ...
+@overload
+def loads(
+    text: str | bytes, *, name: str = ..., alphabet: str | None = ..., **options: "Unpack[GrammarKeywords]"
+) -> Grammar[str]: ...
+@overload
+def loads(
+    text: str | bytes,
+    *,
+    name: str = ...,
+    format: str | None = ...,
+    variables: int | None = ...,
+    project: "Variables | None" = ...,
+    limit: Mapping[str, int] | None = ...,
+) -> "Circuit": ...
 def loads(
     text: str | bytes,
     *,
@@ -110,11 +168,11 @@ def loads(
     lexer: str | None = None,
     indent: bool = False,
     token: Mapping[str, str | bytes | Sequence[str | bytes]] | None = None,
-    include: Folders | None = None,
+    include: "Folders | None" = None,
     variables: int | None = None,
-    project: str | Iterable[int] | None = None,
+    project: "Variables | None" = None,
     limit: Mapping[str, int] | None = None,
-) -> "Grammar | Circuit":
+) -> "Grammar[Any] | Circuit":
     """Read a grammar or a circuit from its text. Bytes are decoded as a file would be.
 
     `name` stands for it in messages, and the other options are those of `load`. Imports are looked for in

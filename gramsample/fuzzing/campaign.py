@@ -6,6 +6,7 @@ Every decision goes by that order, so the findings do not depend on the number o
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 from gramsample import progress
 from gramsample.errors import OptionError, abridged, warn
@@ -21,6 +22,7 @@ from gramsample.fuzzing.runner import Runner, running
 from gramsample.fuzzing.targets import PLACEHOLDER
 from gramsample.fuzzing.trial import excuse
 from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.empty import drawer_for
 from gramsample.text.speller import word_of
 
 _ROUND_A_JOB = 16  # Inputs a round: enough to keep the jobs busy, and few to waste if the run stops.
@@ -31,12 +33,12 @@ _MOST_TIMEOUT_SHARE = 0.01  # A guided run is long, and goes on past those while
 
 
 class Campaign:
-    def __init__(self, options: FuzzOptions, report: Callable[[Failure], object] | None) -> None:
+    def __init__(self, options: FuzzOptions, report: Callable[[Failure[Any]], object] | None) -> None:
         """`report` is told of each finding as soon as it is saved."""
         self._options, self._report = options, report
-        self._drawer = drawer = Drawer(options.request)
+        self._drawer = drawer = drawer_for(options.request)
         drawer.warn_of_long_productions()
-        self.failures = Failures()
+        self.failures: Failures[Any] = Failures()
         self._timeouts, self._is_probed = 0, False
         self._excused: list[str] = []
         if options.folder is not None:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Generic
+
+from gramsample.text.typed import Text
 
 
 @dataclass(frozen=True, kw_only=True)
-class Failure:
+class Failure(Generic[Text]):
     """One distinct way in which a target failed.
 
     Attributes:
@@ -22,16 +24,16 @@ class Failure:
     """
 
     kind: str
-    text: Any
+    text: Text
     summary: str
-    original: Any = field(repr=False)
+    original: Text = field(repr=False)
     output: str = field(repr=False)
     flaky: bool
     seed: int
     path: Path | None = None
 
 
-class Failures(list[Failure]):
+class Failures(list[Failure[Text]]):
     """What `fuzz` returns: the distinct failures, with how many inputs were run and how many failed.
 
     A guided run also tells how many `edges` of the target were taken, and how many inputs it `kept` for them.

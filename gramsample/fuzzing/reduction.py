@@ -1,5 +1,7 @@
 """`shrink`: the user's own failing text, cut down while it fails in the same way."""
 
+from typing import Any
+
 from gramsample import pipeline
 from gramsample.errors import OptionError, ParseError, warn
 from gramsample.fuzzing.failure import Failure
@@ -14,7 +16,7 @@ from gramsample.text.model import Grammar
 _PATIENCE = 10  # The user waits for this one failure, which may be a long file, and can stop with Ctrl-C.
 
 
-def shrunk(grammar: Grammar, text: str, name: str, target: Target, hooks: Hooks | None) -> Failure:
+def shrunk(grammar: Grammar, text: str, name: str, target: Target, hooks: Hooks | None) -> Failure[Any]:
     grammar = grammar.unpooled or grammar
     shrinker = Shrinker(grammar, pipeline.language(grammar, ()))
     rewriter = Rewriter(grammar, hooks) if hooks else None

@@ -4,6 +4,7 @@ import hashlib
 import shlex
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from gramsample.errors import GramsampleError
 from gramsample.files import write_new
@@ -12,10 +13,10 @@ from gramsample.fuzzing.options import FuzzOptions
 from gramsample.fuzzing.targets import PLACEHOLDER
 
 
-def save(options: FuzzOptions, folder: Path, failure: Failure, facts: dict[str, str]) -> Path:
+def save(options: FuzzOptions, folder: Path, failure: Failure[Any], facts: dict[str, str]) -> Path:
     """The same failure of the same target gets the same name, so a second run adds nothing."""
     coding = options.grammar.coding
-    content = failure.text if coding.is_bytes else coding.encode(failure.text)
+    content = failure.text if isinstance(failure.text, bytes) else coding.encode(failure.text)
     digest = hashlib.blake2b(ascii((options.target.name, failure.text)).encode(), digest_size=4).hexdigest()
     names = (f"{failure.kind}-{digest}{f'-{n}' if n > 1 else ''}.input" for n in count(1))
     try:

@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, Generic, Self
 
 from gramsample import pipeline
 from gramsample.automata.charset import CharSet
@@ -18,11 +18,12 @@ from gramsample.sampling.output import Writer, records
 from gramsample.text.coding import coding_of
 from gramsample.text.model import Grammar
 from gramsample.text.speller import text_of, unspelled
+from gramsample.text.typed import Text
 
 _MOST_UNWRITTEN, _PATIENCE = 1024, 0.1  # Words and seconds, before they are written.
 
 
-class Listing:
+class Listing(Generic[Text]):
     """An iterator over texts, or over models as lists of signed literals.
 
     Attributes:
@@ -45,13 +46,14 @@ class Listing:
             found if samples is None else (each for _, each in zip(range(samples), found, strict=False))
         )
 
-    def __iter__(self) -> "Listing":
+    def __iter__(self) -> Self:
         return self
 
-    def __next__(self) -> Any:
+    def __next__(self) -> Text:
         word, _ = next(self._found)
         self._number += 1
-        return coding_of(self._source).given_out(word)
+        text: Text = coding_of(self._source).given_out(word)
+        return text
 
     def write(self, *, output: str = "lines", out_dir: str | os.PathLike[str] | None = None) -> None:
         """The rest of the words, as `Sampler.write` writes samples."""

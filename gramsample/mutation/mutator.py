@@ -3,20 +3,20 @@
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import AnyStr, cast
+from typing import Any, AnyStr, cast
 
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, ParseError
 from gramsample.formats.inputs import Inputs
+from gramsample.formats.sources import GrammarSource, as_grammar
 from gramsample.mutation.fragments import Derivation
 from gramsample.mutation.mutants import Mutants
-from gramsample.pipeline import checked_grammar
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.drawer import Drawer, Drawn
+from gramsample.sampling.empty import drawer_for
 from gramsample.sampling.hooks import Hook
 from gramsample.sampling.request import Request, in_natural_unit
 from gramsample.sampling.steering import COVER, Steering
-from gramsample.text.model import Grammar
 
 _REMEMBERED = 200_000
 """Characters of recent texts that are not parsed again: a few thousand inputs, and about 100 MB."""
@@ -42,7 +42,7 @@ class Mutator:
 
     def __init__(
         self,
-        grammar: Grammar,
+        grammar: "GrammarSource[Any]",
         /,
         *,
         size: int | None = None,
@@ -56,6 +56,7 @@ class Mutator:
         style: str | None = None,
         hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
     ) -> None:
+        grammar = as_grammar(grammar, "a Mutator")
         steering = Steering.of(
             grammar,
             distribution=distribution,
@@ -66,9 +67,9 @@ class Mutator:
             hooks=hooks,
         )
         sizes = SizeRange.of(size, min_size, max_size)
-        grammar = in_natural_unit(checked_grammar(grammar, "a Mutator"), steering)
+        grammar = in_natural_unit(grammar, steering)
         self._request = Request(grammar, sizes, chosen_seed(seed), steering=steering)
-        self._drawer, self._coding = Drawer(self._request), grammar.coding
+        self._drawer, self._coding = drawer_for(self._request), grammar.coding
         self._mutants = Mutants(grammar, self._drawer)
         self._known: dict[str, Derivation | None] = {}
         """Recent texts, the least recently used first."""

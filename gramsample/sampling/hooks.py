@@ -46,7 +46,7 @@ class Context:
     path: tuple[str, ...] = ()
 
 
-Hook = Callable[[Tree, Context], str | bytes | None]
+Hook = Callable[[Tree[Any], Context], str | bytes | None]
 
 
 @dataclass(frozen=True, eq=False)

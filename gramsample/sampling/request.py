@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TypeVar
 
-from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, check_choice, check_fraction, check_integer
@@ -39,7 +38,6 @@ class Request:
     check: bool = False
 
     def __post_init__(self) -> None:
-        pipeline.check_source(self.source)
         check_fraction("epsilon", self.epsilon)
         steering, distribution = self.steering, self.steering.distribution
         if isinstance(self.source, Circuit):

@@ -5,15 +5,16 @@ import os
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Self, Unpack, cast, overload
 
-from gramsample import progress
+from gramsample import pipeline, progress
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, check_choice, check_integer, warn
 from gramsample.formats.inputs import Inputs
+from gramsample.formats.sources import GrammarSource, as_source
 from gramsample.program.keys import chosen_seed
-from gramsample.sampling.drawer import Drawer
+from gramsample.sampling.empty import drawer_for
 from gramsample.sampling.hooks import OUTSIDE, Hook
 from gramsample.sampling.loop import Batch, Drops
 from gramsample.sampling.output import Writer, records
@@ -22,10 +23,12 @@ from gramsample.sampling.steering import UNIFORM, Steering
 from gramsample.sampling.workers import Batches, Workers
 from gramsample.text.coding import coding_of
 from gramsample.text.model import Grammar
+from gramsample.text.typed import Text
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from gramsample.sampling.keywords import SamplerKeywords
     from gramsample.trees.tree import Tree
 
 _MOST_AHEAD = 256  # Iteration draws in batches that double up to this, where a batch's own cost is hidden.
@@ -35,13 +38,14 @@ _REPEATS_A_WORD = 20  # A word that is due so many times is missed once in 500 m
 _LEAST_REPEATS = 2000  # Cheap, and it allows for words that weights make rare.
 
 
-class Sampler:
+class Sampler(Generic[Text]):
     """Random texts of a grammar, or models of a circuit as lists of signed literals.
 
     Samples are numbered, and sample i depends only on the options, the seed and i. Every method, and
     iteration, goes on from where the last call stopped. A sampler pickles with its position.
 
     Args:
+        source: What `load` gives, or a `lark.Lark` or a `Path` for it to read.
         size, min_size, max_size: A size that has words is picked uniformly from the range, and then a
             word of that size. Without an upper end, the range is 50 long. A circuit takes no size.
         sizes: `even` is as above. With `words`, all the words in the range are equally likely.
@@ -65,9 +69,15 @@ class Sampler:
         n_s, n_t, threshold: For `method="paper"`, values in place of the paper's own.
     """
 
+    @overload
+    def __init__(self, source: "GrammarSource[Text]", /, **options: "Unpack[SamplerKeywords]") -> None: ...
+    @overload
+    def __init__(
+        self: "Sampler[list[int]]", source: Circuit, /, **options: "Unpack[SamplerKeywords]"
+    ) -> None: ...
     def __init__(
         self,
-        source: Grammar | Circuit,
+        source: "GrammarSource[Any] | Circuit",
         /,
         *,
         size: int | None = None,
@@ -93,6 +103,7 @@ class Sampler:
         n_t: int | None = None,
         threshold: int | None = None,
     ) -> None:
+        source = as_source(source)
         steering = Steering.of(
             source,
             distribution=distribution,
@@ -121,7 +132,7 @@ class Sampler:
             raise OptionError(f"executor={executor!r} must be a concurrent.futures.Executor")
         if jobs is not None:
             check_integer("jobs", jobs, least=1)
-        self._workers = Workers(Drawer(self._request), jobs, executor)
+        self._workers = Workers(drawer_for(self._request), jobs, executor)
         self._workers.drawer.warn_of_long_productions()
         self._first = self._drawn = self._number = skip
         """The first number, the next to draw, and the next as the user counts them, without repeats."""
@@ -152,22 +163,22 @@ class Sampler:
         """How many texts `check` has dropped so far."""
         return self._drops.count
 
-    def sample(self, samples: int) -> list[Any]:
+    def sample(self, samples: int) -> list[Text]:
         """The next so many samples."""
         texts, coding = self._next(samples), coding_of(self._request.source)
-        return list(map(coding.encode, texts)) if coding.is_bytes else texts
+        return list(map(coding.given_out, texts)) if coding.is_bytes else texts
 
     def _next(self, samples: int) -> list[Any]:
         check_integer("samples", samples)
         self._draw_ahead(max(samples - len(self._ahead.samples), 0), alone=False)
         return self._handed_out(samples).samples
 
-    def trees(self, samples: int) -> "list[Tree]":
+    def trees(self, samples: int) -> "list[Tree[Text]]":
         """The trees that `parse` gives for the next so many samples."""
         from gramsample.trees.parsing import parse_sample
 
         grammar = self._request.grammar_with_trees()
-        return [parse_sample(grammar, text) for text in self._next(samples)]
+        return cast("list[Tree[Text]]", [parse_sample(grammar, text) for text in self._next(samples)])
 
     def write(
         self, samples: int, *, output: str = "lines", out_dir: str | os.PathLike[str] | None = None
@@ -191,10 +202,10 @@ class Sampler:
                 if not writer.on_terminal:
                     update((self._number - first) / samples)
 
-    def __iter__(self) -> "Sampler":
+    def __iter__(self) -> Self:
         return self
 
-    def __next__(self) -> Any:
+    def __next__(self) -> Text:
         if not self._ahead.samples:
             self._draw_ahead(self._reach, alone=True)
             self._reach = min(2 * self._reach, _MOST_AHEAD)
@@ -202,7 +213,8 @@ class Sampler:
             raise StopIteration
         self._number += 1
         del self._ahead.sizes[0]
-        return coding_of(self._request.source).given_out(self._ahead.samples.pop(0))
+        sample: Text = coding_of(self._request.source).given_out(self._ahead.samples.pop(0))
+        return sample
 
     def __repr__(self) -> str:
         return f"<Sampler of {self._request.source.name} seed={self.seed} guarantee={self.guarantee!r}>"
@@ -239,10 +251,7 @@ class Sampler:
                 if not count or (seen and seen.exhausted):
                     break
         if seen and count:
-            warn(
-                f"{source.name}: the language is too small: there seem to be only "
-                f"{len(seen.digests):,} distinct samples; the last {seen.repeats:,} were repeats"
-            )
+            warn(f"{source.name}: {self._why_exhausted(seen)}")
         if self._misfits.count > max(self._drawn - self._first, _LEAST_MISFITS) and not self._told_of_misfits:
             self._told_of_misfits = True
             warn(f"{source.name}: the hooks spoil most texts, which are drawn again: {self._misfits.example}")
@@ -253,6 +262,21 @@ class Sampler:
                 f"{source.name}: its own parser {verb} {self.dropped:,} of {total:,} texts "
                 f"({self.dropped / total:.1%}), such as {self._drops.example}"
             )
+
+    def _why_exhausted(self, seen: "_Seen") -> str:
+        source, sizes = self._request.source, self._workers.drawer.words.sizes
+        found = f"only {len(seen.digests):,} distinct sample{'' if len(seen.digests) == 1 else 's'}"
+        repeats = f"as the last {seen.repeats:,} were repeats"
+        if isinstance(source, Grammar):
+            program = pipeline.as_written(source, self._request.steering.weights).program
+            least, most = int(sizes[0]), int(sizes[-1])
+            if SizeRange(least, most).leaves_out_words(program):
+                asked = f"size {least}" if least == most else f"sizes {least}..{most}"
+                return (
+                    f"there seem to be {found} of {asked} (in {source.unit_name}), {repeats}; "
+                    "other sizes have more, so ask for a wider range"
+                )
+        return f"the language is too small: there seem to be {found}, {repeats}"
 
 
 class _Seen:

@@ -8,7 +8,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Generic, Literal
 
 from gramsample.automata.charset import UNICODE, CharSet
 from gramsample.automata.patterns.syntax import Pattern
@@ -20,6 +20,7 @@ from gramsample.text.coding import UTF8, Coding
 from gramsample.text.lexer import Lexer
 from gramsample.text.readings.matches import Doubt
 from gramsample.text.tokeniser import Letters, Shift, Tokeniser
+from gramsample.text.typed import Text
 
 Unit = Literal["token", "char"]
 
@@ -146,8 +147,8 @@ class Frontend(ABC):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Grammar:
-    """A grammar from `load` or `loads`. Its attributes are private."""
+class Grammar(Generic[Text]):
+    """A grammar from `load` or `loads`, with texts of type `str` or `bytes`. Its attributes are private."""
 
     name: str
     """The source's name in messages."""
@@ -180,6 +181,11 @@ class Grammar:
 
     def __repr__(self) -> str:
         return f"<Grammar {self.name} start={self.start!r} unit={self.unit!r}>"
+
+    @property
+    def unit_name(self) -> str:
+        """In the plural, for messages."""
+        return "tokens" if self.unit == "token" else "bytes" if self.coding.is_bytes else "characters"
 
     def cfg(self, letters: Iterable[str]) -> Cfg:
         """With these terminals as the letters. The others stay, as symbols without rules."""

@@ -8,11 +8,12 @@ leaves under the lowest node that has tokens on both sides of it. Nothing here r
 import json
 from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, cast
 
 from gramsample.errors import OptionError, abridged
 from gramsample.text.coding import UTF8, Coding
 from gramsample.text.speller import Token, text_of
+from gramsample.text.typed import Text
 
 _MOST_INDENTED = 100
 """`pretty` writes greater depths as numbers, or its output would be quadratic in the depth."""
@@ -26,12 +27,12 @@ class Label(NamedTuple):
     symbol: int = -1
     rule: int = -1
     ignored: bool = False
-    parse: "Callable[[str], Tree] | None" = None
+    parse: "Callable[[str], Tree[Any]] | None" = None
     """At the root of a parsed text, what parsed it."""
     coding: Coding = UTF8
 
 
-class Tree:
+class Tree(Generic[Text]):
     """A text as its grammar derives it, from `parse` or `Sampler.trees`. It is immutable, and pickles.
 
     Trees are equal if they have the same names and texts in the same shape. The public attributes are
@@ -44,7 +45,7 @@ class Tree:
     token: Token | None
     size: int
     """The number of tokens."""
-    _children: "tuple[Tree, ...]"
+    _children: "tuple[Tree[Text], ...]"
 
     def __init__(self, label: Label, parts: "Sequence[Tree]" = (), token: Token | None = None) -> None:
         _set_label(self, label)
@@ -69,22 +70,23 @@ class Tree:
         return self.label.ignored
 
     @property
-    def text(self) -> Any:
+    def text(self) -> Text:
         """The texts of its leaves, joined; at the root, the whole text. It is `bytes` for that alphabet."""
-        return self.label.coding.given_out(text_in(self))
+        text: Text = self.label.coding.given_out(text_in(self))
+        return text
 
     @property
-    def children(self) -> "tuple[Tree, ...]":
+    def children(self) -> "tuple[Tree[Text], ...]":
         """In the order of the text. A terminal has none."""
         if not hasattr(self, "_children"):
             object.__setattr__(self, "_children", tuple(_children(self)))
         return self._children
 
-    def find_all(self, name: str) -> "list[Tree]":
+    def find_all(self, name: str) -> "list[Tree[Text]]":
         """The nodes of this rule or terminal, in the order of the text, each before those inside it."""
         return [node for node, _ in _preorder(self) if node.label.name == name]
 
-    def replace(self, node: "Tree", new: "str | bytes | Tree") -> "Tree":
+    def replace(self, node: "Tree[Any]", new: "str | bytes | Tree[Any]") -> "Tree[Text]":
         """The tree of the text in which `new` takes the place of one node.
 
         Raises:
@@ -133,12 +135,12 @@ class Tree:
         return hash((self.name, self.text))
 
     def __repr__(self) -> str:
-        return f"<Tree {self.name} {abridged(self.text, 60)}>"
+        return f"<Tree {self.name} {abridged(cast(str, self.text), 60)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         numbers: dict[int, int] = {}
         rows: list[tuple[Label, list[int], Token | None]] = []
-        pending = [self]
+        pending: list[Tree[Any]] = [self]
         while pending:
             if missing := [part for part in pending[-1].parts if id(part) not in numbers]:
                 pending += missing
@@ -159,7 +161,7 @@ def _unpickled(rows: list[tuple[Label, list[int], Token | None]]) -> Tree:
     return nodes[-1]
 
 
-def _children(tree: Tree) -> Iterator[Tree]:
+def _children(tree: Tree[Any]) -> Iterator[Tree]:
     # The gap before a node's first token belongs to some ancestor.
     has_gap, pending = tree.label.parse is not None, list(tree.parts[::-1])
     while pending:
@@ -177,7 +179,7 @@ def _children(tree: Tree) -> Iterator[Tree]:
             yield part if part.size else Tree(part.label, part.parts)
 
 
-def _preorder(tree: Tree) -> Iterator[tuple[Tree, int]]:
+def _preorder(tree: Tree[Any]) -> Iterator[tuple[Tree[Any], int]]:
     """The nodes that users see, each with its depth."""
     pending = [(tree, 0)]
     while pending:
@@ -187,7 +189,7 @@ def _preorder(tree: Tree) -> Iterator[tuple[Tree, int]]:
             pending += [(child, depth + 1) for child in node.children[::-1]]
 
 
-def _shape(tree: Tree) -> Iterator[object]:
+def _shape(tree: Tree[Any]) -> Iterator[object]:
     return ((depth, node.name, node.token and node.token.text) for node, depth in _preorder(tree))
 
 
@@ -201,7 +203,7 @@ def spans_of(tree: Tree) -> Iterator[tuple[Tree, int]]:
             pending += node.parts[::-1]
 
 
-def text_in(tree: Tree) -> str:
+def text_in(tree: Tree[Any]) -> str:
     tokens = tokens_of(tree)
     return text_of(tokens)[len(tokens[0].gap or "") if tokens and not tree.label.parse else 0 :]
 

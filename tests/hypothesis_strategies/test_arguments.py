@@ -5,6 +5,7 @@ from pathlib import Path
 
 import lark
 import pytest
+from hypothesis import find
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
@@ -133,3 +134,25 @@ def test_an_alphabet_has_the_characters_that_it_describes(alphabet, has):
 def test_an_alphabet_narrows_spellings_and_drops_the_rules_that_need_more():
     parser = lark.Lark('start: /\\w/ | "?"')
     assert set(examples(from_cfg(parser, alphabet=st.sampled_from("aé")), 150)) == {"a", "é"}
+
+
+@pytest.mark.filterwarnings("ignore:.*left out")
+def test_a_declared_terminal_that_every_word_needs_is_named_with_the_remedy():
+    parser = lark.Lark('start: "[" ITEM "]"\n%declare ITEM')
+    with pytest.raises(InvalidArgument, match=r"without ITEM, which %declare.*explicit=\{'ITEM': st.just"):
+        from_cfg(parser).validate()
+    assert find(from_cfg(parser, explicit={"ITEM": st.just("1")}), bool) == "[1]"
+
+
+@pytest.mark.filterwarnings("ignore:.*left out")
+def test_a_class_that_was_meant_as_its_characters_is_recognised():
+    advice = re.escape('pass list("[0,]")')
+    with pytest.raises(InvalidArgument, match=f"(?s)No start rule 'start' is allowed by alphabet=.*{advice}"):
+        from_cfg('start: "[" "0" "]"', alphabet="[0,]").validate()
+    either = 'start: "[" "0" "]" | "0" | "x"'
+    with pytest.warns(gramsample.GramsampleWarning, match=advice):
+        assert find(from_cfg(either, alphabet="[0,]"), bool) == "0"
+    assert find(from_cfg(either, alphabet=list("[0,]")), lambda text: text != "0") == "[0]"
+    with pytest.warns(gramsample.GramsampleWarning, match="left out") as told:
+        from_cfg('start: "0" | "x"', alphabet="[0,]").validate()
+    assert len(told) == 1

@@ -55,7 +55,7 @@ BITS = {f"{number:03b}" for number in range(8)}
         ("Cap.g4", {"a"}, ""),
         ("Guess.g4 -n 2", {"aa"}, "starting from rule 'file'"),
         ("Skip.g4", {"a"}, "NOTE is left out: the lexer skips it"),
-        ("Skip.g4 --unit char -n 1", {"a"}, "NOTE: the lexer skips it"),
+        ("Skip.g4 --unit char -n 1", {"a"}, "NOTE is left out: the lexer skips it"),
         ("Skip.g4 --token NOTE=#x", {"a", "#x"}, "do not parse: the lexer skips it"),
         ("greedy.lark --lexer dynamic_complete --alphabet '[a!]' --unit char -n 2", {"a!", "!!"}, ""),
     ],

@@ -136,13 +136,19 @@ def warn_of_missing(grammar: Grammar, names: Sequence[str]) -> None:
     causes = {name: grammar.frontend.why_unread(grammar.terminals[name], library) for name in names}
     for name, cause in causes.items():
         if cause:
-            warn(f"{grammar.name}: left out {grammar.terminals[name].label}: {cause.format(name=name)}")
+            label = grammar.terminals[name].label
+            warn(f"{grammar.name}: terminal {label} is left out: {cause.format(name=name)}")
     names = [name for name in names if not causes[name]]
     declared = [
         name for name in names if grammar.terminals[name].pattern is None and name not in grammar.tokens
     ]
     if declared:
-        warn(f"{grammar.name}: left out {listed(declared)}, declared without text; use --token NAME=TEXT")
+        warn(
+            f"{grammar.name}: strings that need {listed(declared)} are left out, because the grammar "
+            f"declares it without any text; give it some with --token {declared[0]}=TEXT"
+        )
     if others := [grammar.terminals[name].label for name in names if name not in declared]:
-        verb = "is lexed as" if grammar.frontend.has_lexer else "matches"
-        warn(f"{grammar.name}: left out {listed(others)}, which no text in the alphabet {verb}")
+        cause = "no text in the alphabet matches it"
+        if grammar.frontend.has_lexer:
+            cause += ", or the lexer always reads such text as another terminal"
+        warn(f"{grammar.name}: strings that need {listed(others, shown=str)} are left out, because {cause}")
