@@ -34,6 +34,7 @@ __all__ = [
     "build_circuit",
     "count",
     "cover",
+    "escaped",
     "fuzz",
     "inspect",
     "load",
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
     from gramsample.mutation.mutator import Mutator
     from gramsample.progress import progress_bars
     from gramsample.sampling.sampler import Sampler
+    from gramsample.text.escapes import escaped
     from gramsample.text.model import Grammar
     from gramsample.trees.tree import Tree
 else:
@@ -68,6 +70,7 @@ else:
         "Sampler": "sampling.sampler",
         "Tree": "trees.tree",
         "build_circuit": "circuit.formula",
+        "escaped": "text.escapes",
         "load": "formats.loading",
         "loads": "formats.loading",
         "progress_bars": "progress",

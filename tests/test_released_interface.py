@@ -81,12 +81,14 @@ SIGNATURES |= {
     "Sampler.write": (["self", "samples"], {"output": "lines", "out_dir": None}),
     "Tree.find_all": (["self", "name"], {}),
     "Tree.replace": (["self", "node", "new"], {}),
+    "escaped": (["text"], {}),
+    "Count.rounded": (["self"], {}),
     "Tree.pretty": (["self"], {}),
     "Tree.to_json": (["self"], {}),
 }
 CLASSES = "Circuit Count Failure Grammar GramsampleError GramsampleWarning Sampler"
 NAMES = f"{CLASSES} build_circuit count fuzz load loads"
-NAMES += " ParseError Reject Tree cover inspect parse progress_bars Mutator shrink words"
+NAMES += " ParseError Reject Tree cover inspect parse progress_bars Mutator shrink words escaped"
 LIMITS = "file_size rules nesting repeat states size memory steps trials paper"
 
 BRACKETS = 'start: start start | "(" start ")" | "(" ")"\n'

@@ -13,7 +13,7 @@ import typer
 
 import gramsample
 from gramsample import GramsampleError, ParseError
-from gramsample.cli import options, targets
+from gramsample.cli import advice, options, targets
 from gramsample.cli.terminal import discard_output, emit, note
 
 _FINDINGS = "findings"
@@ -55,9 +55,24 @@ def count(
     elif result.guarantee == "exact":
         emit(f"{value}\nexact\n")
     else:
-        interval = f"from {_rounded(low, ROUND_FLOOR)} to {_rounded(high, ROUND_CEILING)}"
+        if sys.stdout.isatty():
+            value, low, high = result.rounded()
+            value = f"about {value}"
+        else:
+            low, high = _rounded(low, ROUND_FLOOR), _rounded(high, ROUND_CEILING)
         confidence = f"{100 * (1 - delta):.10g}% confidence"
-        emit(f"{value}\n{result.guarantee}: {interval}, at {confidence} (seed {result.seed})\n")
+        emit(f"{value}\n{result.guarantee}: from {low} to {high}, at {confidence} (seed {result.seed})\n")
+    if not result.value and isinstance(source, gramsample.Grammar):
+        _explain_zero(source, sizes)
+
+
+def _explain_zero(grammar: gramsample.Grammar, sizes: dict[str, Any]) -> None:
+    """A sampler's refusal has the unit and the nearest sizes. Its later lines were a warning already."""
+    try:
+        gramsample.Sampler(grammar, **sizes)
+    except GramsampleError as error:
+        if "there is no word" in (cause := str(error).partition("\n")[0]):
+            note(f"note: {advice.with_command(cause)}")
 
 
 def _rounded(digits: str, rounding: str) -> str:
@@ -107,8 +122,8 @@ def sample(
     least, most = options.size_range(size)
     sampler = gramsample.Sampler(source, min_size=least, max_size=most, **others)
     note(f"guarantee: {sampler.guarantee or 'none, not uniform'}; seed: {sampler.seed}")
-    if sampler.hint and sys.stderr.isatty():
-        note(f"hint: {sampler.hint}")
+    if distribution is None and (hint := sampler.hint):
+        note(f"hint: {advice.with_command(hint)}")
     sampler.write(samples, output=output, out_dir=out_dir)
     if check and not sampler.dropped:
         verb = "accepted" if invalid else "rejected"

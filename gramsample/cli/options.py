@@ -13,6 +13,7 @@ import typer
 
 import gramsample
 from gramsample import GramsampleError
+from gramsample.cli.advice import is_pattern
 from gramsample.cli.terminal import writing_results
 
 # By the panel of the help: a flag with its short form and its value, and what it does. A value that
@@ -31,7 +32,7 @@ _FLAGS = {
         "--distinct": "Leave out repeats.",
         "--invalid": "Near misses, one edit outside the language.",
         "--check": "Keep only what the grammar's own Lark parser accepts.",
-        "count --epsilon E": "The relative error to aim for.",
+        "count --epsilon E": "The relative error to aim for, if the count is an estimate.",
         "--delta D": "The probability of missing that aim.",
     },
     "Steering": {
@@ -87,7 +88,10 @@ _FLAGS = {
         "--include DIR": "For Lark and ANTLR: where imports are also looked for. May be repeated.",
         "--variables N": "For a circuit: its number of variables.",
         "--project LIST": "For a circuit: the variables to keep, as in 1..40,57.",
-        "--limit NAME=N": "Change a limit. May be repeated.",
+        "--limit NAME=N": (
+            "Change a limit: file_size or memory in bytes, size in the unit, nesting in levels, or another "
+            "that an error names. May be repeated."
+        ),
     },
 }
 _ARGUMENTS = {
@@ -135,6 +139,8 @@ def as_command(function: Callable[..., None]) -> Callable[..., None]:
         options["limit"] = numbers("--limit", options["limit"])
         if source != "-" and options["format"] == "regex" and not os.path.isfile(source):
             loaded = gramsample.loads(source, name="<regex>", **options)
+        elif options["format"] is None and is_pattern(source):
+            raise GramsampleError(f"{source}: no such file; for a regular expression, use --format regex")
         else:
             loaded = gramsample.load(sys.stdin.buffer if source == "-" else source, **options)
         with writing_results():

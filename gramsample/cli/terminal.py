@@ -8,17 +8,19 @@ from contextlib import contextmanager
 
 import typer
 
-from gramsample import GramsampleError
+from gramsample import GramsampleError, escaped
 
+_STDERR = 2  # While a bar is shown, `sys.stderr` is a stand-in that prints above it.
 _WRITE_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF, errno.EINVAL, errno.EPERM)
 
 
 def note(message: object) -> None:
-    print(message, file=sys.stderr, flush=True)
+    print(escaped(str(message)) if os.isatty(_STDERR) else message, file=sys.stderr, flush=True)
 
 
 def emit(text: str) -> None:
-    """Writes UTF-8 whatever the locale, and leaves line ends as they are."""
+    """Writes UTF-8 whatever the locale, and leaves line ends as they are. A terminal gets no controls."""
+    text = escaped(text) if sys.stdout.isatty() else text
     sys.stdout.buffer.write(text.encode("utf-8", "surrogateescape"))
     sys.stdout.buffer.flush()
 

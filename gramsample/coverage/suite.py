@@ -23,7 +23,7 @@ from gramsample.sampling.loop import Loop
 from gramsample.sampling.natural.spellings import LetterSpellings
 from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import checking_parser
-from gramsample.text.missing import why_no_word
+from gramsample.text.missing import SEE_WARNINGS, why_no_word
 from gramsample.text.model import Grammar
 from gramsample.text.names import Names
 from gramsample.text.style import ROUGH, STYLES, Style, Vocabulary
@@ -140,7 +140,7 @@ class _SuiteSearch:
     def _check_size(self) -> None:
         grammar, shortest = self._grammar, self._shortest.length.get(self._shortest.cfg.start)
         if shortest is None:
-            raise EmptyError(why_no_word(grammar) or f"{grammar.name}: {NO_WORD}")
+            raise EmptyError(why_no_word(grammar) or f"{grammar.name}: {NO_WORD}; {SEE_WARNINGS}")
         grammar.limits.check("size", max(shortest, self._most or 0), f"{grammar.name}: the size of a text")
         if self._most is not None and self._most < shortest:
             raise EmptyError(

@@ -11,7 +11,7 @@ from gramsample.errors import EmptyError, LimitError, OptionError, check_integer
 from gramsample.program.model import UNBOUNDED, Program
 
 DEFAULT_WIDTH = 50  # Room for nested structure, in texts that still fit a few lines.
-NO_WORD = "there is no word of any size; each needs something that a warning left out, or that has weight 0"
+NO_WORD = "there is no word of any size"
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """The facts as text for a terminal."""
 
+import sys
 import textwrap
 from collections.abc import Iterator, Sequence
-from decimal import MAX_EMAX, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from decimal import MAX_EMAX, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
+from gramsample.engine.result import Count
 from gramsample.errors import listed
 from gramsample.inspection.counts import Record, spread
 from gramsample.program.model import UNBOUNDED
@@ -93,7 +95,7 @@ def _table(rows: list[Record], seed: int) -> Iterator[str]:
     cells = [("Size", "Words", "Derivations", "Guarantee for the words")]
     for row in rows:
         derivations = "infinite" if row["derivations"] is None else _number(row["derivations"])
-        words, promise = (_number(row["count"]), _promise(row)) if "count" in row else ("-", "left to count")
+        words, promise = _count(row) if "count" in row else ("-", "left to count")
         cells.append((str(row["size"]), words, derivations, promise))
     widths = [max(len(row[column]) for row in cells) for column in range(3)]
     for *numbers, promise in cells:
@@ -107,7 +109,7 @@ def circuit_report(name: str, facts: Record) -> Iterator[str]:
     projected = f", projected onto {shown:,}" if shown < variables else ""
     yield _field("Variables", f"{variables:,}{projected}")
     yield _field("Nodes", '{nodes:,}, with {and_gates:,} "and" and {or_gates:,} "or"'.format_map(facts))
-    yield _field("Models", f"{_number(facts['models']['count'])} ({_promise(facts['models'])})")
+    yield _field("Models", "{} ({})".format(*_count(facts["models"])))
     if facts["ambiguity"]["status"] == "absent":
         yield _field("Ambiguity", 'proved absent: no two children of an "or" share a model')
     elif model is None:
@@ -123,9 +125,19 @@ def _confidence(counts: list[Record], seed: int) -> Iterator[str]:
         yield f"\nIntervals are at 95% confidence (seed {seed}); gramsample count narrows them."
 
 
-def _promise(count: Record) -> str:
-    interval = f"{_number(count['low'], ROUND_FLOOR)} to {_number(count['high'], ROUND_CEILING)}"
-    return "exact" if count["guarantee"] == "exact" else f"{count['guarantee']}: {interval}"
+def _count(count: Record) -> tuple[str, str]:
+    """The number and its guarantee. As for `count`, only a terminal gets an estimate cut to its interval."""
+    value, low, high = (
+        _number(count["count"]),
+        _number(count["low"], ROUND_FLOOR),
+        _number(count["high"], ROUND_CEILING),
+    )
+    if count["guarantee"] == "exact":
+        return value, "exact"
+    if sys.stdout and sys.stdout.isatty():
+        estimate, least, most = (int(Decimal(count[key])) for key in ("count", "low", "high"))
+        value, low, high = Count(estimate, least, most, count["guarantee"], 0).rounded()
+    return value, f"{count['guarantee']}: {low} to {high}"
 
 
 def _number(digits: str, rounding: str = ROUND_HALF_EVEN) -> str:

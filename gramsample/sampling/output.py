@@ -11,10 +11,12 @@ from gramsample.circuit.model import Circuit
 from gramsample.errors import GramsampleError, check_choice, warn
 from gramsample.files import checked_folder, make_folder, write_new
 from gramsample.text.coding import coding_of
+from gramsample.text.escapes import escaped
 from gramsample.text.model import Grammar
 
 _ENDS = {"lines": b"\n", "jsonl": b"\n", "nul": b"\0", "tree": b"\n"}
 _JSON = ("jsonl", "tree")
+_HEADING_WIDTH = 40  # It fits half of a split terminal.
 
 
 def records(
@@ -39,14 +41,14 @@ def records(
 
 
 class Writer:
-    """Writes records as they are, whatever the locale and its line ends."""
+    """Writes records as they are, whatever the locale and its line ends. A terminal gets them escaped."""
 
     def __init__(self, output: str, out_dir: str | os.PathLike[str] | None, first: int = 0) -> None:
-        """`first` numbers the first file."""
+        """`first` is the number of the first record."""
         check_choice("output", output, _ENDS)
         self._output, self._folder, self._number = output, checked_folder(out_dir), first
-        self._is_ambiguity_told = output in _JSON or sys.stdout.isatty()
-        self.on_terminal = self._folder is None and sys.stdout.isatty()
+        self._is_ambiguity_told = output in _JSON
+        self._has_headings = False
         if self._folder is not None:
             make_folder(self._folder)
 
@@ -54,12 +56,9 @@ class Writer:
         if self._folder is not None:
             self._save(self._folder, records)
             return
-        end = _ENDS[self._output]
-        content = end.join([*records, b""])
-        if not self._is_ambiguity_told and content.count(end) > len(records):
-            self._is_ambiguity_told = True
-            inside = "line breaks" if end == b"\n" else "NUL characters"
-            warn(f"some texts hold {inside}; to tell them apart, use --output jsonl or --out-dir")
+        if not records:
+            return
+        content = self._shown(records) if sys.stdout.isatty() else self._joined(records)
         sys.stdout.flush()
         # A notebook's standard output takes only text.
         if hasattr(sys.stdout, "buffer"):
@@ -67,6 +66,26 @@ class Writer:
         else:
             sys.stdout.write(content.decode("utf-8", "surrogateescape"))
         sys.stdout.flush()
+
+    def _joined(self, records: Sequence[bytes]) -> bytes:
+        end = _ENDS[self._output]
+        content = end.join([*records, b""])
+        if not self._is_ambiguity_told and content.count(end) > len(records):
+            self._is_ambiguity_told = True
+            inside = "line breaks" if end == b"\n" else "NUL characters"
+            warn(f"some texts hold {inside}; to tell them apart, use --output jsonl or --out-dir")
+        return content
+
+    def _shown(self, records: Sequence[bytes]) -> bytes:
+        """From the first text that spans lines, each has a heading with its number."""
+        parts = []
+        for record in records:
+            self._has_headings |= b"\n" in record
+            if self._has_headings:
+                parts.append(f"── {self._number} ".ljust(_HEADING_WIDTH, "─"))
+            parts.append(escaped(record.decode("utf-8", "surrogateescape")))
+            self._number += 1
+        return "\n".join([*parts, ""]).encode()
 
     def _save(self, folder: Path, records: Sequence[bytes]) -> None:
         for record in records:

@@ -15,6 +15,7 @@ from gramsample.formats.inputs import Inputs
 from gramsample.formats.sources import GrammarSource, as_source
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.empty import drawer_for
+from gramsample.sampling.hints import hint_for
 from gramsample.sampling.hooks import OUTSIDE, Hook
 from gramsample.sampling.loop import Batch, Drops
 from gramsample.sampling.output import Writer, records
@@ -152,11 +153,8 @@ class Sampler(Generic[Text]):
 
     @property
     def hint(self) -> str | None:
-        """One line of advice, if one big class of characters will fill most samples."""
-        uniform = (
-            isinstance(self._request.source, Grammar) and self._request.steering.distribution == "uniform"
-        )
-        return self._workers.drawer.language.hint if uniform else None
+        """One line of advice, if one big class of characters will fill the samples."""
+        return hint_for(self._workers.drawer, self._drawn)
 
     @property
     def dropped(self) -> int:
@@ -199,8 +197,7 @@ class Sampler(Generic[Text]):
             for batch in batches:
                 writer.write(batch.samples)
                 self._number += len(batch.samples)
-                if not writer.on_terminal:
-                    update((self._number - first) / samples)
+                update((self._number - first) / samples)
 
     def __iter__(self) -> Self:
         return self

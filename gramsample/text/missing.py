@@ -3,9 +3,12 @@
 import shlex
 from typing import NamedTuple
 
+from gramsample.engine.sizes import NO_WORD
 from gramsample.errors import listed
 from gramsample.grammar.shortest import shortest_lengths
 from gramsample.text.model import Grammar
+
+SEE_WARNINGS = "the warnings say what was left out, and why"
 
 
 class Missing(NamedTuple):
@@ -49,7 +52,7 @@ def why_no_word(grammar: Grammar, supply: str | None = None) -> str | None:
     if not (names := indents or declared or outside):
         return None
     labels = listed([grammar.terminals[name].label for name in names], shown=str)
-    opening = f"{grammar.name}: there is no word of any size without {labels}"
+    opening = f"{grammar.name}: {NO_WORD} without {labels}"
     if indents:
         return f"{opening}, which only indentation can give; for Python-style blocks, use --indent"
     if outside:

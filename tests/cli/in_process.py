@@ -3,6 +3,7 @@ import shlex
 import warnings
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
+from unittest.mock import patch
 
 from gramsample import GramsampleError, GramsampleWarning
 from gramsample.cli.main import app
@@ -21,11 +22,17 @@ class Done(NamedTuple):
 
 def call(line, *more):
     """Runs the command without the cost of a new process."""
-    out, notes = io.TextIOWrapper(io.BytesIO()), io.StringIO()
-    with redirect_stdout(out), redirect_stderr(notes), warnings.catch_warnings(record=True) as told:
+    out, notes = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True), io.StringIO()
+    arguments = [*shlex.split(line), *map(str, more)]
+    with (
+        redirect_stdout(out),
+        redirect_stderr(notes),
+        warnings.catch_warnings(record=True) as told,
+        patch("sys.argv", ["gramsample", *arguments]),
+    ):
         warnings.simplefilter("always", GramsampleWarning)
         try:
-            status = app([*shlex.split(line), *map(str, more)], standalone_mode=False) or 0
+            status = app(arguments, standalone_mode=False) or 0
         except GramsampleError as error:
             status = 2
             notes.write(f"{error}\n")

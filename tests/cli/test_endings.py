@@ -55,10 +55,19 @@ def test_bad_input_gets_one_message_and_status_2(tmp_path, grammar, options, mes
     assert done.stderr.lower().count("error:") == 1
 
 
+def heed_ctrl_c():
+    """A child inherits an ignored SIGINT, as under `nohup ... &`, and Python then leaves it ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def endless(*options):
     arguments = [*COMMAND, "sample", JSON, "-k", str(10**12), "--output", "nul", *options]
     process = subprocess.Popen(
-        arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True
+        arguments,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=heed_ctrl_c,
     )
     assert len(process.stdout.read(100_000)) == 100_000
     return process
@@ -91,7 +100,9 @@ def test_a_long_count_shows_a_bar_on_a_terminal_and_can_be_interrupted():
     ours, theirs = pty.openpty()
     arguments = [*COMMAND, "count", CASES / "equal_letters.lark", "-n", "200", "--epsilon", "0.01"]
     environment = {**os.environ, "TERM": "xterm"}
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=theirs, env=environment) as process:
+    with subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=theirs, env=environment, preexec_fn=heed_ctrl_c
+    ) as process:
         os.close(theirs)
         shown = b""
         while b"Counting" not in shown:

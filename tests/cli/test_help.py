@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from tests.cli.in_process import call
 from tests.cli.running import run
 
 COMMANDS = ["count", "sample", "list", "parse", "cover", "inspect", "fuzz", "shrink"]
@@ -37,20 +38,25 @@ def test_file_names_are_left_to_the_shell(line):
 )
 def test_the_choices_offered_are_those_that_the_library_takes(flag, tmp_path):
     (tmp_path / "a.lark").write_text('start: "a"\n')
-    done = run("sample", "a.lark", flag, "wrong", cwd=tmp_path)
-    known = re.search(r"use one of (.*)", done.stderr)[1].split(", ")
+    done = call("sample", tmp_path / "a.lark", flag, "wrong")
+    known = re.search(r"use one of (.*)", done.messages)[1].split(", ")
     assert sorted(completions(f"gramsample sample {flag} ")) == sorted(known)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_groups_the_flags(command):
-    text = run(command, "--help").stdout
+    text = call(command, "--help").data.decode()
     panels = dict(re.findall(r"╭─ ([\w ]+?) ─+╮(.*?)╰", text, re.DOTALL))
     assert [name for name, flags in panels.items() if "--start" in flags] == ["Reading SOURCE"]
     assert f"gramsample {command} " in text.partition("Examples:")[2]
+    assert "<bool>" not in text
+    assert {name for name, flags in panels.items() if re.search("pools|checkpoints|paper", flags)} <= {
+        "For experts"
+    }
 
 
 def test_without_a_command_the_help_goes_to_standard_error():
     done = run()
     assert (done.returncode, done.stdout) == (2, "")
     assert all(command in done.stderr for command in COMMANDS)
+    assert "<bool>" not in done.stderr

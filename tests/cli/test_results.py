@@ -2,6 +2,7 @@ import json
 import math
 
 import gramsample
+from tests.cli.in_process import call
 from tests.cli.running import run
 from tests.corpus import CASES, EXAMPLES
 
@@ -79,4 +80,4 @@ def test_weights_tokens_and_distinct_reach_the_sampler():
 def test_help_has_examples_and_version_is_the_packages():
     assert run("--version").stdout == f"gramsample {gramsample.__version__}\n"
     for command in "count", "sample", "cover", "inspect", "fuzz":
-        assert f"gramsample {command} " in run(command, "--help").stdout.split("Examples:")[1]
+        assert f"gramsample {command} " in call(command, "--help").data.decode().split("Examples:")[1]

@@ -30,7 +30,7 @@ from gramsample.text.readings.lexing import described, is_one_token
 from gramsample.text.speller import Language, warn_of_misfits
 from gramsample.text.weights import production_weights
 
-_SWAMPING_SIZE = 1000  # Characters: far more than ASCII has, so a class such as "any but a quote".
+BIG_CLASS = 1000  # Characters: far more than ASCII has, so a class such as "any but a quote".
 _SWAMPING_SHARE = 0.9  # Past this share of the weight, a sample has little room for anything else.
 
 
@@ -157,11 +157,13 @@ def _over_letters(skeleton: Skeleton, atoms: Atoms, parts: Sequence[int], letter
 
 def _hint(letters: Sequence[Letter], sets: Sequence[CharSet]) -> str | None:
     masses = [letter.members * letter.weight for letter in letters]
-    big = [index for index, letter in enumerate(letters) if letter.members >= _SWAMPING_SIZE]
-    if len(big) == len(letters) or sum(masses[index] for index in big) <= _SWAMPING_SHARE * sum(masses):
+    big = [index for index, letter in enumerate(letters) if letter.members >= BIG_CLASS]
+    if sum(masses[index] for index in big) <= _SWAMPING_SHARE * sum(masses):
         return None
     chars = charset.union(*(sets[index] for index in big))
+    if len(big) == len(letters):
+        return None
     return (
-        f"a class of {charset.size(chars):,} characters will fill most samples; for more structure, "
-        "try --distribution natural, or --alphabet ascii"
+        f"uniform samples are full of rare characters, from a class of {charset.size(chars):,} that "
+        "--alphabet can narrow; for readable samples, use --distribution natural"
     )
