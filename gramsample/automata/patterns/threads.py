@@ -58,6 +58,7 @@ class Threads:
         self._watched: dict[int, frozenset[int]] = {}
         self._opened: dict[tuple[int, int, int, Verdicts], int] = {}
         self._advanced: dict[tuple[int, int, Verdicts], int] = {}
+        self._closed: dict[tuple[int, frozenset[Thread], Verdicts], int] = {}
         self._parts: dict[tuple[int, frozenset[int]], list[int]] = {}
 
     def start(self, *, alone: bool, previous: int = 0) -> Configuration:
@@ -180,8 +181,11 @@ class Threads:
         key = abs(condition), atom, verdicts
         if key not in self._advanced:
             end, threads = self._running[abs(condition)]
-            moved = self._close(self._consume(threads, atom, verdicts), end, verdicts)
-            self._advanced[key] = self._condition(end, moved)
+            moved = self._consume(threads, atom, verdicts)
+            # Many conditions and atoms leave the same threads.
+            if (seeds := (end, frozenset(moved), verdicts)) not in self._closed:
+                self._closed[seeds] = self._condition(end, self._close(moved, end, verdicts))
+            self._advanced[key] = self._closed[seeds]
         self._budget.spend(1)
         return _signed(self._advanced[key], condition > 0)
 
