@@ -1,9 +1,11 @@
-"""Progress of long work. It is shown only within `progress_bars`."""
+"""Progress of long work, and a forecast of its time. Both are shown only within `progress_bars`."""
 
+import os
 import sys
+import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
@@ -13,6 +15,9 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 0.5  # Shorter work is over before a bar could be read.
 _REFRESH_SECONDS = 0.1  # Smooth enough to the eye, and a negligible share of the work.
+_TIMED_SECONDS = 1.0  # The pace of less work than this says too little of the rest.
+_LONG_SECONDS = 60  # Work that will take longer says so.
+_UNITS = (("years", 365 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
 
 
 class Update(Protocol):
@@ -20,36 +25,101 @@ class Update(Protocol):
         """`done` is the share of the work, from 0 to 1."""
 
 
-Display = Callable[[str], AbstractContextManager[Update]]
+_current: ContextVar["_Display | None"] = ContextVar("display", default=None)
 
 
-@contextmanager
-def _silent(description: str) -> Iterator[Update]:
-    yield lambda done, status="": None
-
-
-_display: ContextVar[Display] = ContextVar("display", default=_silent)
-
-
-def task(description: str) -> AbstractContextManager[Update]:
-    return _display.get()(description)
+def _display() -> "_Display | None":
+    """A forked worker shows nothing."""
+    display = _current.get()
+    return display if display and display.process == os.getpid() else None
 
 
 @contextmanager
 def progress_bars() -> Iterator[None]:
-    """Within this block, long work shows a progress bar on standard error, if that is a terminal."""
-    token = _display.set(_Bars() if sys.stderr.isatty() else _silent)
+    """Within this block, long work shows a progress bar on standard error, if that is a terminal.
+
+    Work that will take over a minute says so there once, terminal or not.
+    """
+    token = _current.set(_Display())
     try:
         yield
     finally:
-        _display.reset(token)
+        _current.reset(token)
 
 
-class _Bars:
-    """A bar appears for work that has lasted a while, and is gone when that work ends."""
+@contextmanager
+def task(description: str, faster: str = "", *, times: float = 1) -> Iterator[Update]:
+    """With `faster`, which says what would be, its time is forecast. Inner work counts so many `times`."""
+    display, began = _display(), time.monotonic()
+    if display is None:
+        yield lambda done, status="": None
+        return
+    bar = _Bar(display, description)
+
+    def update(done: float, status: str = "") -> None:
+        bar.show(done, status)
+        if faster and done > 0 and (spent := time.monotonic() - began) > _TIMED_SECONDS:
+            display.foresee(spent / done * outside - spent, faster)
+
+    outside = display.times
+    display.times *= times
+    try:
+        yield update
+    finally:
+        display.times = outside
+        bar.close()
+
+
+@contextmanager
+def waiting(description: str) -> Iterator[None]:
+    """For work that cannot tell how far it is. A thread shows its bar, so it must not fork."""
+    display = _display()
+    if display is None or not display.is_terminal:
+        yield
+        return
+    bar, ended = _Bar(display, description), threading.Event()
+
+    def pulse() -> None:
+        while not ended.wait(_REFRESH_SECONDS):
+            bar.show(None)
+
+    thread = threading.Thread(target=pulse, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
+        bar.close()
+
+
+def foresee(seconds: float, faster: str) -> None:
+    """For work whose time is known before it begins."""
+    if display := _display():
+        display.foresee(seconds * display.times, faster)
+
+
+def tell(message: str) -> None:
+    """What the user would want to know now, and not only when the work ends."""
+    if display := _display():
+        display.tell(message)
+
+
+def duration(seconds: float) -> str:
+    name, length = next((unit for unit in _UNITS if seconds >= 1.5 * unit[1]), _UNITS[-1])
+    return f"{float(f'{max(round(seconds / length), 2):.2g}'):,.0f} {name}"
+
+
+class _Display:
+    def __init__(self) -> None:
+        self.process, self.is_terminal, self.began = os.getpid(), sys.stderr.isatty(), time.monotonic()
+        self.times, self.due = 1.0, self.began + _QUIET_SECONDS
+        self.lock = threading.Lock()
+        self._told: set[str] = set()
+        self._foreseen = float(_LONG_SECONDS)
 
     @cached_property
-    def _progress(self) -> "Progress":
+    def bars(self) -> "Progress":
         from rich.console import Console
         from rich.progress import Progress
 
@@ -57,24 +127,42 @@ class _Bars:
             console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
         )
 
-    @contextmanager
-    def __call__(self, description: str) -> Iterator[Update]:
-        task: TaskID | None = None
-        due = time.monotonic() + _QUIET_SECONDS
+    def foresee(self, seconds: float, faster: str) -> None:
+        """It speaks again only if the end has moved far off."""
+        total = time.monotonic() - self.began + seconds
+        if total > self._foreseen and seconds > _LONG_SECONDS / 3:
+            self._foreseen = 3 * total
+            self.tell(f"this will take about {duration(seconds)} more; to be faster, use {faster}")
 
-        def update(done: float, status: str = "") -> None:
-            nonlocal task, due
-            if time.monotonic() >= due:
-                due = time.monotonic() + _REFRESH_SECONDS
-                self._progress.start()
-                task = self._progress.add_task(description, total=1) if task is None else task
-                shown = f"{description}: {status}" if status else description
-                self._progress.update(task, completed=done, description=shown, refresh=True)
+    def tell(self, message: str) -> None:
+        if message not in self._told:
+            self._told.add(message)
+            print(f"note: {message}", file=sys.stderr, flush=True)
 
-        try:
-            yield update
-        finally:
-            if task is not None:
-                self._progress.remove_task(task)
-                if not self._progress.tasks:
-                    vars(self).pop("_progress").stop()
+
+class _Bar:
+    """It appears once the whole run has lasted a while, and is gone when its own work ends."""
+
+    def __init__(self, display: _Display, description: str) -> None:
+        self._display, self._description = display, description
+        self._task: TaskID | None = None
+        self._due = max(display.due, time.monotonic() + _REFRESH_SECONDS)
+
+    def show(self, done: float | None, status: str = "") -> None:
+        if not self._display.is_terminal or time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + _REFRESH_SECONDS
+        with self._display.lock:
+            bars = self._display.bars
+            bars.start()
+            if self._task is None:
+                self._task = bars.add_task(self._description, total=None if done is None else 1)
+            shown = f"{self._description}: {status}" if status else self._description
+            bars.update(self._task, completed=done, description=shown, refresh=True)
+
+    def close(self) -> None:
+        if self._task is not None:
+            with self._display.lock:
+                self._display.bars.remove_task(self._task)
+                if not self._display.bars.tasks:
+                    vars(self._display).pop("bars").stop()
