@@ -27,8 +27,11 @@ from gramsample.graphs import components, reachable
 from gramsample.limits import Spend
 
 _LARGEST = 60_000  # The most symbols in all the rules of a grammar that is worth trying.
+_LARGEST_IN_PART = (
+    10_000  # Past this, the steps reach too few symbols for a rewriting short of a proof to pay.
+)
 _STEPS = 200_000  # A fraction of a second, since it is spent on every grammar that is not LALR(1).
-_REGULAR_STEPS = 1_000_000  # For a grammar that embeds nothing, where success is a proof.
+_REGULAR_STEPS = 2_000_000  # About two seconds, for a grammar that embeds nothing: success is then a proof.
 _SMALL = 12  # When inlining sparingly: the most edges of an automaton that is copied everywhere.
 _MODEST = 60  # The same, for one that is copied only within its own cycle of symbols.
 _PROOF_RULES = 5_000
@@ -41,7 +44,8 @@ class _SpentError(Exception):
 
 def flatten(cfg: Cfg) -> Cfg:
     """The same letters and words. Unless it is LALR(1), the result is about as cheap to count as `cfg`."""
-    if sum(len(rule.body) + 1 for rule in cfg.rules) > _LARGEST:
+    size = sum(len(rule.body) + 1 for rule in cfg.rules)
+    if size > _LARGEST:
         return cfg
     plain = _useful_bodies(cfg)
     if not plain[cfg.start]:
@@ -56,6 +60,8 @@ def flatten(cfg: Cfg) -> Cfg:
                 return flat
             if len(flat.rules) <= min(_PROOF_RULES, _PROOF_SIZE // (1 + len(owners))) and is_lalr(flat):
                 return flat
+    if size > _LARGEST_IN_PART:
+        return cfg
     automata = _Solver(bodies, len(cfg.letters), len(plain), free=False).solve(cfg.start)
     flat = written_out(cfg, names, bodies, automata, classes=True)
     return flat if quadratic_rules(flat) <= 1.5 * quadratic_rules(cfg) + 20 else cfg

@@ -4,12 +4,25 @@ True is a proof, and False proves nothing. Lark's own tables would not do, since
 conflicts silently. Lookaheads are computed as by DeRemer and Pennello.
 """
 
+from itertools import islice
+from typing import NamedTuple
+
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.shortest import live_rules, shortest_lengths
 from gramsample.graphs import gathered
 
 _ITEM_BUDGET = 1_500_000
 """The LR(0) automaton can be exponential; past this many items the proof is given up."""
+_EARLY_REDUCTIONS = 40  # In a row, when looking for an early conflict: enough for the levels of expressions.
+_EARLY_STEPS = 20_000  # In all, so that a grammar without a conflict loses a few hundredths of a second.
+
+
+class _State(NamedTuple):
+    moves: dict[int, int]
+    shifts: int
+    """A bit for each letter, and a last one for the end."""
+    reductions: list[tuple[int, int]]
+    """Each with its head and its length."""
 
 
 def is_lalr(cfg: Cfg) -> bool:
@@ -21,15 +34,12 @@ def is_lalr(cfg: Cfg) -> bool:
     bodies: list[list[tuple[int, ...]]] = [[] for _ in range(symbols + 1)]
     for head, body, _ in rules:
         bodies[head].append(body)
-    moves = _automaton(bodies, (cfg.start, end))
-    if moves is None:
+    states = _Automaton(bodies, (cfg.start, end), letters).states()
+    if states is None:
         return False
 
     nullable = [length == 0 for length in shortest_lengths(symbols + 1, letters, rules)]
-    shifts = [
-        sum(1 << min(symbol, letters) for symbol in state if symbol < letters or symbol == end)
-        for state in moves
-    ]
+    moves, shifts = [state.moves for state in states], [state.shifts for state in states]
     gotos = [(state, symbol) for state, row in enumerate(moves) for symbol in row if letters <= symbol < end]
     number = {goto: index for index, goto in enumerate(gotos)}
     targets = [moves[state][symbol] for state, symbol in gotos]
@@ -63,37 +73,78 @@ def is_lalr(cfg: Cfg) -> bool:
     return True
 
 
-def _automaton(bodies: list[list[tuple[int, ...]]], top: tuple[int, ...]) -> list[dict[int, int]] | None:
-    """The moves of each LR(0) state. An item is a place in the list of all bodies, each ended by -1."""
-    after = [*top, -1]
-    openings: list[list[int]] = [[] for _ in bodies]
-    for head, group in enumerate(bodies):
-        for body in group:
-            openings[head].append(len(after))
-            after += [*body, -1]
+class _Automaton:
+    """The LR(0) states, each made when asked for. An item is a place in the list of all bodies."""
 
-    kernels: list[tuple[int, ...]] = [(0,)]
-    number = {kernels[0]: 0}
-    moves = []
-    spent = 0
-    for kernel in kernels:
-        items = list(kernel)
-        advanced: dict[int, list[int]] = {}
+    def __init__(self, bodies: list[list[tuple[int, ...]]], top: tuple[int, ...], letters: int) -> None:
+        self._letters, self._end = letters, top[-1]
+        self._after = [*top, -1]
+        self._openings: list[list[int]] = [[] for _ in bodies]
+        self._reduction_at: dict[int, tuple[int, int]] = {}
+        for head, group in enumerate(bodies):
+            for body in group:
+                self._openings[head].append(len(self._after))
+                self._after += [*body, -1]
+                self._reduction_at[len(self._after) - 1] = head, len(body)
+        self._kernels: list[tuple[int, ...]] = [(0,)]
+        self._number = {self._kernels[0]: 0}
+        self._parents = [-1]
+        self._states: dict[int, _State] = {}
+        self._items = self._steps = 0
+
+    def states(self) -> list[_State] | None:
+        """All of them. None if they are too many, or if a conflict shows on the way."""
+        for number, _ in enumerate(self._kernels):
+            if self._has_conflict(number) or self._items > _ITEM_BUDGET:
+                return None
+        return [self._states[number] for number in range(len(self._kernels))]
+
+    def _state(self, number: int) -> _State:
+        if number in self._states:
+            return self._states[number]
+        items, after = list(self._kernels[number]), self._after
+        advanced: dict[int, list[int]] = {-1: []}
         for item in items:
             symbol = after[item]
             if symbol in advanced:
                 advanced[symbol].append(item + 1)
-            elif symbol >= 0:
+            else:
                 advanced[symbol] = [item + 1]
-                items += openings[symbol]
-        spent += len(items)
-        if spent > _ITEM_BUDGET:
-            return None
-        row = {}
-        for symbol, group_items in advanced.items():
-            target = tuple(sorted(group_items))
-            row[symbol] = number.setdefault(target, len(kernels))
-            if row[symbol] == len(kernels):
-                kernels.append(target)
-        moves.append(row)
-    return moves
+                items += self._openings[symbol]
+        self._items += len(items)
+        reductions = [
+            self._reduction_at[item - 1] for item in advanced.pop(-1) if item - 1 in self._reduction_at
+        ]
+        moves, shifts = {}, 0
+        for symbol, group in advanced.items():
+            kernel = tuple(sorted(group))
+            moves[symbol] = self._number.setdefault(kernel, len(self._kernels))
+            if moves[symbol] == len(self._kernels):
+                self._kernels.append(kernel)
+                self._parents.append(number)
+            if symbol < self._letters or symbol == self._end:
+                shifts |= 1 << min(symbol, self._letters)
+        self._states[number] = _State(moves, shifts, reductions)
+        return self._states[number]
+
+    def _has_conflict(self, number: int) -> bool:
+        """On the one stack by which the state was found. Most large grammars are so refuted at once."""
+        _, taken, reductions = self._state(number)
+        if len(reductions) + bool(taken) < 2 or self._steps > _EARLY_STEPS:
+            return False
+        stack = [number]
+        while stack[0]:
+            stack.insert(0, self._parents[stack[0]])
+        for reduction in reductions:
+            lookahead, pending = 0, [(tuple(stack), reduction)]
+            # Empty rules can be reduced for ever, and a part of the lookahead will do.
+            for below, (head, length) in islice(pending, _EARLY_REDUCTIONS):
+                below = below[: len(below) - length]
+                top = self._state(below[-1]).moves[head]
+                lookahead |= self._state(top).shifts
+                pending += [((*below, top), each) for each in self._state(top).reductions]
+            self._steps += len(pending)
+            if taken & lookahead:
+                return True
+            taken |= lookahead
+        return False
