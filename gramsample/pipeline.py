@@ -4,11 +4,12 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from gramsample import progress
 from gramsample.circuit.model import Circuit
 from gramsample.collector import collector_paused
+from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import SizeRange
-from gramsample.engine.table import Table
 from gramsample.errors import LimitError, OptionError
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.normal import NormalForm, normal_form
@@ -41,6 +42,7 @@ def checked_grammar(source: object, user: str) -> Grammar:
 
 @lru_cache(KEPT_GRAMMARS)
 @collector_paused()
+@progress.waiting("Preparing the grammar")
 def language(grammar: Grammar, weights: Weights) -> Language:
     if grammar.unit == "char":
         from gramsample.text.characters.language import char_language
@@ -52,12 +54,15 @@ def language(grammar: Grammar, weights: Weights) -> Language:
 
 
 @lru_cache(KEPT_GRAMMARS)
+@collector_paused()
 def as_written(grammar: Grammar, weights: Weights) -> NormalForm:
     """The normal form of the user's own rules, with nothing claimed about ambiguity."""
     return normal_form(language(grammar, weights).cfg.without_weightless(), grammar.limits)
 
 
 @lru_cache(KEPT_GRAMMARS)
+@collector_paused()
+@progress.waiting("Looking for a proof that it is unambiguous")
 def least_ambiguous(grammar: Grammar, weights: Weights) -> Program:
     """A program for the same words, proved unambiguous if that is within reach."""
     cfg = language(grammar, weights).cfg.without_weightless()
@@ -66,8 +71,10 @@ def least_ambiguous(grammar: Grammar, weights: Weights) -> Program:
         return replace(written, unambiguous=True)
     from gramsample.grammar.flatten import flatten
 
-    cfg = flatten(cfg)
-    flat = normal_form(cfg, grammar.limits, unambiguous=is_lalr(cfg)).program
+    flattened = flatten(cfg)
+    if flattened is cfg:
+        return written
+    flat = normal_form(flattened, grammar.limits, unambiguous=is_lalr(flattened)).program
     # Where flattening removes no ambiguity, it only makes walks longer and passes noisier.
     return flat if flat.unambiguous or _log_derivations(flat) < _log_derivations(written) - 1e-6 else written
 
@@ -78,8 +85,7 @@ def _log_derivations(program: Program) -> float:
         layout = layout_of(program, SizeRange().top(program))
     except LimitError:
         return 0
-    table = Table(layout, program.members).fill()
-    return float(table.logs()[layout.symbols == program.start].clip(0).sum())
+    return 0 if program.start is None else float(count_table(layout).logs(program.start).clip(0).sum())
 
 
 @lru_cache(2)

@@ -12,6 +12,7 @@ from gramsample.program.oracle cimport Child, Oracle
 
 cdef enum:
     UNKNOWN = -1
+    LETTER_WORK = 20  # To walk to a letter, and to ask about the nodes above it.
 
 
 cdef class Evaluator(Oracle):
@@ -35,28 +36,21 @@ cdef class Evaluator(Oracle):
     cdef int read(self, int32_t symbol, const int32_t* word, int32_t length) except -1 nogil:
         cdef int32_t place
         self.stamp += 2
+        self.work += LETTER_WORK * length
         for place in range(length):
             self.verdicts[word[place]] = self.stamp + 1
         return length == self.lengths[symbol] and self.holds(symbol)
 
-    cdef int32_t overlap(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
-        cdef int32_t rule, found = 0
-        if not self.unproved[symbol]:
-            return self.holds(symbol)
-        for rule in range(self.first[symbol], self.first[symbol + 1]):
-            found += self.rule_holds(rule)
-        return found
-
-    cdef int child(self, int32_t symbol, int32_t begin, int32_t length, int32_t rank, Child* found) except -1 nogil:
-        cdef int32_t rule
+    cdef int32_t containing(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
+        cdef int32_t rule, count = 0
+        self.reserve(self.first[symbol + 1] - self.first[symbol])
         for rule in range(self.first[symbol], self.first[symbol + 1]):
             if self.rule_holds(rule):
-                if rank == 0:
-                    found.rule, found.split = rule, self.lengths[self.left[rule]]
-                    return 0
-                rank -= 1
-        with gil:
-            raise IndexError("fewer children contain the word")
+                self.found[count] = Child(rule, self.lengths[self.left[rule]])
+                count += 1
+                if not self.unproved[symbol]:
+                    break
+        return count
 
     cdef inline bint rule_holds(self, int32_t rule) noexcept nogil:
         return self.holds(self.left[rule]) and (self.right[rule] < 0 or self.holds(self.right[rule]))
@@ -84,6 +78,7 @@ cdef class Evaluator(Oracle):
                     part = self.right[rule]
                     verdict = self.known(part)
                 rule += verdict == 0
+            self.work += 10
             if verdict == UNKNOWN:
                 self.open_symbols[depth], self.open_rules[depth] = symbol, rule
                 depth += 1

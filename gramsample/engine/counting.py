@@ -3,13 +3,14 @@
 import math
 
 from gramsample.engine import exact
+from gramsample.engine.filling import count_table
+from gramsample.engine.forecast import check_within_reach
 from gramsample.engine.fpras import count_by_passes
 from gramsample.engine.layout import layout_of
-from gramsample.engine.listing import Lister
-from gramsample.engine.plan import DEFAULT_TUNING, Tuning, make_plan
+from gramsample.engine.listing import Lister, one_letter_lists
+from gramsample.engine.plan import DEFAULT_TUNING, Tuning
 from gramsample.engine.rejection import count_by_weights, yields_enough
 from gramsample.engine.result import Count, Guarantee
-from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
 from gramsample.errors import warn
 from gramsample.program.keys import derive
@@ -39,29 +40,30 @@ def count_words(
     if start < len(program.members):
         return exactly(program.members[start])
     root, layout = (start, size), layout_of(program, size)
-    table = Table(layout, program.members).fill()
-    if table.log2(layout.index(root)) == -math.inf:
+    is_unambiguous = shortcuts and program.unambiguous
+    lists = one_letter_lists(program, program.members) if tuning.most_listed and not is_unambiguous else {}
+    table = count_table(layout, lists=lists)
+    if table.log2(root) == -math.inf:
         return exactly(0)
 
-    if shortcuts and program.unambiguous:
+    if is_unambiguous:
         if exact.fits(table):
             return exactly(exact.derivations(layout, root))
         return exact.rounding_bounds(table, root).rounded("proved", seed)
-    words = Lister(table, program.members, tuning.most_listed).words(root) if shortcuts else None
+    words = Lister(table, tuning.most_listed).words(root) if shortcuts else None
     if words is not None:
         return exactly(sum(math.prod(program.members[letter] for letter in word) for word in words))
 
+    check_within_reach(epsilon, delta, program.limits)
     oracle = program.oracle(program, size)
     walker = Walker(table, oracle)
     guarantee: Guarantee
-    if shortcuts and yields_enough(walker, root, tuning.least_yield, derive(seed, "yield")):
+    if shortcuts and yields_enough(table, walker, [root], tuning.least_yield, derive(seed, "yield")):
         guarantee = "proved"
         estimate = count_by_weights(table, walker, root, epsilon, delta, derive(seed, "weights"))
     else:
         guarantee = "empirical"
-        lister = Lister(table, program.members, tuning.most_listed)
-        plan = make_plan(table, program.members, [root], lister, derive(seed, "plan"), oracle)
-        estimate = count_by_passes(plan, root, epsilon, delta, derive(seed, "passes"), jobs)
+        estimate = count_by_passes(table, root, epsilon, delta, derive(seed, "passes"), jobs, tuning, oracle)
     if estimate.error > epsilon:
         budget = program.limits.trials
         warn(

@@ -8,8 +8,8 @@ import numpy as np
 
 from gramsample import progress
 from gramsample.engine.intervals import Estimate
-from gramsample.engine.layout import Layout, Node
-from gramsample.engine.table import Table
+from gramsample.engine.layout import NEAR, Layout, Node
+from gramsample.engine.table import FAR_TOLERANCE, Table
 from gramsample.program.model import UNIT
 
 _DIGIT_BITS = 30  # The digits of Python's integers.
@@ -21,6 +21,8 @@ def fits(table: Table) -> bool:
     layout, program = table.layout, table.layout.program
     if not program.ordered:
         return True
+    if _DIGIT_PRODUCTS_A_STEP * layout.steps > program.limits.steps / 5:
+        return False
     logs = table.logs()
     digits = np.where(np.isfinite(logs), logs / _DIGIT_BITS + 1, 0)
     totals = np.bincount(layout.symbols, digits, len(layout.low))
@@ -37,12 +39,14 @@ def fits(table: Table) -> bool:
 def rounding_bounds(table: Table, root: Node) -> Estimate:
     """The rounded table's value, and bounds on what rounding can have done to it."""
     layout = table.layout
-    # A derivation has under 2n binary nodes and letters, each under a chain of unit rules, and
-    # each node is a sum of positive terms over splits and then over rules.
-    nodes = 2 * layout.size * len(layout.low)
-    terms = layout.size + int(np.diff(layout.program.rules.first).max()) + 4
-    radius = nodes * terms * 2.0**-52 / math.log(2)
-    value = table.log2(layout.index(root))
+    # A derivation has under 2n binary nodes and letters, each under a chain of unit rules. Each node is
+    # a sum of positive terms over rules, and a binary one over splits too, of which the far ones may
+    # have come from an FFT.
+    size, rules = layout.size, int(np.diff(layout.program.rules.first).max())
+    roundings = 2 * size * (len(layout.low) * (rules + 4) + size)
+    by_fft = size // NEAR * FAR_TOLERANCE if len(layout.long_rules) else 0
+    radius = (roundings * 2.0**-52 + by_fft) / math.log(2)
+    value = table.log2(root)
     return Estimate(value, value - radius, value + radius)
 
 
@@ -63,7 +67,9 @@ def derivations_of(layout: Layout, wanted: Sequence[int]) -> list[list[int]]:
     )
     parents = np.bincount(parts, minlength=len(rules)).tolist()
     nodes = layout.nodes(layout.in_order(layout.symbols >= len(program.members)))
-    with progress.task("Counting") as update:
+    # Numbers, and the splits to multiply, both grow with the length.
+    power = 1 if not program.ordered else 2 if layout.steps < 4 * layout.shares else 3.5
+    with progress.task("Counting", "a smaller size") as update:
         for done, (symbol, length) in enumerate(nodes):
             total = 0
             for left, right in rules[symbol]:
@@ -83,5 +89,5 @@ def derivations_of(layout: Layout, wanted: Sequence[int]) -> list[list[int]]:
                     if not parents[part] and high[part] - low[part] < len(values[part]):
                         values[part] = []
             if not done % 256:
-                update(done / len(nodes))
+                update((done / len(nodes)) ** power)
     return values

@@ -8,14 +8,20 @@ proves that this is enough. Its coverage is measured in benchmarks/calibration.p
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 
 import numpy as np
 
 from gramsample import progress
+from gramsample.engine.forecast import tell_of_budget
 from gramsample.engine.intervals import Estimate, student_quantile
 from gramsample.engine.layout import Node
-from gramsample.engine.plan import Plan
+from gramsample.engine.plan import Tuning, make_plan
+from gramsample.engine.pools import log2_words, run_pass
+from gramsample.engine.table import Table
+from gramsample.engine.walk import Walker
 from gramsample.program.keys import derive
+from gramsample.program.oracle import Oracle
 
 _LEAST_PASSES = 12  # With fewer, Student's quantile grows quickly, and the spread is poorly known.
 _CAUTION = 4  # The share of delta that is spent is one over this; see above.
@@ -26,33 +32,51 @@ class _Abandoned(Exception):
     """Ends a pass that nobody is waiting for any more."""
 
 
-def count_by_passes(plan: Plan, root: Node, epsilon: float, delta: float, key: int, jobs: int) -> Estimate:
+def count_by_passes(
+    derivations: Table,
+    root: Node,
+    epsilon: float,
+    delta: float,
+    key: int,
+    jobs: int,
+    tuning: Tuning,
+    oracle: Oracle,
+) -> Estimate:
     """The result does not depend on `jobs`."""
-    layout, program = plan.layout, plan.layout.program
+    layout, program = derivations.layout, derivations.layout.program
     radius = math.log1p(epsilon)
     # With few passes and a tiny delta, Student's quantile would be enormous.
     least = max(_LEAST_PASSES, math.ceil(-2 * math.log(delta)))
     deviation = radius * math.sqrt(least) / student_quantile(least - 1, delta / _CAUTION)
     variance = min(0.9 * deviation, _WIDEST_PASS / 2) ** 2
+    plan = make_plan(derivations, [root], derive(key, "plan"), oracle, tuning, variance / least)
+    tell_of_budget(least * plan.wanted(variance).sum(), epsilon, program.limits)
+    # A plan with pools is often too cautious, and passes that turn out too small are soon replaced.
+    variance *= 3 if plan.has_pools else 1
     walks = plan.walks(variance)
     abandoned = threading.Event()
     shares: dict[int, float] = {}
 
     def one_pass(number: int) -> float:
-        def keep_going(done: float) -> None:
-            shares[number] = done
+        def keep_going(before: float, share: float, done: float) -> None:
+            shares[number] = before + share * done
             if abandoned.is_set():
                 raise _Abandoned
 
-        oracle = program.oracle(program, layout.size)
-        return plan.run(walks, derive(key, number), oracle, keep_going).log2(layout.index(root))
+        letters = walks * plan.checkpoints[:, 1]
+        pooled, oracle = 1 - letters[-1] / letters.sum(), program.oracle(program, layout.size)
+        table = run_pass(plan, walks, derive(key, number), oracle, partial(keep_going, 0, pooled))
+        last = partial(keep_going, pooled, 1 - pooled)
+        return log2_words(
+            table, Walker(table, oracle), root, int(walks[-1]), derive(key, "root", number), last
+        )
 
     logs: list[float] = []
     passes, spent = 0, 0
     goal = min(least, max(_LEAST_PASSES, program.limits.trials // int(walks.sum())))
     workers = ThreadPoolExecutor(jobs)
     try:
-        with progress.task("Counting") as update:
+        with progress.task("Counting", "a smaller size, a larger --epsilon, or more --jobs") as update:
             while True:
                 numbers = range(passes, passes + goal - len(logs))
                 futures = [workers.submit(one_pass, number) for number in numbers]
@@ -60,7 +84,7 @@ def count_by_passes(plan: Plan, root: Node, epsilon: float, delta: float, key: i
                     update((len(logs) + sum(shares.get(number, 0) for number in numbers)) / goal)
                 logs += [future.result() for future in futures]
                 passes, spent = numbers.stop, spent + len(numbers) * int(walks.sum())
-                estimate, deviation = _student(logs, delta, int(walks[layout.index(root)]))
+                estimate, deviation = _student(logs, delta, int(walks[-1]))
                 affordable = (program.limits.trials - spent) // int(walks.sum())
                 if estimate.error <= epsilon or affordable < 1:
                     return estimate

@@ -33,7 +33,7 @@ def _power_of_two(exponent: float) -> Fraction:
     return Fraction(2 ** (exponent - whole)) * Fraction(2) ** whole
 
 
-def bernstein_radius(count: int, variance: float, delta: float) -> float:
+def bernstein_radius(count: float, variance: float, delta: float) -> float:
     """Bounds the error of a mean of variables in [0, 1], but for probability delta (Maurer and Pontil)."""
     log = math.log(4) - math.log(delta)
     return math.sqrt(2 * variance * log / count) + 7 * log / (3 * (count - 1))

@@ -1,34 +1,38 @@
-"""Exact lists of the words of small nodes, as the paper makes at effective height 0.
+"""Exact lists of the words of small nodes, as the paper makes at effective height 0."""
 
-A small node recurs many times in each word, so any error in it would be multiplied.
-"""
-
+from collections import defaultdict
 from collections.abc import Generator, Sequence
+from functools import reduce
 from itertools import chain
+from operator import or_
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gramsample.automata.dfa import bits
 from gramsample.engine.children import Children, Word
 from gramsample.engine.layout import Node
-from gramsample.engine.pools import Pool
 from gramsample.engine.table import Table
+from gramsample.program.model import UNIT, Program
+from gramsample.program.words import Pool
 
 Listed = list[Word] | None
 """None for a node with too many words."""
 
 _EFFORT_A_WORD = 8  # The fixed cost of a listed word, where each of its letters costs 1.
 _EFFORT = 1000  # The work allowed in all, in letters copied, as a multiple of the most words in a list.
+_MANY_RULES = 16  # With more, asking which of them contain a letter takes longer than parsing it.
 
 
 class Lister:
-    def __init__(self, table: Table, weights: Sequence[float], most_words: int) -> None:
+    def __init__(self, table: Table, most_words: int, effort: int = _EFFORT) -> None:
         self._layout, self._children = table.layout, Children(table)
-        self._log_weights = np.log2(weights)
+        self._log_weights = np.log2(table.weights)
         self._most_words = most_words
-        self._effort = _EFFORT * most_words
-        self._known: dict[Node, Listed] = {(letter, 1): [(letter,)] for letter in range(len(weights))}
-        self.pools: dict[int, Pool] = {}
-        """By index, the listed nodes whose children overlap. The table is exact at the others."""
+        self._effort = effort * most_words
+        self._known: dict[Node, Listed] = {(letter, 1): [(letter,)] for letter in range(len(table.weights))}
+        self.pools: dict[Node, Pool] = {}
+        """The listed nodes whose children overlap. The table is exact at the others."""
 
     def words(self, node: Node) -> Listed:
         stack = [] if node in self._known else [(node, self._list(node))]
@@ -39,6 +43,10 @@ class Lister:
             except StopIteration as done:
                 self._known[stack.pop()[0]] = done.value
         return self._known[node]
+
+    def pool(self, node: Node) -> Pool | None:
+        words = self.words(node)
+        return _pool(words, self._log_weights) if words else None
 
     def _list(self, node: Node) -> Generator[Node, None, Listed]:
         """Yields each part that must be listed first."""
@@ -65,11 +73,27 @@ class Lister:
             if len(found) > self._most_words:
                 return None
         if derived > len(found):
-            self.pools[self._layout.index(node)] = self._pool(list(found))
+            self.pools[node] = _pool(list(found), self._log_weights)
         return list(found)
 
-    def _pool(self, words: list[Word]) -> Pool:
-        letters = np.fromiter(chain.from_iterable(words), np.int32)
-        logs = self._log_weights[letters].reshape(len(words), -1).sum(axis=1)
-        running = np.cumsum(np.exp2(logs - logs.max()))
-        return Pool(float(logs.max() + np.log2(running[-1])), letters, running)
+
+def one_letter_lists(program: Program, weights: Sequence[float]) -> dict[Node, Pool]:
+    """Of the symbols whose one-letter words overlap or are many, as in the keywords that may be names."""
+    rules, log_weights = program.rules, np.log2(weights)
+    units = (rules.right == UNIT) & (program.shortest[rules.left] == 1)
+    parts = defaultdict(list)
+    for head, part in zip(rules.heads()[units].tolist(), rules.left[units].tolist(), strict=True):
+        parts[head].append(part)
+    letters, lists = {letter: 1 << letter for letter in range(len(weights))}, {}
+    for head, own in parts.items():
+        union = letters[head] = reduce(or_, (letters[part] for part in own))
+        if len(own) > _MANY_RULES or union.bit_count() < sum(letters[part].bit_count() for part in own):
+            lists[head, 1] = _pool([(letter,) for letter in bits(union)], log_weights)
+    return lists
+
+
+def _pool(words: list[Word], log_weights: NDArray[np.float64]) -> Pool:
+    letters = np.fromiter(chain.from_iterable(words), np.int32)
+    logs = log_weights[letters].reshape(len(words), -1).sum(axis=1)
+    running = np.cumsum(np.exp2(logs - logs.max()))
+    return Pool(float(logs.max() + np.log2(running[-1])), letters, running)

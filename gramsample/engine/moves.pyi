@@ -2,12 +2,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gramsample.engine.table import Table
-from gramsample.program.keys import Keys
-from gramsample.program.words import Words
+from gramsample.program.oracle import Oracle
+
+Word = NDArray[np.int32]
 
 class Mover:
-    """For one thread. Letters must be marked. `reach` is a share of the word's length."""
+    """For one thread. Words have at least one letter, and are changed in place."""
 
-    def __init__(self, table: Table, marked: NDArray[np.bool_], reach: float) -> None: ...
-    def run(self, symbol: int, words: Words, keys: Keys, moves: NDArray[np.int64]) -> int:
-        """Make so many moves on each word, in place. Returns how many letters were redrawn in all."""
+    def __init__(self, table: Table, one: Oracle, other: Oracle, exact: bool) -> None:
+        """`exact` says that the table has no checkpoints."""
+
+    def redraw(self, symbol: int, word: Word, state: int, walks: int) -> None:
+        """Fill the word with that of one of so many walks, chosen by their weights."""
+
+    def run(self, symbol: int, word: Word, state: int, moves: int, least: float, octaves: float) -> int:
+        """Widths are spread over so many octaves from the least. Returns how many letters were redrawn."""
+
+    def exchange(self, symbol: int, word: Word, state: int, moves: int) -> int:
+        """Each move swaps two neighbouring stretches, if that gives a word. Returns how many did."""

@@ -1,19 +1,26 @@
 """Metropolis moves that redraw part of a word, and leave the uniform distribution as it is.
 
-Pick a position. Descend from the root, choosing uniformly among the children that contain the
-word, to the first node over that position that is marked or within reach, and on through that node's
-own derivation. This picks a derivation with probability W, the product of 1 / overlap over those
-nodes. Walk the node anew, and accept with probability min(1, W_new / W_old). Where the descent
-stops depends on the node alone, so the move is reversible. That is exact if the table's pools are
-all full lists; with the pools of checkpoints it is as good as they are.
+Choosing at each node among the children that contain the word, by their factors, picks a derivation
+with probability W times the product of its factors. A move descends so from the root to some node, and
+walks that node anew. It is accepted with probability min(1, W_new / W_old). Where the descent stops
+depends only on what is above, so the move is reversible.
+
+A long node is not redrawn whole. Its heavy path, through the longer part of each child, is followed
+down by the move's width, and the node that this reaches is kept with its word. The walk is tried
+until its own heavy path reaches a node of the same symbol and length. So a move can change the middle
+of a list, and the bounds between its items.
+
+That is exact if the table's pools are all full lists. With the pools of checkpoints it is
+as good as they are, and no node is kept.
 """
 
 cimport cython
+from libc.math cimport exp2
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from gramsample.engine.table cimport Table
-from gramsample.engine.walk cimport Span, Walker, check_signals
+from gramsample.engine.walk cimport Span, Walker, check_signals, choose_child, cover
 from gramsample.program.oracle cimport Child, Oracle
 from gramsample.program.rng cimport next_below, next_unit
 
@@ -21,124 +28,216 @@ import numpy as np
 
 from gramsample.engine.walk import SPAN
 
+cdef int32_t TRIES = 100  # To reach the kept node. A try costs no parse.
+cdef int32_t WIDEST = 4  # No move redraws more than this many times its width: it would be rejected.
+
+
+cdef inline void parts(Table table, Span span, Child child, Span* heavy, Span* light) noexcept nogil:
+    """The longer part of a child and the other, which for a unit rule has length 0."""
+    heavy[0] = Span(table.left[child.rule], span.begin, child.split)
+    light[0] = Span(table.right[child.rule], span.begin + child.split, span.length - child.split)
+    if light.length > heavy.length:
+        heavy[0], light[0] = light[0], heavy[0]
+
 
 @cython.final
 cdef class Mover:
     cdef Table table
     cdef Walker walker
-    cdef Oracle one, other
-    cdef bint ordered
-    cdef double reach
-    cdef const uint8_t[::1] marked
+    cdef Oracle old, new
+    cdef bint ordered, exact
+    cdef int32_t depth, hanging
     cdef Span[::1] path, stack
     cdef uint8_t[::1] in_pool, replaced
-    cdef int32_t[::1] proposal
+    cdef int32_t[::1] proposal, kept
 
-    def __init__(self, Table table, marked, double reach):
-        program, size = table.layout.program, table.layout.size
-        self.table, self.marked, self.ordered = table, marked.view(np.uint8), program.ordered
-        self.reach = reach
-        self.one, self.other = program.oracle(program, size), program.oracle(program, size)
-        self.walker = Walker(table, self.one)
+    def __init__(self, Table table, Oracle one, Oracle other, bint exact):
+        self.exact = exact
+        size = table.layout.size
+        self.table, self.ordered, self.old, self.new = table, table.layout.program.ordered, one, other
+        self.walker = Walker(table, one)
         self.path, self.stack = np.zeros(256, SPAN), np.zeros(size + 1, SPAN)
         self.in_pool = np.zeros(size + 1, np.uint8)
         self.replaced = np.zeros(table.letters, np.uint8)
-        self.proposal = np.zeros(size + 1, np.int32)
+        self.proposal, self.kept = np.zeros((2, size + 1), np.int32)
 
-    def run(self, int32_t symbol, words, const uint64_t[::1] keys, const int64_t[::1] moves):
-        cdef int32_t[::1] letters = words.letters
-        cdef const int64_t[::1] bounds = words.bounds
-        cdef int64_t index, move, changed = 0, spent = 0
-        cdef int32_t redrawn
-        cdef bint flipped
-        cdef uint64_t state
-        cdef Span root = Span(symbol, 0, 0)
+    def redraw(self, int32_t symbol, int32_t[::1] word, uint64_t state, int64_t walks):
+        cdef Span root = Span(symbol, 0, word.shape[0])
+        cdef double total = 0, weight
+        cdef int64_t walk, spent = 0
         with nogil:
-            for index in range(keys.shape[0]):
-                root.length = <int32_t>(bounds[index + 1] - bounds[index])
-                if not root.length or not moves[index]:
-                    continue
-                state, flipped = keys[index], False
-                self.one.read(symbol, &letters[bounds[index]], root.length)
-                for move in range(moves[index]):
-                    if flipped:
-                        redrawn = self.move(root, &letters[bounds[index]], self.other, self.one, &state)
-                    else:
-                        redrawn = self.move(root, &letters[bounds[index]], self.one, self.other, &state)
-                    flipped ^= redrawn > 0
-                    changed += redrawn
-                    check_signals(&spent, root.length)
+            for walk in range(walks):
+                self.walker.trial(root, &self.proposal[0], next_unit(&state), &state)
+                weight = self.walker.weight(self.walker.oracle)
+                total += weight
+                if next_unit(&state) * total <= weight:
+                    memcpy(&word[0], &self.proposal[0], 4 * <size_t>root.length)
+                check_signals(&spent, root.length)
+
+    def run(self, int32_t symbol, int32_t[::1] word, uint64_t state, int64_t moves, double least, double octaves):
+        cdef Span root = Span(symbol, 0, word.shape[0])
+        cdef int64_t move, changed = 0, spent = 0
+        cdef int32_t redrawn
+        if moves:
+            self.old.read(symbol, &word[0], root.length)
+        for move in range(moves):
+            with nogil:
+                redrawn = self.move(root, &word[0], <int32_t>(least * exp2(octaves * next_unit(&state))) + 1, &state)
+                check_signals(&spent, root.length)
+            if redrawn:
+                self.old, self.new = self.new, self.old
+                changed += redrawn
         return changed
 
-    cdef int32_t move(self, Span root, int32_t* word, Oracle old, Oracle new, uint64_t* state) except -1 nogil:
-        """Returns how many letters were redrawn. If any were, `new` has read the word, else `old` still has."""
-        cdef int32_t position = next_below(state, root.length), depth = 0, index, kept = 0
-        cdef Span span = root
-        cdef Child child
-        while span.length > self.reach * root.length and not self.marked[self.table.base[span.symbol] + span.length]:
-            if depth == self.path.shape[0]:
-                with gil:
-                    self.path = np.tile(np.asarray(self.path), 2)
-            self.path[depth] = span
-            depth += 1
-            pick(old, span, &child, state)
-            if position < span.begin + child.split:
-                span = Span(self.table.left[child.rule], span.begin, child.split)
-            else:
-                span = Span(self.table.right[child.rule], span.begin + child.split, span.length - child.split)
-        if span.symbol < self.table.letters:
-            return 0
+    def exchange(self, int32_t symbol, int32_t[::1] word, uint64_t state, int64_t moves):
+        cdef int32_t length = word.shape[0], begin, middle, end
+        cdef int64_t move, accepted = 0, spent = 0
+        cdef int32_t* proposal = &self.proposal[0]
+        with nogil:
+            for move in range(moves):
+                begin, middle, end = next_below(&state, length + 1), next_below(&state, length + 1), next_below(&state, length + 1)
+                begin, middle = min(begin, middle), max(begin, middle)
+                middle, end = min(middle, end), max(middle, end)
+                begin, middle = min(begin, middle), max(begin, middle)
+                memcpy(proposal, &word[0], 4 * <size_t>length)
+                memcpy(proposal + begin, &word[0] + middle, 4 * <size_t>(end - middle))
+                memcpy(proposal + begin + end - middle, &word[0] + begin, 4 * <size_t>(middle - begin))
+                if self.new.read(symbol, proposal, length):
+                    memcpy(&word[0], proposal, 4 * <size_t>length)
+                    accepted += 1
+                check_signals(&spent, length)
+        return accepted
 
-        cdef double odds = self.derivations(old, span, state)
-        if self.ordered:
-            memcpy(&self.proposal[0], word, 4 * <size_t>root.length)
-        else:
-            for index in range(root.length):
-                if not self.replaced[word[index]]:
-                    self.proposal[kept if kept < span.begin else kept + span.length] = word[index]
-                    kept += 1
-                self.replaced[word[index]] = False
-        self.walker.walk(span, &self.proposal[0], -1, state)
-        new.read(root.symbol, &self.proposal[0], root.length)
-        odds *= self.walker.weight(new, NULL)
-        for index in range(depth):
-            odds *= old.overlap(self.path[index].symbol, self.path[index].begin, self.path[index].length)
-            odds /= new.overlap(self.path[index].symbol, self.path[index].begin, self.path[index].length)
+    cdef int32_t move(self, Span root, int32_t* word, int32_t width, uint64_t* state) except -1 nogil:
+        """Returns how many letters were redrawn. If any were, `new` has read the word, else `old` still has."""
+        cdef double odds = 1
+        cdef Span top = root, light
+        self.descend(&top, width, state)
+        cdef Span hole = top
+        cdef int32_t cut = top.length - width if top.length > 2 * width and self.exact else 0, index, count
+        cdef bint is_pooled = self.table.is_pooled(top.symbol, top.length)
+        cut = 0 if is_pooled else cut
+        if top.symbol < self.table.letters or (not cut and not is_pooled and top.length > WIDEST * width):
+            return 0
+        self.hanging = 0
+        while cut and hole.length > cut and not self.table.is_pooled(hole.symbol, hole.length):
+            odds *= self.pick(hole, &hole, &light, state)
+            self.hang(light)
+        if not cut:
+            self.hang(top)
+            hole.length = 0
+        if cut and top.length - hole.length > WIDEST * width:
+            return 0
+        odds *= self.derive_hanging(state)
+        self.keep(word, root.length, top, hole)
+
+        self.walker.traced = 0
+        if not cut:
+            self.hang(top)
+        elif not self.walk_around(top, &hole, cut, state):
+            return 0
+        for index in range(self.hanging):
+            self.walker.walk(self.stack[index], &self.proposal[0], -1, state)
+        memcpy(&self.proposal[0], &self.kept[0], 4 * <size_t>top.begin)
+        memcpy(&self.proposal[hole.begin], &self.kept[top.begin], 4 * <size_t>hole.length)
+        index = top.begin + top.length
+        memcpy(&self.proposal[index], &self.kept[top.begin + hole.length], 4 * <size_t>(root.length - index))
+
+        self.new.read(root.symbol, &self.proposal[0], root.length)
+        odds *= self.walker.weight(self.new)
+        for index in range(self.depth):
+            odds *= cover(self.table, self.old, self.path[index], &count)
+            odds /= cover(self.table, self.new, self.path[index], &count)
         if next_unit(state) >= odds:
             return 0
         memcpy(word, &self.proposal[0], 4 * <size_t>root.length)
-        return span.length
+        return top.length - hole.length
 
-    cdef double derivations(self, Oracle oracle, Span span, uint64_t* state) except -1 nogil:
-        """1 / W of a random derivation of the node's part. For a set of letters, marks those in the part."""
-        cdef double product = 1
-        cdef int32_t depth = 1, overlap
+    cdef int descend(self, Span* span, int32_t width, uint64_t* state) except -1 nogil:
+        """Go down to a node to redraw, such that all letters are about equally likely to be. Its ancestors are the `path`.
+
+        A length is drawn, and the heavy path is followed down to it. If it falls beside a light part that is
+        wider than the move, the descent mostly starts again there.
+        """
+        cdef Span light
+        cdef int32_t goal = 1 + next_below(state, span.length + width)
+        self.depth = 0
+        while span.length > max(goal, width) and not self.table.is_pooled(span.symbol, span.length):
+            if self.depth == self.path.shape[0]:
+                with gil:
+                    self.path = np.tile(np.asarray(self.path), 2)
+            self.path[self.depth] = span[0]
+            self.depth += 1
+            self.pick(span[0], span, &light, state)
+            if span.length <= goal and light.length and next_unit(state) * (light.length + width) >= width:
+                span[0], goal = light, 1 + next_below(state, light.length + width)
+        return 0
+
+    cdef inline double pick(self, Span span, Span* heavy, Span* light, uint64_t* state) except -1 nogil:
+        """Choose among the children that contain the node's part, by their factors. Returns its cover."""
+        cdef int32_t count, index = 0
+        cdef double total = cover(self.table, self.old, span, &count), target = total * next_unit(state)
+        while index < count - 1:
+            target -= self.table.factor(self.old.found[index].rule, span.length, self.old.found[index].split)
+            if target < 0:
+                break
+            index += 1
+        parts(self.table, span, self.old.found[index], heavy, light)
+        return total
+
+    cdef inline void hang(self, Span span) noexcept nogil:
+        """Note a part that is to be redrawn whole."""
+        if span.length:
+            self.stack[self.hanging], self.in_pool[self.hanging] = span, False
+            self.hanging += 1
+
+    cdef double derive_hanging(self, uint64_t* state) except -1 nogil:
+        """1 / W of a random derivation of those parts. For a set of letters, marks those in them."""
+        cdef double covers = 1, own
         cdef bint in_pool
-        cdef Child child
-        self.stack[0], self.in_pool[0] = span, False
-        while depth:
-            depth -= 1
-            span, in_pool = self.stack[depth], self.in_pool[depth]
+        cdef int32_t first
+        cdef Span span, heavy, light
+        while self.hanging:
+            self.hanging -= 1
+            span, in_pool, first = self.stack[self.hanging], self.in_pool[self.hanging], self.hanging
             if span.symbol < self.table.letters:
                 self.replaced[span.symbol] = True
                 continue
-            in_pool = in_pool or self.table.pools[self.table.base[span.symbol] + span.length].letters != NULL
-            if in_pool and self.ordered:
-                continue
-            overlap = pick(oracle, span, &child, state)
-            if not in_pool:
-                product *= overlap
-            self.stack[depth], self.in_pool[depth] = Span(self.table.left[child.rule], span.begin, child.split), in_pool
-            depth += 1
-            if child.split < span.length:
-                self.stack[depth] = Span(self.table.right[child.rule], span.begin + child.split, span.length - child.split)
-                self.in_pool[depth] = in_pool
-                depth += 1
-        return product
+            in_pool = in_pool or self.table.is_pooled(span.symbol, span.length)
+            if not (in_pool and self.ordered):
+                own = self.pick(span, &heavy, &light, state)
+                covers *= 1 if in_pool else own
+                self.hang(heavy)
+                self.hang(light)
+                memset(&self.in_pool[first], in_pool, self.hanging - first)
+        return covers
 
+    cdef void keep(self, const int32_t* word, int32_t length, Span top, Span hole) noexcept nogil:
+        """Set aside the letters that stay: those before the top node, in the hole, and after the top node."""
+        cdef int32_t index = top.begin + top.length, count = 0
+        if self.ordered:
+            memcpy(&self.kept[0], word, 4 * <size_t>top.begin)
+            memcpy(&self.kept[top.begin], word + hole.begin, 4 * <size_t>hole.length)
+            memcpy(&self.kept[top.begin + hole.length], word + index, 4 * <size_t>(length - index))
+            return
+        for index in range(length):
+            self.kept[count] = word[index]
+            count += not self.replaced[word[index]]
+            self.replaced[word[index]] = False
 
-cdef inline int32_t pick(Oracle oracle, Span span, Child* child, uint64_t* state) except -1 nogil:
-    """Choose uniformly among the children that contain the node's part, and return their number."""
-    cdef int32_t overlap = oracle.overlap(span.symbol, span.begin, span.length)
-    oracle.child(span.symbol, span.begin, span.length, next_below(state, overlap), child)
-    return overlap
+    cdef bint walk_around(self, Span top, Span* hole, int32_t cut, uint64_t* state) except -1 nogil:
+        """Walk a heavy path from the top node to the hole, which moves to its new place."""
+        cdef Span span, light
+        cdef Child child
+        cdef int32_t _
+        for _ in range(TRIES):
+            span, self.hanging, self.walker.traced = top, 0, 0
+            while span.length > cut and not self.table.is_pooled(span.symbol, span.length):
+                child = choose_child(self.table, span, next_unit(state))
+                self.walker.record(span, child)
+                parts(self.table, span, child, &span, &light)
+                self.hang(light)
+            if span.symbol == hole.symbol and span.length == hole.length:
+                hole[0] = span
+                return True
+        return False

@@ -1,43 +1,33 @@
 """Where the FPRAS puts its checkpoints, and how many walks each gets.
 
-Pilot passes find the symbols whose children overlap most. Overlap elsewhere is still corrected, by
-the weight of the nearest checkpoint above, so these choices bear on the variance only. Every pool
-adds noise of its own, so symbols are added a few at a time, until no walk meets much other overlap.
+The variance of log W grows about linearly with the length. Lengths are cut into bands that each add a
+little of it, and the checkpoints are the nodes at which walks enter a band from above. Overlap elsewhere
+is still corrected, by the weight of the next checkpoint up, so these choices bear on the variance only.
 
-A node that a word visits v times on average adds about v (1 + v) / walks to the variance of the log
-count. For a given cost, the sum is least with walks in proportion to sqrt(v (1 + v) / cost).
+A node that a word enters v times on average adds about v^2 / walks to the variance of the log count,
+times the relative variance of one walk. For a given cost, the sum is least with walks in proportion to
+v / sqrt(cost).
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample import progress
+from gramsample.engine.factors import Floats, Learned, learn_factors
 from gramsample.engine.layout import Layout, Node
-from gramsample.engine.listing import Lister
-from gramsample.engine.pools import Pool, listed_table, run_pass
 from gramsample.engine.table import Table
-from gramsample.engine.walk import Walker
-from gramsample.program.keys import derive
+from gramsample.graphs import gathered
+from gramsample.program.model import UNIT
 from gramsample.program.oracle import Oracle
 
-Floats = NDArray[np.float64]
-Walks = NDArray[np.int64]
-Mask = NDArray[np.bool_]
-
-_LEAST_WALKS = 6  # So that a checkpoint that is seldom visited still has a pool with some variety.
-_SPREAD = 0.15  # A first guess at the relative variance of one walk.
+_LEAST_SPREAD = 0.05  # Overlap that the trial walks did not meet may still be there.
+_LEAST_WALKS = 0.2  # A checkpoint that is due less than this share of a walk is left out.
+_START = 4  # Starting a walk takes about as long as so many letters.
 _MEMORY_A_LETTER = 64  # Pools get a small share of the memory limit, since several passes are held at once.
-PILOT_LETTERS = 1_000_000  # Bounds a pass that yields no answer to about a second.
-_PILOT_VARIANCE = 0.5  # A pilot only ranks symbols, so it may be rough.
-_PROBES = 400  # Walks that place the overlap: each share is then known to a few points in a hundred.
-_HARMLESS_OVERLAP = 1.0  # The -log W that one walk may gather at symbols without checkpoints.
-_TOLERATED_EXCESS = 0.3  # What the walks of a whole word may gather beyond that, on average.
-_THRESHOLDS = (0.6, 0.6, 0.5, 0.3, 0.1, 0.03, 0.01, 0.01, 0.01, 0.01)
-"""For each round, the share of the worst symbol's excess that earns another symbol checkpoints."""
+_LEAST_PASSES = 16  # That the limit on trials is to allow.
 
 
 @dataclass(frozen=True)
@@ -47,9 +37,11 @@ class Tuning:
     most_listed: int = 4096
     """The most words in an exactly listed node."""
     least_yield: float = 0.02
-    """The least mean weight of a walk that does without checkpoints."""
-    refresh: float = 3.0
-    """How many times, on average, each letter of a word built from pools is redrawn."""
+    """The least mean weight of a walk that does without factors and checkpoints."""
+    band_variance: float = 1.2
+    """What one band adds to the variance of log W. The cost goes with (e^v - 1) / v^2, least near 1.6."""
+    refresh: float = 1.0
+    """Scales the moves that a word gets."""
     pool_factor: float = 1.0
     """Scales the pools that samples are built from."""
 
@@ -59,94 +51,74 @@ DEFAULT_TUNING = Tuning()
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    layout: Layout
-    weights: Sequence[float]
-    lists: dict[int, Pool]
-    visits: Floats
-    """By index, how often the walk for one word reaches each checkpoint; 0 at other nodes."""
+    learned: Learned
+    band: int
+    """The width of a band of lengths."""
+    spread: float
+    """The relative variance of the weight of one walk."""
+    checkpoints: NDArray[np.int32]
+    """A row for each, shortest first: its symbol and its length. The last is the longest root."""
+    noise: Floats
+    """For each, what it would add to the variance of a pass's log count with a single walk."""
 
-    def walks(self, variance: float, least: Floats | float = 0.0, room: float = math.inf) -> Walks:
-        """For each node, enough for a pass of that `variance`, or as many as fit in so many letters."""
-        cost = self.layout.lengths + 4.0  # Starting a walk takes about as long as four letters.
-        need = np.sqrt(self._noise())
-        walks = np.maximum(need / np.sqrt(cost) * (need * np.sqrt(cost)).sum() / variance, least)
-        limits = self.layout.program.limits
-        room = min(room, limits.memory / _MEMORY_A_LETTER)
-        walks /= max(1.0, (walks * cost).sum() / room, walks.sum() * 16 / limits.trials)
-        return np.where(self.visits > 0, np.maximum(np.ceil(walks), _LEAST_WALKS), 0).astype(np.int64)
+    @property
+    def layout(self) -> Layout:
+        return self.learned.table.layout
 
-    def variance(self, walks: Walks) -> float:
+    @property
+    def has_pools(self) -> bool:
+        return len(self.checkpoints) > 1
+
+    def walks(self, variance: float, work: float = math.inf) -> NDArray[np.int64]:
+        """By checkpoint, enough for a pass of that variance, or as many as the work and limits allow."""
+        limits, cost = self.layout.program.limits, self.checkpoints[:, 1] + float(_START)
+        walks = self.wanted(variance)
+        letters = (walks * cost)[:-1].sum()
+        walks /= max(
+            1,
+            letters * self.learned.work / work,
+            letters * _MEMORY_A_LETTER / limits.memory,
+            walks.sum() * _LEAST_PASSES / limits.trials,
+        )
+        walks[-1] = max(walks[-1], 2)
+        return np.where(walks < _LEAST_WALKS, 0, np.ceil(walks)).astype(np.int64)
+
+    def wanted(self, variance: float) -> Floats:
+        cost = self.checkpoints[:, 1] + float(_START)
+        wanted: Floats = np.sqrt(self.noise / cost) * np.sqrt(self.noise * cost).sum() / variance
+        return wanted
+
+    def variance(self, walks: NDArray[np.int64]) -> float:
         """A rough guess at the variance of a pass's log count."""
-        return float((self._noise() / np.maximum(walks, 1)).sum())
-
-    def _noise(self) -> Floats:
-        return _SPREAD * self.visits * (1 + self.visits)
-
-    def run(self, walks: Walks, key: int, oracle: Oracle, update: Callable[[float], None]) -> Table:
-        return run_pass(self.layout, self.weights, self.lists, walks, key, oracle, update)
+        return float((self.noise / np.maximum(walks, _LEAST_WALKS)).sum())
 
 
 def make_plan(
-    table: Table, weights: Sequence[float], roots: Sequence[Node], lister: Lister, key: int, oracle: Oracle
+    derivations: Table, roots: Sequence[Node], key: int, oracle: Oracle, tuning: Tuning, aim: float
 ) -> Plan:
-    """From the table of derivations. Every root is a checkpoint, and is never listed."""
-    layout = table.layout
-    is_root = np.zeros(len(layout.order), np.bool_)
-    is_root[[layout.index(root) for root in roots]] = True
-    symbols = np.zeros(len(layout.low), np.bool_)
-    visits = _visits(table, is_root)
-    plan = Plan(layout, weights, {}, visits * is_root)
-    for number, threshold in enumerate(_THRESHOLDS):
-        excess = _excess(table, plan.visits, symbols, derive(key, "probe", number), oracle)
-        # The first round takes any overlap at all, so that there are checkpoints where they are asked for.
-        if excess.sum() <= (_TOLERATED_EXCESS if number else 0):
-            break
-        symbols |= excess >= threshold * excess.max()
-        stages = (symbols[layout.symbols] & (visits > 0)) | is_root
-        stages &= ~_list_small(layout, lister, stages & ~is_root)
-        lists = {index: pool for index, pool in lister.pools.items() if not stages[index]}
-        if not number:
-            visits = _visits(listed_table(layout, weights, lists), is_root)
-        plan = Plan(layout, weights, lists, visits * stages)
-        with progress.task("Finding the ambiguity") as update:
-            table = plan.run(
-                plan.walks(_PILOT_VARIANCE, room=PILOT_LETTERS), derive(key, "pilot", number), oracle, update
-            )
-        visits = _visits(table, is_root)
-        plan = Plan(layout, weights, lists, visits * stages)
-    return plan
+    """The roots are of one symbol, shortest first. `aim` is the variance of the log count that is wanted."""
+    layout, size = derivations.layout, roots[-1][1]
+    learned = learn_factors(derivations, roots[-1], key, oracle, tuning.most_listed, aim)
+    band = math.ceil(size / max(math.ceil(learned.variance / tuning.band_variance), 1))
+    indexes, entries = np.zeros(0, np.int64), np.zeros(0)
+    if band < size:
+        layout.program.limits.check(
+            "steps", layout.steps, f"the table of estimates for size {size:,}", "ask for a smaller size"
+        )
+        visits = np.zeros(layout.node_count)
+        visits[[layout.index(root) for root in roots]] = 1 / len(roots)
+        entries = learned.table.push_down(visits, band)
+        entries[[layout.index(node) for node in learned.table.lists]] = 0
+        indexes = layout.in_order((entries > 0) & _above_overlap(layout, learned.factors)[layout.symbols])
+    checkpoints = np.array([*layout.nodes(indexes), roots[-1]], np.int32)
+    spread = max(math.expm1(min(learned.variance * band / size, 2 * tuning.band_variance)), _LEAST_SPREAD)
+    noise = np.append(entries[indexes], 1) ** 2 * np.minimum(checkpoints[:, 1] / band, 1) * spread
+    return Plan(learned, band, spread, checkpoints, noise)
 
 
-def _visits(table: Table, is_root: Mask) -> Floats:
-    visits: Floats = is_root / is_root.sum()
-    table.push_down(visits)
-    return visits
-
-
-def _excess(table: Table, visits: Floats, symbols: Mask, key: int, oracle: Oracle) -> Floats:
-    """By symbol, its part in a word's harmful overlap, from walks at checkpoints drawn by their visits."""
-    layout, walker = table.layout, Walker(table, oracle)
-    harmless = _HARMLESS_OVERLAP if symbols.any() else 0
-    running = np.cumsum(visits)
-    chosen = np.searchsorted(running, (np.arange(_PROBES) + 0.5) * running[-1] / _PROBES)
-    excess, word = np.zeros(len(symbols)), np.empty(layout.size, np.int32)
-    for probe, node in enumerate(layout.nodes(chosen)):
-        overlaps = np.zeros(len(symbols))
-        walker.trials(node, derive(key, probe), word, np.empty(1), False, overlaps)
-        overlaps[symbols] = 0
-        if (total := overlaps.sum()) > harmless:
-            excess += overlaps * (1 - harmless / total) * running[-1] / _PROBES
-    return excess
-
-
-def _list_small(layout: Layout, lister: Lister, wanted: Mask) -> Mask:
-    """Lists each symbol's nodes until one is too large, and marks those listed."""
-    listed = np.zeros(len(wanted), np.bool_)
-    too_large = set()
-    indexes = layout.in_order(wanted)
-    for index, node in zip(indexes.tolist(), layout.nodes(indexes), strict=True):
-        if node[0] not in too_large and lister.words(node) is not None:
-            listed[index] = True
-        else:
-            too_large.add(node[0])
-    return listed
+def _above_overlap(layout: Layout, factors: Floats) -> NDArray[np.bool_]:
+    """The symbols whose walks can meet a rule that was seen to overlap."""
+    rules = layout.program.rules
+    own = np.bincount(rules.heads(), (factors < 1).any(axis=1), len(layout.low)) > 0
+    parts = [[part for rule in group for part in rule if part != UNIT] for group in rules.by_symbol()]
+    return np.array(gathered(parts, own.tolist()), np.bool_)

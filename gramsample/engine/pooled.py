@@ -1,8 +1,8 @@
-"""Almost uniform words from the pools of the FPRAS.
+"""Almost uniform words from the FPRAS.
 
-Words built from one set of pools share ancestors, so each is refreshed by Metropolis moves. A few
-long moves take new parts from the pools, and mix the word's outline. Many short ones walk a table
-without checkpoints, and so cannot spoil the uniform distribution.
+A word is chosen by weight from a few walks of the table of estimates. Words built from one set of pools
+share ancestors, so each is then refreshed by Metropolis moves. Long moves take new parts from the pools.
+Short ones use no pool, and so cannot spoil the uniform distribution.
 
 Every epoch of samples has pools of its own, sized to keep their error below that of chance among
 its samples. Epochs start short, so that a few samples come quickly, and their bounds depend on
@@ -11,35 +11,42 @@ nothing but the sample's number.
 
 import math
 import threading
-from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gramsample import progress
+from gramsample.engine.forecast import FASTER
 from gramsample.engine.layout import Node
-from gramsample.engine.listing import Lister
 from gramsample.engine.moves import Mover
-from gramsample.engine.plan import PILOT_LETTERS, Plan, Tuning, Walks, make_plan
-from gramsample.engine.pools import listed_table
-from gramsample.engine.rejection import draw_words
+from gramsample.engine.plan import Tuning, make_plan
+from gramsample.engine.pools import log2_words, run_pass
+from gramsample.engine.ranges import blank_words, table_logs
 from gramsample.engine.table import Table
+from gramsample.engine.walk import Walker
 from gramsample.errors import warn
-from gramsample.program.keys import Keys, derive, mixed
+from gramsample.program.keys import Keys, derive
 from gramsample.program.oracle import Oracle
 from gramsample.program.words import Words
 
-_FIRST_EPOCH = 128  # Small pools, so that a few samples come quickly.
+Letters = NDArray[np.int32]
+
+_FIRST_EPOCH = 32  # Small pools, so that a few samples come quickly.
 _LONGEST_EPOCH = 512  # Pools must grow with the epoch, so a longer one would only take more memory.
-_LEAST_REDRAW_YIELD = 0.05
-"""A short move redraws the first node on its way down with at least this many words a derivation."""
-_LONG_MOVES_A_SWEEP = 10  # Many long moves are rejected, so each sweep gets several.
-_LONG_REACH = 0.5  # The share of a word that a long move may redraw.
-_POOL_ERROR = 50  # The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch).
-_POOL_LETTERS = 1000  # A pass may take this many letters times (samples in the epoch) / epsilon^2.
-_TOLERATED_DEVIATION = 3  # Past this many epsilons in the log count of the first pass, the user is warned.
-_TRIAL_PASSES = 8, 32  # The least and the most. The cheaper a pass is, the more are made.
-_TRIAL_VARIANCES = (0.1, 0.02)  # Cheap passes first, and larger ones only if those vary much.
-_TRIAL_WORDS, _TRIAL_MOVES = 8, 12  # About a hundred moves tell how many letters one redraws.
+_POOL_ERROR = 70  # The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch).
+_POOL_WORK = 1200  # But it stops at this much work a letter of the epoch, over epsilon^2: half a millisecond.
+_MOST_DEVIATION = 6  # Past this many epsilons in the log count of the first pass, the user is warned.
+_ROOT_WALKS = 4  # A word is chosen from this many walks for each unit of their relative variance.
+_SIZE_WALKS = 8  # To count a size of a range, and as many again for each sample that is to have it.
+_LONG_MOVES = 8  # With pools, for each sweep.
+_LONG_OCTAVES = 3  # Long moves are from an eighth of the word to all of it.
+_MOVE_VARIANCE = 3  # Of log W over the widest short move. Wider ones are too seldom accepted.
+_OCTAVES = 2  # Short moves are down to a quarter as wide, for the places where wide ones are rejected.
+_LEAST_ACCEPTED = 0.1  # Of the letters that a move tries. Below this, moves are made narrower.
+_EXCHANGES = 20  # Accepted ones for a word, if they are accepted as often as that.
+_TRIAL_WORDS, _TRIAL_MOVES = 6, 10  # Sixty moves tell how many letters one redraws.
 
 
 def epoch_of(sample: int) -> range:
@@ -50,98 +57,138 @@ def epoch_of(sample: int) -> range:
     return range(first, first + length)
 
 
+class _Epoch(NamedTuple):
+    samples: range
+    table: Table
+    logs: NDArray[np.float64] | None
+    """The log count of each size, if sizes are drawn by their words."""
+
+
 class PooledWords:
+    """Safe across threads."""
+
     def __init__(
         self,
-        table: Table,
-        weights: Sequence[float],
-        roots: Sequence[Node],
-        oracle: Oracle,
+        derivations: Table,
+        sizes: NDArray[np.int64],
+        by_words: bool,
         epsilon: float,
         key: int,
         tuning: Tuning,
+        oracle: Oracle,
     ) -> None:
-        self._epsilon, self._key, self._tuning = epsilon, key, tuning
-        self._start, size = roots[-1]
-        lister = Lister(table, weights, tuning.most_listed)
-        self._plan = make_plan(table, weights, roots, lister, derive(key, "plan"), oracle)
+        self._sizes, self._by_words, self._epsilon, self._key, self._tuning = (
+            sizes,
+            by_words,
+            epsilon,
+            key,
+            tuning,
+        )
+        self._start, size = derivations.layout.program.start or 0, int(sizes[-1])
+        roots: list[Node] = [(self._start, size) for size in sizes.tolist() if size]
+        self._plan = plan = make_plan(
+            derivations, roots, derive(key, "plan"), oracle, tuning, _POOL_ERROR * epsilon**2 / _FIRST_EPOCH
+        )
         self._lock, self._local = threading.Lock(), threading.local()
-        self._excess = _excess_variance(self._plan, roots, derive(key, "variance"), oracle)
-        deviation = math.sqrt(self._excess * self._plan.variance(self._walks(epoch_of(0))))
-        if deviation > _TOLERATED_DEVIATION * epsilon:
+        deviation = math.sqrt(plan.variance(self._walks(epoch_of(0))))
+        if plan.has_pools and deviation > _MOST_DEVIATION * epsilon:
             warn(
                 f"the ambiguity at size {size:,} is too deep for the pools (their counts vary by a factor of "
                 f"about {math.exp(min(deviation, 99)):.3g}), so samples may be skewed by more than "
                 f"epsilon={epsilon}; ask for a smaller size, or "
                 "get larger pools with a smaller --epsilon and a larger --limit memory"
             )
-        self._first = self._run(epoch_of(0), oracle)
-        self._latest = (epoch_of(0), self._first)
+        self._first = self._latest = self._run(epoch_of(0))
+        self._root_walks = math.ceil(tuning.pool_factor * (1 + _ROOT_WALKS * plan.spread))
+        # After so many sweeps, about epsilon / 2 of the letters have never been redrawn.
+        self._sweeps = tuning.refresh * math.log(2 / epsilon)
+        self._fit_moves(size, Random(derive(key, "trial")))
 
-        self._listed = listed_table(table.layout, weights, lister.pools)
-        with np.errstate(invalid="ignore"):
-            self._marked = self._first.logs() - self._listed.logs() >= np.log2(_LEAST_REDRAW_YIELD)
-        self._marked[list(lister.pools)] = True
-        keys = mixed(np.arange(_TRIAL_WORDS, dtype=np.uint64), derive(key, "trial"))
-        words = Words.blank(np.full(_TRIAL_WORDS, size))
-        draw_words(self._first, oracle, words, keys)
-        redrawn = self._mover().run(self._start, words, mixed(keys, 1), np.full(_TRIAL_WORDS, _TRIAL_MOVES))
-        self._moves_a_letter = tuning.refresh / max(
-            redrawn / (_TRIAL_WORDS * _TRIAL_MOVES), tuning.refresh, 1
-        )
+    def epoch_end(self, sample: int) -> int | None:
+        return epoch_of(sample).stop if self._plan.has_pools or self._by_words else None
 
-    def epoch_end(self, sample: int) -> int:
-        return epoch_of(sample).stop
+    def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
+        epoch = self._epoch(sample)
+        words = blank_words(self._sizes, epoch.logs, size_keys, keys)
+        pooled, plain = self._mover(epoch.table), self._mover(self._plan.learned.table)
+        bounds = words.bounds.tolist()
+        with progress.task("Drawing words", FASTER) as update:
+            for place, key in enumerate(keys.tolist()):
+                if len(word := words.letters[bounds[place] : bounds[place + 1]]):
+                    self._fill(word, pooled, plain, key)
+                update(bounds[place + 1] / max(bounds[-1], 1))
+        return words
 
-    def table(self, sample: int, oracle: Oracle) -> Table:
-        """With the pools of a sample's epoch."""
-        epoch = epoch_of(sample)
-        with self._lock:
-            if epoch.start and epoch != self._latest[0]:
-                self._latest = (epoch, self._run(epoch, oracle))
-            return self._latest[1] if epoch.start else self._first
+    def _fill(self, word: Letters, pooled: Mover, plain: Mover, key: int) -> None:
+        start, size, sweeps = self._start, len(word), self._sweeps
+        pooled.redraw(start, word, key, self._root_walks)
+        if self._plan.has_pools:
+            moves = round(sweeps * _LONG_MOVES)
+            pooled.run(start, word, derive(key, "long"), moves, size / 2**_LONG_OCTAVES, _LONG_OCTAVES)
+            plain.exchange(start, word, derive(key, "exchange"), self._exchanges)
+        moves = math.ceil(sweeps * max(size, min(self._width, self._sizes[-1])) / self._redrawn)
+        plain.run(start, word, derive(key, "short"), moves, self._width / 2**_OCTAVES, _OCTAVES)
 
-    def refresh(self, table: Table, words: Words, keys: Keys) -> None:
-        """For words that were drawn from that table."""
-        long_moves = np.full(len(keys), round(self._tuning.refresh * _LONG_MOVES_A_SWEEP))
-        Mover(table, self._marked, _LONG_REACH).run(self._start, words, mixed(keys, 2), long_moves)
-        moves = np.ceil(words.sizes() * self._moves_a_letter).astype(np.int64)
-        self._mover().run(self._start, words, mixed(keys, 1), moves)
-
-    def _walks(self, epoch: range) -> Walks:
-        plan, samples = self._plan, len(epoch) * self._tuning.pool_factor
-        precision = samples / self._epsilon**2
-        return plan.walks(
-            _POOL_ERROR / precision / max(self._excess, 1), samples * plan.visits, _POOL_LETTERS * precision
-        )
-
-    def _run(self, epoch: range, oracle: Oracle) -> Table:
-        with progress.task("Filling pools") as update:
-            return self._plan.run(self._walks(epoch), derive(self._key, "epoch", epoch.start), oracle, update)
-
-    def _mover(self) -> Mover:
-        if not hasattr(self._local, "mover"):
-            self._local.mover = Mover(self._listed, self._marked, 0)
-        mover: Mover = self._local.mover
-        return mover
-
-
-def _excess_variance(plan: Plan, roots: Sequence[Node], key: int, oracle: Oracle) -> float:
-    """How many times more a pass varies than the plan expects."""
-    indexes = [plan.layout.index(root) for root in roots]
-    least, most = _TRIAL_PASSES
-    excess = 0.0
-    with progress.task("Sizing pools") as update:
-        for aim in _TRIAL_VARIANCES:
-            walks = plan.walks(aim, room=PILOT_LETTERS)
-            passes = np.clip(least * PILOT_LETTERS // (walks * plan.layout.lengths).sum(), least, most)
-            logs = [
-                plan.run(walks, derive(key, str(aim), number), oracle, update).logs()[indexes]
-                for number in range(passes)
-            ]
-            variance = float(np.var(np.log(2) * np.array(logs), axis=0, ddof=1).mean())
-            excess = max(excess, variance / plan.variance(walks))
-            # Passes that vary much are skewed and understate it, so larger ones are tried if they fit.
-            if variance < _TRIAL_VARIANCES[0] or plan.variance(walks) > 2 * aim:
+    def _fit_moves(self, size: int, chance: Random) -> None:
+        """Finds a width at which moves are accepted, and how many letters each then redraws."""
+        pooled, plain = self._mover(self._first.table), self._mover(self._plan.learned.table)
+        words, moves = np.empty((_TRIAL_WORDS, size), np.int32), _TRIAL_WORDS * _TRIAL_MOVES
+        for word in words:
+            pooled.redraw(self._start, word, chance.getrandbits(64), self._root_walks)
+        self._width = size * min(_MOVE_VARIANCE / (self._plan.learned.variance + 1e-9), 2**_OCTAVES * 4)
+        while True:
+            least = self._width / 2**_OCTAVES
+            redrawn = sum(
+                plain.run(self._start, word, chance.getrandbits(64), _TRIAL_MOVES, least, _OCTAVES)
+                for word in words
+            )
+            self._redrawn = max(redrawn / moves, 1)
+            if self._redrawn >= _LEAST_ACCEPTED * min(self._width / 2, size):
                 break
-    return excess
+            self._width /= 2
+        self._exchanges = 0
+        if self._plan.has_pools and self._plan.layout.program.ordered and self._sweeps:
+            exchanged = sum(
+                plain.exchange(self._start, word, chance.getrandbits(64), _TRIAL_MOVES) for word in words
+            )
+            self._exchanges = _EXCHANGES * moves // exchanged if exchanged >= moves / 2 else 0
+
+    def _epoch(self, sample: int) -> _Epoch:
+        samples = epoch_of(sample)
+        if not samples.start or self.epoch_end(sample) is None:
+            return self._first
+        with self._lock:
+            if samples != self._latest.samples:
+                self._latest = self._run(samples)
+            return self._latest
+
+    def _walks(self, samples: range) -> NDArray[np.int64]:
+        precision = len(samples) * self._tuning.pool_factor / self._epsilon**2
+        return self._plan.walks(_POOL_ERROR / precision, _POOL_WORK * int(self._sizes[-1]) * precision)
+
+    def _run(self, samples: range) -> _Epoch:
+        key, oracle, walks = (
+            derive(self._key, "epoch", samples.start),
+            self._oracles()[0],
+            self._walks(samples),
+        )
+        with progress.task("Filling pools", FASTER) as update:
+            table = run_pass(self._plan, walks, key, oracle, update)
+        if not self._by_words:
+            return _Epoch(samples, table, None)
+        logs, walker = table_logs(table, self._sizes), Walker(table, oracle)
+        for place, share in enumerate(np.exp2(logs - logs.max()).tolist()):
+            if size := int(self._sizes[place]):
+                count = math.ceil(_SIZE_WALKS * (1 + share * len(samples) * max(self._plan.spread, 1)))
+                logs[place] = log2_words(table, walker, (self._start, size), count, derive(key, size))
+        return _Epoch(samples, table, logs)
+
+    def _oracles(self) -> tuple[Oracle, Oracle]:
+        if not hasattr(self._local, "oracles"):
+            program, size = self._plan.layout.program, self._plan.layout.size
+            self._local.oracles = program.oracle(program, size), program.oracle(program, size)
+        oracles: tuple[Oracle, Oracle] = self._local.oracles
+        return oracles
+
+    def _mover(self, table: Table) -> Mover:
+        return Mover(table, *self._oracles(), table is self._plan.learned.table)

@@ -1,72 +1,69 @@
 """One pass of the FPRAS: bottom-up, estimate each checkpoint and keep a pool of its words.
 
-At a checkpoint, walks stop at lower checkpoints and take a pooled word there. The node's value
+At a checkpoint, walks stop at those of lower bands and take a pooled word there. The node's value
 becomes its sum times the mean weight of the walks, and their words, so weighted, are its pool.
-This is the paper's `estimateSample` with its `union` step averaged over all orders of the
+This is the paper's `estimateSample` with its `union` step averaged over the orders of the
 children: the same mean, and less variance.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.engine.layout import Layout
+from gramsample.engine.layout import Node
+from gramsample.engine.plan import Plan
+from gramsample.engine.rejection import weights_of
 from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
 from gramsample.program.keys import derive
 from gramsample.program.oracle import Oracle
-
-
-class Pool(NamedTuple):
-    log2_value: float
-    letters: NDArray[np.int32]
-    running: NDArray[np.float64]
-    """The running total of the words' weights."""
-
-
-def listed_table(layout: Layout, weights: Sequence[float], lists: Mapping[int, Pool]) -> Table:
-    """The table with exact lists, and no checkpoint."""
-    table = Table(layout, weights)
-    for index in sorted(lists, key=lambda index: (layout.lengths[index], index)):
-        table.fill(index)
-        table.settle(index, *lists[index])
-    table.fill()
-    return table
+from gramsample.program.words import Pool
 
 
 def run_pass(
-    layout: Layout,
-    weights: Sequence[float],
-    lists: Mapping[int, Pool],
-    walks: NDArray[np.int64],
-    key: int,
-    oracle: Oracle,
-    update: Callable[[float], None],
+    plan: Plan, walks: NDArray[np.int64], key: int, oracle: Oracle, update: Callable[[float], None]
 ) -> Table:
-    """`walks` gives, by index, the number of walks at each checkpoint, and 0 elsewhere."""
-    letters = int((walks * layout.lengths).sum())
+    """With a pool at each checkpoint that has walks, but for the root."""
+    if not walks[:-1].any():
+        return plan.learned.table
+    layout, lengths = plan.layout, plan.checkpoints[:, 1]
+    letters, done = int((walks * lengths)[:-1].sum()), 0
     layout.program.limits.check("memory", 4 * letters, "the set of pools", "ask for a smaller size")
-    table = Table(layout, weights)
+    table = Table(layout, plan.learned.table.weights, plan.learned.factors, plan.learned.table.lists)
     walker = Walker(table, oracle)
-    chosen = walks > 0
-    chosen[list(lists)] = True
-    indexes = layout.in_order(chosen)
-    done = 0
-    for index, node, count in zip(
-        indexes.tolist(), layout.nodes(indexes), walks[indexes].tolist(), strict=True
+    for band, places in groupby(
+        np.flatnonzero(walks[:-1]).tolist(), lambda at: (lengths[at] - 1) // plan.band
     ):
-        table.fill(index)
-        if not count:
-            table.settle(index, *lists[index])
-            continue
-        words, weighed = np.empty(count * node[1], np.int32), np.empty(count)
-        walker.trials(node, derive(key, index), words, weighed, True, None)
-        running = np.cumsum(weighed)
-        table.settle(index, table.log2(index) + math.log2(running[-1] / count), words, running)
-        done += len(words)
-        update(done / letters)
-    table.fill()
-    return table
+        table.fill((band + 1) * plan.band)
+        pools = {}
+        for place in places:
+            node, count = tuple(plan.checkpoints[place].tolist()), int(walks[place])
+            words, weights = np.empty(count * node[1], np.int32), np.empty(count)
+            walker.trials(node, derive(key, place), words, weights, True)
+            running = np.cumsum(weights)
+            pools[node] = Pool(table.log2(node) + math.log2(running[-1] / count), words, running)
+            done += len(words)
+            update(done / letters)
+        for node, pool in pools.items():
+            table.settle(node, *pool)
+    return table.fill()
+
+
+def log2_words(
+    table: Table,
+    walker: Walker,
+    root: Node,
+    walks: int,
+    key: int,
+    update: Callable[[float], None] | None = None,
+) -> float:
+    """The last stage, which keeps no pool: an estimate of the root's count."""
+    total, done = 0.0, 0
+    for weights in weights_of(walker, root, walks, key, stratified=True):
+        total, done = total + weights.sum(), done + len(weights)
+        if update:
+            update(done / walks)
+    return table.log2_sum(root) + math.log2(total / walks)

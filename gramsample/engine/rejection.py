@@ -1,4 +1,4 @@
-"""The `proved` count and sample, for when the mean weight W of a walk is not too small.
+"""The `proved` count, for when the mean weight W of a walk is not too small.
 
 The count is the number of derivations times the mean of W, which lies in [0, 1]. Walks are added
 in growing batches until an empirical Bernstein interval is within epsilon. Batch k spends
@@ -7,54 +7,63 @@ the last one, wherever the run stops.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gramsample import progress
+from gramsample.engine.filling import halved
+from gramsample.engine.forecast import tell_of_budget
 from gramsample.engine.intervals import Estimate, bernstein_radius
 from gramsample.engine.layout import Node
 from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
-from gramsample.errors import LimitError
-from gramsample.program.keys import Keys, derive
-from gramsample.program.oracle import Oracle
-from gramsample.program.words import Words
+from gramsample.program.keys import derive
 
 _PROBE_MASS = 8  # The sum of W to wait for, which tells the mean to within about a third.
 _FIRST_BATCH = 512  # Bernstein's interval is too wide to stop at with fewer walks.
-_AT_ONCE = 4096  # Walks between chances for Ctrl-C.
+_LETTERS_AT_ONCE = 50_000  # Between updates of the progress: a few hundredths of a second, as a rule.
+_HOPELESS = 200  # After k walks, a mean that is e^(this / k) times too small will not recover.
+_SHORT = 128  # Ambiguity that is hopeless is seen at this length, where a parse is still quick.
 
 
-def yields_enough(walker: Walker, node: Node, least_yield: float, key: int) -> bool:
-    """Whether the mean of W seems to be at least `least_yield`."""
-    word, weights = np.empty(node[1], np.int32), np.empty(_PROBE_MASS + 2)
-    mass = 0.0
-    for batch in range(math.ceil(_PROBE_MASS / least_yield / len(weights))):
-        walker.trials(node, derive(key, *node, batch), word, weights, False, None)
-        mass += weights.sum()
-        if mass >= _PROBE_MASS:
-            return True
-    return False
+def yields_enough(table: Table, walker: Walker, roots: Sequence[Node], least_yield: float, key: int) -> bool:
+    """Whether the mean of W seems to be at least `least_yield` at each root. The longest comes first."""
+
+    def suffices(node: Node, walks: int, mass: float) -> bool:
+        word, weights, total = np.empty(node[1], np.int32), np.empty(2), 0.0
+        for done in range(2, walks + 2, 2):
+            walker.trials(node, derive(key, *node, done), word, weights)
+            total += weights.sum()
+            if total < least_yield * done * math.exp(-_HOPELESS / done):
+                return False
+            if total >= mass:
+                break
+        return total >= mass
+
+    return all(suffices(node, 2, 0) for node in halved(table, roots[0], _SHORT)[:-1]) and all(
+        suffices(root, math.ceil(_PROBE_MASS / least_yield), _PROBE_MASS) for root in roots
+    )
 
 
 def count_by_weights(
     table: Table, walker: Walker, root: Node, epsilon: float, delta: float, key: int
 ) -> Estimate:
-    budget = max(table.layout.program.limits.trials, 2)
-    derivations = table.log2(table.layout.index(root))
-    word = np.empty(root[1], np.int32)
+    limits = table.layout.program.limits
+    budget, derivations = max(limits.trials, 2), table.log2(root)
     walks, total, squares, goal = 0, 0.0, 0.0, min(_FIRST_BATCH, budget)
-    with progress.task("Counting") as update:
+    needed = float(goal)
+    with progress.task("Counting", "a smaller size, or a larger --epsilon") as update:
         for batch in count(1):
-            while walks < goal:
-                weights = np.empty(min(goal - walks, _AT_ONCE))
-                walker.trials(root, derive(key, walks), word, weights, False, None)
+            for weights in weights_of(walker, root, goal - walks, derive(key, batch), stratified=False):
                 walks, total, squares = (
                     walks + len(weights),
                     total + weights.sum(),
                     squares + np.square(weights).sum(),
                 )
+                update(walks / min(max(needed, goal), budget))
             mean = total / walks
             variance = max(squares - total * mean, 0) / (walks - 1)
             radius = bernstein_radius(walks, variance, delta / (batch * (batch + 1)))
@@ -65,21 +74,25 @@ def count_by_weights(
             )
             if estimate.error <= epsilon or walks >= budget:
                 break
-            update(min(1, max(walks / budget, (epsilon * mean / radius) ** 2)))
+            needed = _walks_needed(epsilon * mean, variance, delta / (batch * (batch + 1)))
+            tell_of_budget(needed, epsilon, limits)
             goal = min(walks * 3 // 2, budget)
     return estimate
 
 
-def draw_words(table: Table, oracle: Oracle | None, words: Words, keys: Keys) -> None:
-    """Fill in blank words. A walk is kept with probability W; without an oracle, always."""
-    program = table.layout.program
-    budget = program.limits.trials
-    if program.start is not None and not Walker(table, oracle).draw(program.start, words, keys, budget):
-        raise too_many_rejections(budget)
+def _walks_needed(radius: float, variance: float, delta: float) -> float:
+    walks = 2.0
+    while bernstein_radius(walks, variance, delta) > radius:
+        walks *= 1.2
+    return walks
 
 
-def too_many_rejections(budget: int) -> LimitError:
-    return LimitError(
-        f"one sample was rejected {budget:,} times, which is the limit trials={budget:,}; "
-        f"use --method fpras, or raise it with --limit trials={4 * budget}"
-    )
+def weights_of(
+    walker: Walker, root: Node, walks: int, key: int, *, stratified: bool
+) -> Iterator[NDArray[np.float64]]:
+    """Those of so many walks, a few at a time."""
+    word, at_once = np.empty(root[1], np.int32), _LETTERS_AT_ONCE // (root[1] + 1) + 2
+    for first in range(0, walks, at_once):
+        weights = np.empty(min(walks - first, at_once))
+        walker.trials(root, derive(key, first), word, weights, stratified)
+        yield weights

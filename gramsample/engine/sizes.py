@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.table import Table
 from gramsample.errors import EmptyError, LimitError, OptionError, check_integer
@@ -75,7 +76,9 @@ class SizeRange:
 
 def sizes_with_words(table: Table) -> NDArray[np.int64]:
     layout, program = table.layout, table.layout.program
-    sizes = layout.lengths[(layout.symbols == program.start) & np.isfinite(table.logs())]
+    sizes = np.zeros(0, np.int64)
+    if program.start is not None:
+        sizes = np.flatnonzero(np.isfinite(table.logs(program.start))) + layout.low[program.start]
     return np.concatenate([np.zeros(int(program.has_empty_word), np.int64), sizes])
 
 
@@ -88,7 +91,7 @@ def _next_size(program: Program, size: int) -> list[int]:
     reach = 16
     while True:
         try:
-            table = Table(layout_of(program, size + reach), program.members).fill()
+            table = count_table(layout_of(program, size + reach))
         except LimitError:
             return []
         sizes = sizes_with_words(table)

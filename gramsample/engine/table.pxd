@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 
@@ -10,10 +10,18 @@ cdef struct Scaled:
     int64_t exponent
 
 
+cdef struct FarSum:
+    # A sum over far splits and a bound on its error, both times 2^exponent.
+    double total
+    double error
+    int64_t exponent
+
+
 cdef struct Pool:
     const int32_t* letters  # NULL if the node has no pool.
     const double* running  # The running total of the words' weights.
     int64_t count
+    Scaled value
 
 
 cdef inline double power_of_two(int64_t exponent) noexcept nogil:
@@ -30,17 +38,44 @@ cdef inline double product(const Scaled* left, const Scaled* right, int64_t expo
 
 @cython.final
 cdef class Table:
-    cdef readonly object layout
+    cdef readonly object layout, weights, lists
+    cdef readonly int32_t filled
+    cdef readonly int64_t steps
     cdef list arrays
-    cdef int32_t letters
-    cdef int64_t filled
-    cdef const int32_t[::1] first, left, right, low, high, symbols, lengths
-    cdef const int64_t[::1] base, share_base, order
-    cdef Scaled[::1] values, sums
-    cdef double[::1] shares
-    cdef const double[::1] factors
-    cdef bint weighted
+    cdef int32_t letters, near
+    cdef int64_t class_count
+    cdef const int32_t* first
+    cdef const int32_t* left
+    cdef const int32_t* right
+    cdef const int32_t* low
+    cdef const int32_t* high
+    cdef const int32_t* classes
+    cdef const uint8_t* by_split
+    cdef const int64_t* base
+    cdef const int64_t* share_base
+    cdef const double* factors
+    cdef int32_t* order  # The symbols that have each length, from `starts[length]` on.
+    cdef int64_t* starts
+    cdef Scaled* values
+    cdef Scaled* sums
+    cdef double* shares
     cdef Pool* pools
+    cdef FarSum** far  # By rule: NULL, or its sums by length.
 
-    cdef int64_t compute(self, int32_t symbol, int32_t length) noexcept nogil
-    cdef void spread(self, int64_t node, double[::1] visits) noexcept nogil
+    cdef void* kept(self, array) except NULL
+    cdef inline double factor(self, int32_t rule, int32_t length, int32_t split) noexcept nogil:
+        if self.by_split[rule]:
+            length = min(split, length - split)
+        return self.factors[rule * self.class_count + self.classes[length]]
+    cdef inline double* shares_of(self, int32_t symbol, int32_t length) noexcept nogil:
+        return (
+            self.shares
+            + self.share_base[symbol]
+            + <int64_t>(length - self.low[symbol]) * (self.first[symbol + 1] - self.first[symbol])
+        )
+    cdef inline bint is_pooled(self, int32_t symbol, int32_t length) noexcept nogil:
+        return self.pools and self.pools[self.base[symbol] + length].letters
+    cdef inline void add_splits(self, int32_t rule, int32_t length, int32_t least, int32_t most, Scaled* total) noexcept nogil
+    cdef inline Scaled rule_sum(self, int32_t rule, int32_t length) noexcept nogil
+    cdef void compute(self, int32_t symbol, int32_t length) noexcept nogil
+    cdef void spread(self, int32_t symbol, int32_t length, int32_t cut, double* visits, double* entries) noexcept nogil

@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, Unpack, cast, overload
 
+from gramsample import progress
 from gramsample.automata.patterns.parser import parse_alphabet
 from gramsample.errors import LimitError, OptionError, SourceError, check_choice, check_integer
 from gramsample.formats.decoding import read_source, source_of
@@ -188,6 +189,7 @@ def loads(
     return _read(source, **options)
 
 
+@progress.waiting("Reading")
 def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar | Circuit":
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     source = grammar_in(origin) if isinstance(origin, Source) and not origin.verbatim else origin

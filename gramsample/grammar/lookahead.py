@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,7 +18,7 @@ class Lookahead:
     by_left: Rules
     """For each symbol B, the pairs (A, C) of the rules A -> B C."""
     by_right: Rules
-    """For each symbol C, the pairs (A, B) of the rules A -> B C, and (A, UNIT) for A -> C."""
+    """For each symbol C, the pairs (A, B) of the rules A -> B C, and (A, UNIT) for A -> C, in order of B."""
     begins: NDArray[np.uint64]
     """For each letter, the bit set of the symbols that can begin with it."""
     precedes: NDArray[np.uint64]
@@ -54,6 +55,7 @@ def _lookahead(program: Program) -> Lookahead:
                 by_right[right].append((head, left))
                 next_letters[left] |= first[right]
     follow = gathered([[head for head, _ in group] for group in by_right], next_letters)
+    by_right = [sorted(group, key=itemgetter(1)) for group in by_right]
     return Lookahead(
         Rules.of(by_left), Rules.of(by_right), _transposed(first, letters), _transposed(follow, letters + 1)
     )
@@ -64,5 +66,7 @@ def _transposed(rows: Sequence[int], columns: int) -> NDArray[np.uint64]:
     padded = [*rows, *[0] * (64 - len(rows) % 64)]
     packed = np.frombuffer(b"".join(row.to_bytes(width, "little") for row in padded), np.uint8)
     bits = np.unpackbits(packed.reshape(-1, width), axis=1, count=columns, bitorder="little")
-    words = np.ascontiguousarray(np.packbits(bits.T, axis=1, bitorder="little")).view("<u8")
-    return words.astype(np.uint64)
+    octets = np.zeros((len(padded) // 8, columns), np.uint8)
+    for place in range(8):
+        octets |= bits[place::8] << place
+    return np.ascontiguousarray(octets.T).view("<u8").astype(np.uint64)

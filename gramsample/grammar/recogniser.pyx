@@ -28,6 +28,7 @@ cdef extern from *:
 cdef enum:
     # An item in the arena: its first block's number, its last block's, its place in `slots`, its blocks.
     HEADER = 3
+    ITEM_WORK = 25  # To predict, find and store an item, where looking at a rule or joining a block is 1.
 
 
 @cython.final
@@ -41,7 +42,7 @@ cdef class Recogniser(Oracle):
     cdef const uint64_t[:, ::1] begins, precedes
     cdef int32_t[::1] slots, low, high, queue, touched_symbols, stack
     cdef uint8_t[::1] waiting
-    cdef uint64_t[::1] arena, predicted, ended, found, fresh, expected
+    cdef uint64_t[::1] arena, predicted, ended, origins, fresh, expected, joined
     cdef size_t[::1] corners
 
     def __init__(self, program, lookahead, int32_t size):
@@ -58,8 +59,8 @@ cdef class Recogniser(Oracle):
         self.high[:] = -1
         self.waiting = np.zeros(self.symbols, np.uint8)
         blocks = size // 64 + 1
-        self.predicted, self.ended, self.found, self.fresh = np.zeros((4, self.symbols * blocks), np.uint64)
-        self.expected = np.zeros(self.row, np.uint64)
+        self.predicted, self.ended, self.origins, self.fresh = np.zeros((4, self.symbols * blocks), np.uint64)
+        self.expected, self.joined = np.zeros(self.row, np.uint64), np.zeros(blocks, np.uint64)
         self.arena = np.zeros(4096, np.uint64)
         self.used = 1
         self.corners = np.zeros(self.symbols, np.uintp)
@@ -78,6 +79,7 @@ cdef class Recogniser(Oracle):
         self.stride = length // 64 + 1
         memset(&self.predicted[0], 0, 8 * <size_t>self.symbols * self.stride)
         memset(&self.ended[0], 0, 8 * <size_t>self.symbols * self.stride)
+        self.work += self.symbols * self.stride // 2
         self.expect(symbol)
         for end in range(1, length + 1):
             letter = word[end - 1]
@@ -130,10 +132,10 @@ cdef class Recogniser(Oracle):
 
     cdef inline void add(self, int32_t symbol, int32_t block, uint64_t origins) noexcept nogil:
         cdef int32_t place = symbol * self.stride + block
-        origins &= self.predicted[place] & ~self.found[place]
+        origins &= self.predicted[place] & ~self.origins[place]
         if not origins:
             return
-        self.found[place] |= origins
+        self.origins[place] |= origins
         self.fresh[place] |= origins
         if self.high[symbol] < 0:
             self.touched_symbols[self.touched] = symbol
@@ -149,9 +151,12 @@ cdef class Recogniser(Oracle):
 
     cdef void complete(self, int32_t next_letter) noexcept nogil:
         """Pass each fresh origin up through the rules that end in its symbol, once."""
-        cdef int32_t symbol, block, rule, head, before
+        cdef int32_t symbol, block, rule, head, before, joined, part, lowest = 0
         cdef uint64_t origins, middles
         cdef const uint64_t* allowed = &self.precedes[next_letter, 0]
+        cdef const int32_t* heads = &self.right_head[0]
+        cdef const int32_t* befores = &self.right_before[0]
+        cdef const uint64_t* ended
         while self.queued:
             self.queued -= 1
             symbol = self.queue[self.queued]
@@ -161,35 +166,39 @@ cdef class Recogniser(Oracle):
                 if not origins:
                     continue
                 self.fresh[symbol * self.stride + block] = 0
+                self.work += self.right_first[symbol + 1] - self.right_first[symbol]
+                joined, ended = -1, &self.ended[block]
                 for rule in range(self.right_first[symbol], self.right_first[symbol + 1]):
-                    head, before = self.right_head[rule], self.right_before[rule]
-                    if not allowed[head >> 6] >> (head & 63) & 1:
+                    head, before = heads[rule], befores[rule]
+                    middles = origins if before < 0 else origins & ended[before * self.stride]
+                    if not middles or not allowed[head >> 6] >> (head & 63) & 1:
                         continue
                     if before < 0:
                         self.add(head, block, origins)
                         continue
-                    middles = origins & self.ended[before * self.stride + block]
-                    if middles:
-                        self.join(head, before, block, middles)
+                    if before != joined:
+                        joined, lowest = before, self.join(before, block, middles)
+                    for part in range(lowest, block + 1):
+                        self.add(head, part, self.joined[part])
 
-    cdef inline void join(self, int32_t head, int32_t before, int32_t block, uint64_t middles) noexcept nogil:
-        """Give the head the origins of every item of `before` that ends at one of the middles."""
+    cdef inline int32_t join(self, int32_t before, int32_t block, uint64_t middles) noexcept nogil:
+        """Put in `joined` the origins of the items of `before` that end at the middles. Returns their first block."""
         cdef const int32_t* slots = &self.slots[64 * <int64_t>block * self.symbols + before]
+        cdef const uint64_t* arena = &self.arena[0]
         cdef const uint64_t* item
-        cdef int32_t part
-        # Ambiguous words have many middles with the same first block, whose origins are best added at once.
-        cdef int32_t held_block = 0
-        cdef uint64_t held = 0
+        cdef uint64_t* joined = &self.joined[0]
+        cdef int64_t symbols = self.symbols, part, lowest = block + 1, work = 0
         while middles:
-            item = &self.arena[slots[<int64_t>lowest_bit(middles) * self.symbols]]
+            item = arena + slots[lowest_bit(middles) * symbols]
             middles &= middles - 1
-            if <int32_t>item[0] != held_block:
-                self.add(head, held_block, held)
-                held_block, held = <int32_t>item[0], 0
-            held |= item[HEADER]
-            for part in range(1, <int32_t>(item[1] - item[0]) + 1):
-                self.add(head, held_block + part, item[HEADER + part])
-        self.add(head, held_block, held)
+            work += 2 + item[1] - item[0]
+            while lowest > <int64_t>item[0]:
+                lowest -= 1
+                joined[lowest] = 0
+            for part in range(<int64_t>item[0], <int64_t>item[1] + 1):
+                joined[part] |= item[HEADER + part - <int64_t>item[0]]
+        self.work += work
+        return <int32_t>lowest
 
     cdef int store(self, int32_t end, int32_t next_letter) except -1 nogil:
         """Move this end's items to the arena, and expect what may come after each."""
@@ -202,6 +211,7 @@ cdef class Recogniser(Oracle):
                 with gil:
                     self.grow(2 * (item + HEADER + high - low))
             self.touched -= 1
+            self.work += ITEM_WORK
             self.high[symbol] = -1
             self.used += HEADER + high - low + 1
             self.arena[item], self.arena[item + 1] = low, high
@@ -209,8 +219,8 @@ cdef class Recogniser(Oracle):
             self.slots[self.arena[item + 2]] = <int32_t>item
             self.ended[symbol * self.stride + (end >> 6)] |= 1ULL << (end & 63)
             for block in range(low, high + 1):
-                self.arena[item + HEADER + block - low] = self.found[symbol * self.stride + block]
-                self.found[symbol * self.stride + block] = 0
+                self.arena[item + HEADER + block - low] = self.origins[symbol * self.stride + block]
+                self.origins[symbol * self.stride + block] = 0
             if next_letter < 0:
                 continue
             for rule in range(self.left_first[symbol], self.left_first[symbol + 1]):
@@ -239,18 +249,17 @@ cdef class Recogniser(Oracle):
             return False
         return self.arena[item + HEADER + block - self.arena[item]] >> (begin & 63) & 1
 
-    cdef inline int32_t scan(self, int32_t symbol, int32_t begin, int32_t end, int32_t rank, Child* found) noexcept nogil:
-        """Count the children that contain the span, stopping at the one of the given rank."""
-        cdef int32_t count = 0, rule, left, block, middle
+    cdef int32_t containing(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
+        cdef int32_t count = 0, end = begin + length, rule, left, block, middle
         cdef int64_t item
         cdef uint64_t middles
         for rule in range(self.first[symbol], self.first[symbol + 1]):
             left = self.left[rule]
+            if count + length > self.room:
+                self.reserve(count + length)
             if self.right[rule] < 0:
+                self.found[count] = Child(rule, length)
                 count += self.has(left, begin, end)
-                if count > rank:
-                    found.rule, found.split = rule, end - begin
-                    return count
                 continue
             item = self.slots[<int64_t>end * self.symbols + self.right[rule]]
             if not item:
@@ -262,16 +271,6 @@ cdef class Recogniser(Oracle):
                 while middles:
                     middle = 64 * block + lowest_bit(middles)
                     middles &= middles - 1
+                    self.found[count] = Child(rule, middle - begin)
                     count += self.has(left, begin, middle)
-                    if count > rank:
-                        found.rule, found.split = rule, middle - begin
-                        return count
         return count
-
-    cdef int32_t overlap(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
-        cdef Child unused
-        return self.scan(symbol, begin, begin + length, 0x7FFFFFFF, &unused)
-
-    cdef int child(self, int32_t symbol, int32_t begin, int32_t length, int32_t rank, Child* found) except -1 nogil:
-        self.scan(symbol, begin, begin + length, rank, found)
-        return 0

@@ -149,7 +149,7 @@ def _shared_model(circuit: Circuit, seed: int) -> list[int] | None:
     walker = Walker(table, program.oracle(program, size))
     word, weight = Words.blank(np.array([size])), np.empty(1)
     for walk in range(_WALKS):
-        walker.trials((program.start, size), derive(seed, "overlap", walk), word.letters, weight, False, None)
+        walker.trials((program.start, size), derive(seed, "overlap", walk), word.letters, weight)
         if weight[0] < 1:
             return compiled.models(word)[0]
     return None

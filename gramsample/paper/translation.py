@@ -35,12 +35,12 @@ def union_concat(program: Program, size: int, budget: Budget) -> Node | None:
     if program.start is None or not program.shortest[program.start] <= size <= program.longest[program.start]:
         return None
     layout = layout_of(program, size)
-    budget.foresee(layout.steps + STEPS_A_NODE * (len(layout.order) + sum(program.members)), _TASK)
+    budget.foresee(layout.steps + STEPS_A_NODE * (layout.node_count + sum(program.members)), _TASK)
     budget.spend(layout.steps, _TASK)
     build = NodeBuilder(budget, _TASK)
     rules = program.rules.by_symbol()
     q: list[dict[int, Node]] = [{} for _ in rules]
-    for symbol, length in layout.nodes(layout.order):
+    for symbol, length in layout.nodes(layout.in_order(layout.lengths > 0)):
         members = program.members[symbol] if symbol < len(program.members) else 0
         parts = [build.input((symbol, member)) for member in range(members)]
         for left, right in rules[symbol]:

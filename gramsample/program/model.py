@@ -39,6 +39,9 @@ class Rules:
             np.array([right for rules in by_symbol for _, right in rules], np.int32),
         )
 
+    def heads(self) -> NDArray[np.int64]:
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
     def by_symbol(self) -> list[list[tuple[int, int]]]:
         pairs = list(zip(self.left.tolist(), self.right.tolist(), strict=True))
         first = self.first.tolist()

@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 
 cdef struct Child:
@@ -7,6 +7,10 @@ cdef struct Child:
 
 
 cdef class Oracle:
+    cdef readonly int64_t work
+    cdef Child* found
+    cdef int32_t room
+
     cdef int read(self, int32_t symbol, const int32_t* word, int32_t length) except -1 nogil
-    cdef int32_t overlap(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil
-    cdef int child(self, int32_t symbol, int32_t begin, int32_t length, int32_t rank, Child* found) except -1 nogil
+    cdef int32_t containing(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil
+    cdef int reserve(self, int32_t children) except -1 nogil

@@ -1,9 +1,11 @@
 """The membership oracle: all that counting and sampling know of grammars and circuits.
 
-After `read`, `overlap` and `child` may be asked about any node of any derivation of that word. A
+After `read`, `containing` may be asked about any node of any derivation of that word. A
 node is a symbol, and the place and length of its part of the word; an oracle for unordered words
 needs only the symbol. The caller may overwrite the word once `read` has returned.
 """
+
+from libc.stdlib cimport free, realloc
 
 
 cdef class Oracle:
@@ -12,23 +14,27 @@ cdef class Oracle:
         with gil:
             raise NotImplementedError
 
-    cdef int32_t overlap(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
-        """How many children of the node contain its part of the word."""
+    cdef int32_t containing(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
+        """Put the children of the node that contain its part of the word in `found`, and count them."""
         with gil:
             raise NotImplementedError
 
-    cdef int child(self, int32_t symbol, int32_t begin, int32_t length, int32_t rank, Child* found) except -1 nogil:
-        """Find one of those children by its rank among them, from 0."""
-        with gil:
-            raise NotImplementedError
+    cdef int reserve(self, int32_t children) except -1 nogil:
+        cdef Child* larger
+        if children > self.room:
+            larger = <Child*>realloc(self.found, 2 * <size_t>children * sizeof(Child))
+            if not larger:
+                with gil:
+                    raise MemoryError
+            self.found, self.room = larger, 2 * children
+        return 0
+
+    def __dealloc__(self):
+        free(self.found)
 
     def accepts(self, int32_t symbol, const int32_t[::1] word):
         return word.shape[0] > 0 and self.read(symbol, &word[0], word.shape[0]) == 1
 
     def children(self, int32_t symbol, int32_t begin, int32_t length):
-        cdef Child found
-        listed = []
-        for rank in range(self.overlap(symbol, begin, length)):
-            self.child(symbol, begin, length, rank, &found)
-            listed.append((found.rule, found.split))
-        return listed
+        count = self.containing(symbol, begin, length)
+        return [(self.found[index].rule, self.found[index].split) for index in range(count)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,3 +38,12 @@ class Words:
 
     def sizes(self) -> NDArray[np.int64]:
         return np.diff(self.bounds)
+
+
+class Pool(NamedTuple):
+    """Weighted words of one length, and the count that they stand for."""
+
+    log2_value: float
+    letters: NDArray[np.int32]
+    running: NDArray[np.float64]
+    """The running total of the words' weights."""

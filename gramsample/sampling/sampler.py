@@ -193,7 +193,10 @@ class Sampler(Generic[Text]):
         writer, first, ahead = Writer(output, out_dir, self._number), self._number, self._handed_out(samples)
         writer.write(records(self._request.source, output, ahead.samples, ahead.sizes))
         batches = self._take(samples - len(ahead.samples), output=output)
-        with progress.task("Sampling") as update, closing(batches):
+        with (
+            progress.task("Sampling", "fewer samples, a smaller size, or more --jobs") as update,
+            closing(batches),
+        ):
             for batch in batches:
                 writer.write(batch.samples)
                 self._number += len(batch.samples)

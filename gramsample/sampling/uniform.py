@@ -6,23 +6,20 @@ enough mean weight, rejection makes them uniform: `proved`. Both give independen
 they come from the pools of the FPRAS: `empirical`.
 """
 
-import threading
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from gramsample.engine.filling import count_table
+from gramsample.engine.independent import IndependentWords
 from gramsample.engine.layout import layout_of
-from gramsample.engine.listing import Lister
+from gramsample.engine.listing import Lister, one_letter_lists
 from gramsample.engine.plan import DEFAULT_TUNING, Tuning
-from gramsample.engine.pools import listed_table
-from gramsample.engine.ranges import draw_from_range
 from gramsample.engine.rejection import yields_enough
 from gramsample.engine.result import Guarantee
 from gramsample.engine.sizes import SizeRange
-from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
 from gramsample.program.keys import Keys, derive
 from gramsample.program.model import Program
-from gramsample.program.oracle import Oracle
 from gramsample.program.words import Words
 
 if TYPE_CHECKING:
@@ -45,50 +42,46 @@ class UniformWords:
         shortcuts: bool = True,
         tuning: Tuning = DEFAULT_TUNING,
     ) -> None:
-        self._table = table = Table(layout_of(program, sizes.top(program)), weights).fill()
-        self.sizes, self._by_words = sizes.with_words(table), sizes.by_words
+        is_unambiguous, layout = shortcuts and program.unambiguous, layout_of(program, sizes.top(program))
+        lists = (
+            one_letter_lists(program, weights)
+            if tuning.most_listed and layout.size and not is_unambiguous
+            else {}
+        )
+        table = count_table(layout, weights, lists=lists)
+        self.sizes, start = sizes.with_words(table), program.start
         self.guarantee: Guarantee = "exact"
-        self._pooled: PooledWords | None = None
-        self._local = threading.local()
-        start = program.start
-        if start is None or start < len(weights) or not self.sizes[-1] or (shortcuts and program.unambiguous):
+        self._words: IndependentWords | PooledWords = IndependentWords(table, self.sizes, sizes.by_words)
+        if start is None or start < len(weights) or not self.sizes[-1] or is_unambiguous:
             return
-        roots = [(start, size) for size in self.sizes.tolist() if size]
-        if shortcuts:
-            lister = Lister(table, weights, tuning.most_listed)
-            if all(lister.words(root) is not None for root in reversed(roots)):
-                self._table = listed_table(table.layout, weights, lister.pools)
-                return
-            walker = Walker(table, self._oracle())
-            probed = (
-                roots[: -_PROBED_SIZES - 1 : -1] + roots[: -_PROBED_SIZES : len(roots) // _PROBED_SIZES + 1]
+        roots = [(start, size) for size in reversed(self.sizes.tolist()) if size]
+        lister = Lister(table, tuning.most_listed)
+        if shortcuts and all(lister.words(root) is not None for root in roots):
+            self._words = IndependentWords(
+                count_table(layout, weights, lists=lister.pools), self.sizes, sizes.by_words
             )
-            if all(yields_enough(walker, root, tuning.least_yield, derive(seed, "yield")) for root in probed):
-                self.guarantee = "proved"
-                return
+            return
+        oracle = program.oracle(program, layout.size)
+        probed = roots[:_PROBED_SIZES] + roots[_PROBED_SIZES :: len(roots) // _PROBED_SIZES + 1]
+        if shortcuts and yields_enough(
+            table, Walker(table, oracle), probed, tuning.least_yield, derive(seed, "yield")
+        ):
+            self.guarantee, self._words = (
+                "proved",
+                IndependentWords(table, self.sizes, sizes.by_words, rejects=True),
+            )
+            return
         from gramsample.engine import pooled
 
         self.guarantee = "empirical"
-        self._pooled = pooled.PooledWords(
-            table, weights, roots, self._oracle(), epsilon, derive(seed, "pools"), tuning
+        self._words = pooled.PooledWords(
+            table, self.sizes, sizes.by_words, epsilon, derive(seed, "pools"), tuning, oracle
         )
 
     def epoch_end(self, sample: int) -> int | None:
-        """The first later sample that needs other pools than this one, if pools are used."""
-        return self._pooled.epoch_end(sample) if self._pooled else None
+        """The first later sample that is drawn in another way than this one, as from other pools."""
+        return self._words.epoch_end(sample)
 
     def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
         """A size for each of `size_keys` and a word for each of `keys`, all in the epoch of this sample."""
-        oracle = None if self.guarantee == "exact" else self._oracle()
-        table = self._pooled.table(sample, self._oracle()) if self._pooled else self._table
-        words = draw_from_range(table, oracle, self.sizes, self._by_words, size_keys, keys)
-        if self._pooled:
-            self._pooled.refresh(table, words, keys)
-        return words
-
-    def _oracle(self) -> Oracle:
-        if not hasattr(self._local, "oracle"):
-            layout = self._table.layout
-            self._local.oracle = layout.program.oracle(layout.program, layout.size)
-        oracle: Oracle = self._local.oracle
-        return oracle
+        return self._words.draw(sample, size_keys, keys)

@@ -2,37 +2,28 @@
 
 from collections.abc import Sequence
 
+from gramsample.engine.filling import count_table
+from gramsample.engine.independent import IndependentWords
 from gramsample.engine.layout import layout_of
-from gramsample.engine.ranges import draw_from_range
 from gramsample.engine.sizes import SizeRange
-from gramsample.engine.table import Table
 from gramsample.errors import OptionError
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.weighted import Floats, weighted_form
-from gramsample.program.keys import Keys
 from gramsample.program.model import Program
-from gramsample.program.words import Words
 from gramsample.text.model import Grammar
 from gramsample.text.style import Vocabulary
 
 
-class WeightedWords:
-    """Safe across threads."""
-
+class WeightedWords(IndependentWords):
     guarantee: str | None = None
     vocabulary: Vocabulary | None = None
     """If there is one, the words are over its variants."""
 
     def __init__(self, program: Program, weights: Sequence[float], factors: Floats, sizes: SizeRange) -> None:
-        self._table = Table(layout_of(program, sizes.top(program)), weights, factors).fill()
-        self.sizes, self._by_words = sizes.with_words(self._table), sizes.by_words
-
-    def epoch_end(self, sample: int) -> None:
-        return None
-
-    def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
-        return draw_from_range(self._table, None, self.sizes, self._by_words, size_keys, keys)
+        table = count_table(layout_of(program, sizes.top(program)), weights, factors)
+        self.sizes = sizes.with_words(table)
+        super().__init__(table, self.sizes, sizes.by_words)
 
 
 def exactly_weighted(

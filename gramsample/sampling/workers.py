@@ -44,7 +44,7 @@ class Workers:
 
     def here(self, first: int, stop: int, output: str | None = None) -> Batches:
         while first < stop:
-            end = min(first + self._batch_size, stop, self.drawer.words.epoch_end(first) or stop)
+            end = self._batch_end(first, stop)
             yield self._paced(*_Task(self.drawer, output)(first, end))
             first = end
 
@@ -55,6 +55,11 @@ class Workers:
         if self._jobs is not None and self._jobs > 1:
             return self._in_processes(task, self._jobs, first, stop)
         return self.here(first, stop, output)
+
+    def _batch_end(self, first: int, stop: int, *, whole_epoch: bool = False) -> int:
+        """An epoch that has pools goes to one worker whole, so that they are built once."""
+        end = self.drawer.words.epoch_end(first)
+        return min(stop, end or stop, end if end and whole_epoch else first + self._batch_size)
 
     def _paced(self, batch: Batch, seconds: float) -> Batch:
         count = len(batch.samples)
@@ -88,8 +93,7 @@ class Workers:
         try:
             while first < stop or running:
                 while first < stop and len(running) <= 2 * jobs:
-                    # A whole epoch goes to one worker, so that its pools are built once.
-                    end = min(self.drawer.words.epoch_end(first) or first + self._batch_size, stop)
+                    end = self._batch_end(first, stop, whole_epoch=self.drawer.words.guarantee == "empirical")
                     running.append(executor.submit(task, first, end))
                     first = end
                 yield self._paced(*running.popleft().result())

@@ -39,7 +39,11 @@ def cap_memory():
         (NESTED, ["-n", 10**9], "past the limit size=1,000,000; raise it with --limit size=1000000000"),
         (NESTED, ["-n", 10**9, "--limit", "size=1e9"], "past the limit memory="),
         (NESTED, ["-n", 10**10, "--limit", "size=1e12"], "it can be at most 1,000,000,000"),
-        ('start: start start "b" | "a"\n', ["-n", 10**6], "past the limit steps="),
+        (
+            'start: start start "b" | "a"\n',
+            ["-n", 10**6 - 1, "--limit", "steps=100000000"],
+            "past the limit steps=",
+        ),
         ('start: "a"~1000000000\n', [], "past the limit repeat="),
         (f'start: {"(" * 10_000}"a"{")" * 10_000}\n', [], "past the limit nesting="),
     ],

@@ -33,9 +33,13 @@ WAYS = {
     "auto": ("auto", Tuning()),
     "fpras": ("fpras", Tuning()),
     "rejection": ("auto", Tuning(most_listed=0)),
-    "pools and moves": ("fpras", Tuning(most_listed=0)),
-    "pools alone": ("fpras", Tuning(most_listed=0, refresh=0, pool_factor=4)),
-    "poor pools mended by moves": ("fpras", Tuning(most_listed=0, refresh=10, pool_factor=0.01)),
+    "factors and moves": ("fpras", Tuning(most_listed=0, band_variance=99)),
+    "pools and moves": ("fpras", Tuning(most_listed=0, band_variance=0.1)),
+    "pools alone": ("fpras", Tuning(most_listed=0, band_variance=0.1, refresh=0, pool_factor=20)),
+    "poor pools mended by moves": (
+        "fpras",
+        Tuning(most_listed=0, band_variance=0.1, refresh=3, pool_factor=0.01),
+    ),
 }
 
 
@@ -146,7 +150,7 @@ def test_words_from_pools_share_stretches_until_they_are_refreshed(monkeypatch):
 
 
 def test_pools_that_cannot_be_large_enough_are_reported():
-    grammar = gramsample.load(CASES / "equal_letters.lark", limit={"memory": 1_000_000})
+    grammar = gramsample.load(CASES / "equal_letters.lark", limit={"memory": 200_000})
     with pytest.warns(gramsample.GramsampleWarning, match="too deep for the pools"):
         gramsample.Sampler(grammar, size=100, seed=1)
 
