@@ -23,6 +23,15 @@ def _deepest(source: Source) -> int:
     return max(accumulate(1 if mark == "(" else -1 for mark in marks if mark), default=0)
 
 
+_Alternative = tuple[tuple[syntax.Element, ...], bool]
+"""Its items, and whether a predicate stands among them."""
+
+
+def _block_of(alternatives: list[_Alternative]) -> syntax.Block:
+    guarded = frozenset(index for index, (_, has_predicate) in enumerate(alternatives) if has_predicate)
+    return syntax.Block(tuple(items for items, _ in alternatives), guarded)
+
+
 class _AntlrParser(Cursor):
     def __init__(self, source: Source, limits: Limits) -> None:
         super().__init__(source)
@@ -133,13 +142,13 @@ class _AntlrParser(Cursor):
         self.expect(":", f"after the rule's name {name.text!r}")
         alternatives, commands = [], []
         while True:
-            alternatives.append(self._sequence(0))
+            alternatives.append(self._alternative(0))
             commands.append(self._commands())
             if not self.accept("|"):
                 break
         self.expect(";", f"to end the rule {name.text!r}")
         self._handlers()
-        body = syntax.Block(tuple(alternatives))
+        body = _block_of(alternatives)
         code = tuple(self._code)
         return syntax.Definition(name, body, tuple(commands), mode, fragment, options, code, self._guarded)
 
@@ -177,13 +186,14 @@ class _AntlrParser(Cursor):
             commands.append(syntax.Command(name, argument))
         return tuple(commands)
 
-    def _sequence(self, depth: int) -> tuple[syntax.Element, ...]:
+    def _alternative(self, depth: int) -> _Alternative:
         self._element_options()
-        items = []
+        items, guarded = [], False
         while self.next not in _ENDS_ALTERNATIVE:
             if self.next == "{":
                 self._code.append(self.code("{"))
-                self._guarded |= bool(self.accept("?"))
+                guarded |= bool(self.accept("?"))
+                self._guarded |= guarded
                 self._element_options()
                 continue
             if self.sees(NAME) and self.after_next() in ("=", "+="):
@@ -193,7 +203,7 @@ class _AntlrParser(Cursor):
             if operator := self.accept("?", "*", "+"):
                 item = syntax.Repeat(item, operator.text, greedy=not self.accept("?"))
             items.append(item)
-        return tuple(items)
+        return tuple(items), guarded
 
     def _block(self, depth: int) -> syntax.Block:
         opening = self.take()
@@ -202,11 +212,11 @@ class _AntlrParser(Cursor):
         if self.next in ("@", ":") or (self.next == "options" and self.after_next() == "{"):
             self._rule_prequel()
             self.expect(":")
-        alternatives = [self._sequence(depth)]
+        alternatives = [self._alternative(depth)]
         while self.accept("|"):
-            alternatives.append(self._sequence(depth))
+            alternatives.append(self._alternative(depth))
         self.expect(")", "to close the bracket")
-        return syntax.Block(tuple(alternatives))
+        return _block_of(alternatives)
 
     def _atom(self) -> syntax.Element:
         if self.accept("."):

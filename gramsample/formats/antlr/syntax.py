@@ -63,6 +63,8 @@ class Repeat:
 @dataclass(frozen=True)
 class Block:
     alternatives: "tuple[tuple[Element, ...], ...]"
+    guarded: frozenset[int] = frozenset()
+    """The indices of the alternatives that hold a predicate outside any brackets."""
 
 
 Element = Reference | Literal | Range | Set | Not | Repeat | Block
