@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Literal, Unpack, cast, overload
 
 from gramsample import progress
 from gramsample.automata.patterns.parser import parse_alphabet
+from gramsample.collector import collector_paused
 from gramsample.errors import LimitError, OptionError, SourceError, check_choice, check_integer
 from gramsample.formats.decoding import read_source, source_of
 from gramsample.formats.detection import FORMATS, detect, explained, grammar_in
@@ -190,6 +191,7 @@ def loads(
 
 
 @progress.waiting("Reading")
+@collector_paused()
 def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar | Circuit":
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     source = grammar_in(origin) if isinstance(origin, Source) and not origin.verbatim else origin

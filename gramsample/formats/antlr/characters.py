@@ -122,6 +122,7 @@ def _named(name: str) -> CharSet | None:
     return without_newest(chars)
 
 
+@lru_cache(maxsize=1024)
 def _span(low: int, high: int, case_blind: bool) -> CharSet:
     """ANTLR changes the case of a range's two ends, and only if both cases give ranges of one length."""
     if case_blind:
