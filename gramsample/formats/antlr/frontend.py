@@ -49,8 +49,10 @@ class AntlrFrontend(Frontend):
         text, entries = terminal.pattern.literal, self.rules.modes[DEFAULT_MODE]
         if not text or not self.rules.contenders:
             return None
-        match = self._simulator.read(text, 0, (DEFAULT_MODE,))
-        if match is None or match.type == terminal.name or any(entry.guarded for entry in entries):
+        # With more text after it, since a rule that ends in EOF takes it only at the end.
+        match = self._simulator.read(text + "\0", 0, (DEFAULT_MODE,))
+        is_taken = match and match.end == len(text) and match.type != terminal.name
+        if not match or not is_taken or any(entry.guarded for entry in entries):
             return None
         return f"the rule {match.type} comes first, and also matches; put {{name}} above it"
 
