@@ -1,6 +1,7 @@
 """ANTLR's lexer as the speller sees it: modes, `skip`, channels, `more` and `type` above single matches.
 
-Predicates are never run. A slot first takes them all to hold. Its fallback takes those of other tokens
+Predicates are never run. A slot asks for a token and a gap that are read alike whether all of them hold or
+all fail, or just when they hold if the rules have no other text. Its fallback takes those of other tokens
 to fail, so that a rule like `A: {inTemplate()}? '}';` does not hide a later `B: '}';` for ever.
 """
 
@@ -13,6 +14,7 @@ from typing import NamedTuple
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Automaton
 from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.patterns.texts import Source
 from gramsample.automata.regular import union
 from gramsample.formats.antlr.machine import Machine, State
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect, Stack, moved
@@ -42,6 +44,8 @@ class Lexeme(NamedTuple):
     type: str
     effect: Effect
     pattern: Pattern
+    unguarded: Pattern | None
+    """Those that pass no predicate, if any."""
 
 
 class Route(NamedTuple):
@@ -67,20 +71,18 @@ class Contender(NamedTuple):
 
 
 def outline_of(
-    contenders: Sequence[Contender], letters: Sequence[str], fillers: Sequence[tuple[str, Pattern]]
+    contenders: Sequence[Contender],
+    letters: Sequence[tuple[str, Sequence[Source]]],
+    fillers: Sequence[tuple[str, Pattern]],
 ) -> Outline:
     numbers = {each.kind: index for index, each in enumerate(contenders)}
-
-    def letter(name: str) -> Sources:
-        number = numbers.get((name, False))
-        return Sources([] if number is None else [contenders[number].pattern], number)
 
     def fatal(own: int, rival: int, ignorable: bool) -> int:
         is_later = contenders[rival].first > contenders[own].last
         return 0 if rival == own else contenders[rival].sway & ~(SAME if is_later else 0)
 
     return Outline(
-        [letter(name) for name in letters],
+        [Sources(sources, numbers.get((name, False))) for name, sources in letters],
         [Sources([pattern], numbers[name, True]) for name, pattern in fillers],
         [each.pattern for each in contenders],
         fatal,
@@ -119,11 +121,10 @@ class Simulator:
 
     def _start(self, mode: str) -> State:
         if mode not in self._starts:
-            self._starts[mode] = self._rules.machine.start(
-                entry.node
-                for entry in self._rules.modes[mode]
-                if not entry.guarded or self._trusted is None or self._trusted in entry.types
-            )
+            entries = self._rules.modes[mode]
+            doubted = (entry for entry in entries if entry.guarded and self._trusted is not None)
+            failing = {entry.node for entry in doubted if self._trusted not in entry.types}
+            self._starts[mode] = self._rules.machine.start([entry.node for entry in entries], failing)
         return self._starts[mode]
 
     def read(self, text: str, position: int, stack: Stack) -> Match | None:
@@ -142,6 +143,16 @@ class Simulator:
             position, stack = end, after
         return None
 
+    def skips(self, text: str, begin: int, end: int, effect: Effect) -> bool:
+        stack, empty = effect.needs, 0
+        while begin < end or stack != effect.leaves:
+            token = self.read(text, begin, stack)
+            if token is None or not token.hidden or token.end > end or empty > _EMPTY_MATCHES:
+                return False
+            empty = empty + 1 if token.end == begin else 0
+            begin, stack = token.end, token.stack
+        return True
+
     def settles(self, text: str, begin: int, mode: str) -> bool:
         machine, start = self._rules.machine, self._start(mode)
         action, _ = machine.match(start, text, begin)
@@ -158,6 +169,10 @@ class Simulator:
 
 
 class _AntlrSlot(Slot):
+    gap_failing: Simulator | None = None
+    token_failing: Simulator | None = None
+    """One in which all predicates fail, if that must read the gap or the token alike."""
+
     def __init__(
         self, simulator: Simulator, gap: Effect, ignored: Sequence[Lexeme], token: Lexeme | None
     ) -> None:
@@ -168,20 +183,18 @@ class _AntlrSlot(Slot):
         self._token = token
 
     def skips(self, text: str, begin: int, end: int) -> bool:
-        stack, empty = self._gap.needs, 0
-        while begin < end or stack != self._gap.leaves:
-            token = self._simulator.read(text, begin, stack)
-            if token is None or not token.hidden or token.end > end or empty > _EMPTY_MATCHES:
-                return False
-            empty = empty + 1 if token.end == begin else 0
-            begin, stack = token.end, token.stack
-        return True
+        return self._simulator.skips(text, begin, end, self._gap) and (
+            self.gap_failing is None or self.gap_failing.skips(text, begin, end, self._gap)
+        )
 
     def reads(self, text: str, begin: int, end: int) -> bool:
         if self._token is None:
             return True
         needs, leaves = self._token.effect
-        return self._simulator.read(text, begin, needs) == Match(self._token.type, end, leaves)
+        match = Match(self._token.type, end, leaves)
+        return self._simulator.read(text, begin, needs) == match and (
+            self.token_failing is None or self.token_failing.read(text, begin, needs) == match
+        )
 
     def settles(self, text: str, begin: int) -> bool:
         return self._gap.stays and self._simulator.settles(text, begin, self._gap.needs[0])
@@ -197,6 +210,10 @@ class _AntlrSlot(Slot):
         return {name: union(readings, matches.spend) for name, readings in found.items()}
 
 
+_Option = tuple[Effect, Slot, bool]
+"""A way to a token, and whether all its texts pass a predicate."""
+
+
 class AntlrLexer(Lexer):
     def __init__(self, rules: LexerRules, pools: Mapping[str, Pattern], letters: Sequence[str]) -> None:
         self._rules = rules
@@ -205,38 +222,56 @@ class AntlrLexer(Lexer):
         guarded = {name for entry in entries for name in entry.types}
         self._lenient = {name: Simulator(rules, trusted=name) for name in ("", *guarded)} if guarded else {}
         self._letters = letters
-        self._fillers: dict[str, list[tuple[str, Pattern]]] = {mode: [] for mode in rules.modes}
-        for name, effect, pattern in rules.fillers:
-            self._fillers[effect.needs[0]].append((name, pools.get(name, pattern)))
+        self._pools = pools
+        self._fillers = {
+            mode: [each for each in rules.fillers if each.effect.needs[0] == mode] for mode in rules.modes
+        }
         self._ignored = {
             mode: [each for each in rules.hidden if each.effect == Effect.staying(mode)]
             for mode in rules.modes
         }
-        for name, effect, _ in rules.fillers:
+        for name, effect, _, _ in rules.fillers:
             if not name:
                 self._ignored[effect.needs[0]] = list(rules.hidden)
         self._bare = {mode: self._bare_slot(mode) for mode in rules.modes}
         self._options = [self._options_of(name, name in pools) for name in letters]
 
-    def _bare_slot(self, mode: str) -> Slot:
+    def _filler_sources(self, mode: str) -> list[tuple[str, Pattern]]:
+        unguarded = self._has_unguarded_gap(mode)
+        patterns = (
+            (each.type, each.unguarded if unguarded else each.pattern) for each in self._fillers[mode]
+        )
+        return [(name, self._pools.get(name, pattern)) for name, pattern in patterns if pattern]
+
+    def _has_unguarded_gap(self, mode: str) -> bool:
+        return any(each.unguarded and each.type for each in self._fillers[mode])
+
+    def _bare_slot(self, mode: str) -> _AntlrSlot:
         slot = _AntlrSlot(self._simulator, Effect.staying(mode), self._ignored[mode], None)
-        slot.fillers = [pattern for _, pattern in self._fillers[mode]]
+        slot.fillers = [pattern for _, pattern in self._filler_sources(mode)]
+        slot.gap_failing = self._lenient.get("") if self._has_unguarded_gap(mode) else None
         return slot
 
-    def _options_of(self, name: str, fixed: bool) -> dict[str, list[tuple[Effect, Slot]]]:
+    def _options_of(self, name: str, fixed: bool) -> dict[str, list[_Option]]:
         """The slots of a terminal, by the mode before them."""
         if fixed and name not in self._rules.routes:
             # Only the grammar's own code makes this token, so the user's word for its text must do.
-            return {mode: [(Effect.staying(mode), self._bare_slot(mode))] for mode in self._rules.modes}
+            return {
+                mode: [(Effect.staying(mode), self._bare_slot(mode), False)] for mode in self._rules.modes
+            }
         lenient = self._lenient.get(name) or self._lenient.get("")
-        options = defaultdict(list)
+        options: dict[str, list[_Option]] = defaultdict(list)
         for route in self._rules.routes.get(name, ()):
-            slot = self._slot(route, self._simulator)
-            slot.fallback = self._slot(route, lenient) if lenient else None
-            options[route.effect.needs[0]].append((route.effect, slot))
+            slot, token = self._slot(route, self._simulator), route.token
+            if lenient:
+                slot.fallback = self._slot(route, lenient)
+                slot.gap_failing = None if route.switch else self._bare[token.effect.needs[0]].gap_failing
+            if lenient and token.unguarded:
+                slot.sources, slot.token_failing = [token.unguarded], self._lenient[""]
+            options[route.effect.needs[0]].append((route.effect, slot, not token.unguarded))
         return dict(options)
 
-    def _slot(self, route: Route, simulator: Simulator) -> Slot:
+    def _slot(self, route: Route, simulator: Simulator) -> _AntlrSlot:
         mode = route.token.effect.needs[0]
         gap = route.switch.effect if route.switch else Effect.staying(mode)
         slot = _AntlrSlot(
@@ -248,11 +283,16 @@ class AntlrLexer(Lexer):
         return slot
 
     def outline(self) -> Outline | None:
-        contenders = self._rules.contenders
-        return outline_of(contenders, self._letters, self._fillers[DEFAULT_MODE]) if contenders else None
+        if not self._rules.contenders:
+            return None
+        letters = [
+            (name, [source for _, slot, _ in options.get(DEFAULT_MODE, ()) for source in slot.sources])
+            for name, options in zip(self._letters, self._options, strict=True)
+        ]
+        return outline_of(self._rules.contenders, letters, self._filler_sources(DEFAULT_MODE))
 
     def homes(self, letter: int) -> Iterator[Slot]:
-        slots = [slot for options in self._options[letter].values() for _, slot in options]
+        slots = [slot for options in self._options[letter].values() for _, slot, _ in options]
         yield from slots
         yield from (slot.fallback for slot in slots if slot.fallback)
 
@@ -260,20 +300,21 @@ class AntlrLexer(Lexer):
         """Whatever the mode. The grammar has only words for which some modes will do."""
         if letter < 0:
             return list(self._bare.values())
-        return [slot.relaxed for options in self._options[letter].values() for _, slot in options]
+        return [slot.relaxed for options in self._options[letter].values() for _, slot, _ in options]
 
     def character_sets(self) -> Iterable[CharSet]:
         return sorted(self._rules.machine.sets)
 
     def slots(self, word: Sequence[int], key: int) -> list[Slot] | None:
         chance: random.Random | None = None
-        layers: list[dict[Stack, tuple[Stack, Slot]]] = []
-        stacks: list[Stack] = [(DEFAULT_MODE,)]
+        layers: list[dict[Stack, tuple[int, Stack, Slot]]] = []
+        guesses: dict[Stack, int] = {(DEFAULT_MODE,): 0}
+        """For each stack, the fewest tokens on the way to it that need a predicate to hold."""
         for letter in word:
             steps = [
-                (after, stack, slot)
-                for stack in stacks
-                for effect, slot in self._options[letter].get(stack[0], ())
+                (after, count + is_guarded, stack, slot)
+                for stack, count in guesses.items()
+                for effect, slot, is_guarded in self._options[letter].get(stack[0], ())
                 if (after := effect.on(stack))
             ]
             if not steps:
@@ -282,12 +323,14 @@ class AntlrLexer(Lexer):
                 chance = chance or random.Random(key)
                 chance.shuffle(steps)
             layers.append({})
-            for after, stack, slot in steps:
-                layers[-1].setdefault(after, (stack, slot))
-            stacks = sorted(layers[-1], key=len)[:_STACKS]
-        stack = stacks[0]
-        slots = [self._bare[stack[0]]]
+            layer = layers[-1]
+            for after, count, stack, slot in steps:
+                if after not in layer or count < layer[after][0]:
+                    layer[after] = count, stack, slot
+            guesses = {stack: layer[stack][0] for stack in sorted(layer, key=len)[:_STACKS]}
+        stack = min(guesses, key=guesses.__getitem__)
+        slots: list[Slot] = [self._bare[stack[0]]]
         for layer in reversed(layers):
-            stack, slot = layer[stack]
+            _, stack, slot = layer[stack]
             slots.append(slot)
         return slots[::-1]

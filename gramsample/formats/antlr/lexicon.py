@@ -14,7 +14,7 @@ from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect
 from gramsample.formats.antlr.network import network
 from gramsample.formats.antlr.regexes import Composer, Regex
 from gramsample.formats.antlr.texts import RECURSION, RuleRegexes
-from gramsample.formats.antlr.unfolding import Unfolder
+from gramsample.formats.antlr.unfolding import RuleTexts, Unfolder
 from gramsample.formats.antlr.vocabulary import Vocabulary
 from gramsample.graphs import reachable
 from gramsample.limits import Limits
@@ -34,6 +34,8 @@ class Lexicon:
         self._machine = Machine(network(vocabulary), limits, name)
         self._entries: dict[str, list[ModeRule]] = {mode: [] for mode in vocabulary.modes}
         self._found: dict[TokenKind, list[Regex]] = defaultdict(list)
+        self._unguarded: dict[TokenKind, list[Regex]] = defaultdict(list)
+        """The same for the texts that pass no predicate."""
         self._ranks: dict[TokenKind, list[int]] = defaultdict(list)
         self._at_end: list[Regex] = []
         self._inexact: list[int] = []
@@ -48,16 +50,19 @@ class Lexicon:
 
     def lexer_rules(self) -> LexerRules:
         gaps = _Gaps({kind: self._regexes[kind] for kind in self._gaps}, self._composer)
-        tokens = [
-            Lexeme(name, effect, regex.pattern())
-            for (name, hidden, effect), regex in self._regexes.items()
-            if not hidden
-        ]
+        tokens = [self._lexeme(kind) for kind in self._regexes if not kind.hidden]
         modes = {mode: tuple(entries) for mode, entries in self._entries.items()}
-        hidden = tuple(Lexeme(kind.type, kind.effect, self._regexes[kind].pattern()) for kind in self._gaps)
+        hidden = tuple(map(self._lexeme, self._gaps))
+        fillers = (*(each for each in hidden if each.effect.stays), *gaps.runs)
         contenders = tuple(self._contenders()) if self._is_plain() else ()
         routes = gaps.routes(tokens, cache(self._preempted))
-        return LexerRules(self._machine, modes, routes, tuple(gaps.fillers), hidden, contenders)
+        return LexerRules(self._machine, modes, routes, fillers, hidden, contenders)
+
+    def _lexeme(self, kind: TokenKind) -> Lexeme:
+        unguarded = self._composer.choice(self._unguarded[kind])
+        return Lexeme(
+            kind.type, kind.effect, self._regexes[kind].pattern(), unguarded and unguarded.pattern()
+        )
 
     def _preempted(self, mode: str, entered: str) -> set[str]:
         """Types of token that cannot come when ignorable text has taken the lexer from one mode to another.
@@ -68,7 +73,8 @@ class Lexicon:
         leaving = [kind for kind in hidden if kind.effect.needs[0] == mode and not kind.effect.stays]
         if any(self._regexes[kind].text or kind.effect.leaves[0] != entered for kind in leaving):
             return set()
-        rivals = self._machine.start(rule.node for rule in self._entries[mode] if not rule.guarded)
+        entries = [rule.node for rule in self._entries[mode]]
+        rivals = self._machine.start(entries, failing=set(entries))
         ignored = {kind.type for kind in hidden if kind.effect.needs[0] == entered}
         types, possible = set[str](), set[str]()
         for rule in self._entries[entered]:
@@ -136,6 +142,8 @@ class Lexicon:
         rules, openers = self._vocabulary.rules, set()
         texts = RuleRegexes(self._vocabulary, self._machine, self._limits)
         guarded = texts.users_of(name for name, rule in rules.items() if rule.guarded)
+        failing = [name for name in rules if name in guarded]
+        unguarded = RuleRegexes(self._vocabulary, self._machine, self._limits, failing) if failing else texts
         for entry, (name, rule) in enumerate(rules.items()):
             if rule.fragment:
                 continue
@@ -143,12 +151,14 @@ class Lexicon:
             continues = any(action.command == "more" for action in self._vocabulary.actions[name])
             self._entries[rule.mode].append(ModeRule(entry, types, name in guarded, continues))
             anywhere, at_end = texts.of(name, entry)
+            free = unguarded.of(name, entry) if name in guarded else RuleTexts(anywhere, at_end)
             for action, regex in (at_end | anywhere).items():
                 if action.command == "more":
                     openers.add(entry)
                     continue
                 for kind in self._kinds.of(action, Effect.staying(rule.mode)):
                     self._found[kind].append(regex)
+                    self._unguarded[kind] += filter(None, [(free.at_end | free.anywhere).get(action)])
                     self._ranks[kind].append(entry)
             self._at_end += at_end.values()
             if continues or name in texts.inexact:
@@ -176,6 +186,7 @@ class Lexicon:
             with suppress(LimitError) if depth > 1 else nullcontext():
                 for kind, regex in unfolder.chains(mode, starts, openers, self._kinds).items():
                     self._found[kind].append(regex)
+                    self._unguarded[kind].append(regex)  # The slots refuse those that do pass one.
                 return
 
     def _resting_modes(self) -> set[str]:
@@ -193,15 +204,16 @@ class _Gaps:
         self._composer = composer
         self._staying: dict[str, list[Regex]] = defaultdict(list)
         self._moving: list[tuple[Effect, Regex]] = []
-        self.fillers: list[Lexeme] = []
-        for (name, _, effect), regex in hidden.items():
+        for (_, _, effect), regex in hidden.items():
             if effect.stays:
                 self._staying[effect.needs[0]].append(regex)
-                self.fillers.append(Lexeme(name, effect, regex.pattern()))
             else:
                 self._moving.append((effect, regex))
-        runs = [Lexeme("", effect, regex.pattern()) for effect, regex in self._runs().items()]
-        self.fillers += [run for run in runs if run.effect.stays]
+        runs = [
+            Lexeme("", effect, regex.pattern(), regex.pattern()) for effect, regex in self._runs().items()
+        ]
+        self.runs = [run for run in runs if run.effect.stays]
+        """Of several tokens, which together keep the mode."""
         self._switches = [run for run in runs if run.effect.needs != run.effect.leaves]
 
     def _runs(self) -> dict[Effect, Regex]:

@@ -7,7 +7,7 @@ dropped if they have passed a non-greedy choice. That is all that non-greedy mea
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -50,16 +50,23 @@ class Invoke(NamedTuple):
     then: int
 
 
+class Predicate(NamedTuple):
+    then: int
+
+
 class Finish(NamedTuple):
     action: Action
     """It takes effect only if no other rule called this one."""
 
 
-Node = Consume | AtEnd | Choose | Invoke | Finish
+Node = Consume | AtEnd | Choose | Invoke | Predicate | Finish
 
 
 Thread = tuple[int, int, tuple[int, ...], bool]
-"""Its rule, its node, the nodes to return to, and whether it has passed a non-greedy choice."""
+"""Its rule, its node, the nodes to return to, and whether it has passed a non-greedy choice.
+
+The rule is given by its entry node, or by the complement of that if its predicates fail.
+"""
 
 
 @dataclass(eq=False)
@@ -71,7 +78,7 @@ class State:
 
     @cached_property
     def rules(self) -> frozenset[int]:
-        return frozenset(rule for rule, _, _, _ in self.threads)
+        return frozenset(max(rule, ~rule) for rule, _, _, _ in self.threads)
 
     @cached_property
     def depth(self) -> int:
@@ -106,9 +113,15 @@ class Machine:
     def __reduce__(self) -> tuple[type["Machine"], tuple[Sequence[Node], Limits, str]]:
         return Machine, (self.nodes, self._limits, self._name)
 
-    def start(self, entries: Iterable[int]) -> State:
-        """The state in which the rules with these entry nodes compete, the first being preferred."""
-        return self._close([(entry, entry, (), False) for entry in entries], at_end=False)
+    def start(self, entries: Iterable[int], failing: Collection[int] = ()) -> State:
+        """The state in which the rules with these entry nodes compete, the first being preferred.
+
+        Predicates hold, except in the rules that are `failing`.
+        """
+        threads: list[Thread] = [
+            (~entry if entry in failing else entry, entry, (), False) for entry in entries
+        ]
+        return self._close(threads, at_end=False)
 
     def sets_of(self, state: State) -> list[CharSet]:
         """Those that the next character is tested against."""
@@ -196,6 +209,8 @@ class Machine:
                 pending += [(rule, target, returns, lazy) for target in reversed(node.targets)]
             elif type(node) is Invoke:
                 pending.append((rule, node.entry, (*returns, node.then), lazy))
+            elif type(node) is Predicate:
+                pending += [(rule, node.then, returns, lazy)] if rule >= 0 else []
             elif type(node) is Finish and returns:
                 pending.append((rule, returns[-1], returns[:-1], lazy))
             elif type(node) is AtEnd and at_end:

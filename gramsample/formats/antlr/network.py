@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from gramsample.errors import suggestion
 from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.characters import steps
-from gramsample.formats.antlr.machine import AtEnd, Choose, Consume, Finish, Invoke, Node
+from gramsample.formats.antlr.machine import AtEnd, Choose, Consume, Finish, Invoke, Node, Predicate
 from gramsample.formats.antlr.vocabulary import Vocabulary
 
 
@@ -24,9 +24,15 @@ class _Network:
         self.nodes: list[Node] = [Choose(()) for _ in self._entries]
         for name, rule in vocabulary.rules.items():
             self._case_blind = vocabulary.case_blind(rule)
-            alternatives = zip(rule.body.alternatives, vocabulary.actions[name], strict=True)
-            targets = [self._sequence(items, self._add(Finish(action))) for items, action in alternatives]
-            self.nodes[self._entries[name]] = Choose(tuple(targets))
+            ends = [self._add(Finish(action)) for action in vocabulary.actions[name]]
+            self.nodes[self._entries[name]] = self._choice(rule.body, ends)
+
+    def _choice(self, block: syntax.Block, ends: list[int]) -> Choose:
+        """Where a predicate stands within its alternative has no bearing on which matches pass it."""
+        targets = [self._sequence(items, end) for items, end in zip(block.alternatives, ends, strict=True)]
+        for index in sorted(block.guarded):
+            targets[index] = self._add(Predicate(targets[index]))
+        return Choose(tuple(targets))
 
     def _add(self, node: Node) -> int:
         self.nodes.append(node)
@@ -40,7 +46,7 @@ class _Network:
     def _element(self, element: syntax.Element, then: int) -> int:
         match element:
             case syntax.Block(alternatives):
-                return self._add(Choose(tuple(self._sequence(items, then) for items in alternatives)))
+                return self._add(self._choice(element, [then] * len(alternatives)))
             case syntax.Repeat(item, operator, greedy):
                 choice = self._add(Choose(()))
                 body = self._element(item, then if operator == "?" else choice)
@@ -76,7 +82,7 @@ def _refuse_left_recursion(nodes: list[Node], rules: list[syntax.Definition]) ->
         match nodes[index]:
             case Choose(targets):
                 pending += [(rule, target) for target in targets]
-            case AtEnd(then):
+            case AtEnd(then) | Predicate(then):
                 pending.append((rule, then))
             case Invoke(entry, then):
                 calls[rule].append(entry)

@@ -1,7 +1,7 @@
 """The texts of each lexer rule, as regular expressions."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -21,17 +21,24 @@ RECURSION = 3  # How often a rule stands inside itself in the texts that are off
 class RuleRegexes:
     """Most rules are copied symbol for symbol. Those with a non-greedy loop, or `EOF`, are unfolded."""
 
-    def __init__(self, vocabulary: Vocabulary, machine: Machine, limits: Limits) -> None:
-        self._vocabulary = vocabulary
+    def __init__(
+        self, vocabulary: Vocabulary, machine: Machine, limits: Limits, failing: Collection[str] = ()
+    ) -> None:
+        """Given some `failing` rules, it has only those, with the texts that pass no predicate."""
+        self._vocabulary, self._failing = vocabulary, failing
         self._machine = machine
         self._limits = limits
         self._alternatives: dict[str, list[Regex | None]] = {}
         self._uses: dict[str, list[str]] = {}
         self._users = defaultdict(list)
         lazy = []
-        for name, rule in vocabulary.rules.items():
-            elements = list(syntax.walk(rule.body))
+        pending = list(failing or vocabulary.rules)
+        for name in pending:
+            if name in self._uses or name not in vocabulary.rules:
+                continue
+            elements = list(syntax.walk(vocabulary.rules[name].body))
             self._uses[name] = [each.word.text for each in elements if isinstance(each, syntax.Reference)]
+            pending += self._uses[name]
             for used in self._uses[name]:
                 self._users[used].append(name)
             if any(isinstance(each, syntax.Repeat) and not each.greedy for each in elements):
@@ -48,9 +55,10 @@ class RuleRegexes:
         if name in self._unfolded:
             # The copy is good enough for spelling, so little work is spent on bettering it.
             modest = replace(self._limits, states=self._limits.states // 10)
+            start = self._machine.start([entry], [entry] if self._failing else [])
             for depth in range(RECURSION, 0, -1) if name in self.inexact else [1]:
                 with suppress(LimitError):
-                    return Unfolder(self._machine, composer_for(rule, modest), depth).rule(entry)
+                    return Unfolder(self._machine, composer_for(rule, modest), depth).rule(start)
             self.inexact.add(name)
         grouped = defaultdict(list)
         for action, regex in zip(self._vocabulary.actions[name], self._alternatives[name], strict=True):
@@ -90,10 +98,16 @@ class RuleRegexes:
         rule = self._vocabulary.rules[name]
         composer, case_blind = composer_for(rule, self._limits), self._vocabulary.case_blind(rule)
 
+        def options(block: syntax.Block) -> list[Regex | None]:
+            return [
+                None if self._failing and index in block.guarded else composer.sequence([*map(copy, items)])
+                for index, items in enumerate(block.alternatives)
+            ]
+
         def copy(element: syntax.Element) -> Regex | None:
             match element:
-                case syntax.Block(alternatives):
-                    return composer.choice([composer.sequence([*map(copy, items)]) for items in alternatives])
+                case syntax.Block():
+                    return composer.choice(options(element))
                 case syntax.Repeat(item, operator):
                     return composer.repeat(copy(item), operator)
                 case syntax.Reference(word):
@@ -101,7 +115,7 @@ class RuleRegexes:
                 case _:
                     return composer.sequence([one_of(chars) for chars in steps(element, case_blind)])
 
-        self._alternatives[name] = [copy(syntax.Block((items,))) for items in rule.body.alternatives]
+        self._alternatives[name] = options(rule.body)
 
 
 def composer_for(rule: syntax.Definition, limits: Limits) -> Composer:

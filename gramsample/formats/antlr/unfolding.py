@@ -47,8 +47,8 @@ class Unfolder:
         self._depth = depth
         self.cut = False
 
-    def rule(self, entry: int) -> RuleTexts:
-        """What one rule matches when nothing competes with it."""
+    def rule(self, start: State) -> RuleTexts:
+        """What a rule matches from a start at which nothing competes with it."""
 
         def moves(state: State) -> Iterator[tuple[Regex | None, State]]:
             return ((one_of(chars), after[0]) for after, chars in self._steps([state]).items())
@@ -56,7 +56,7 @@ class Unfolder:
         def texts(states: Iterable[State]) -> dict[Action, Regex]:
             return self._texts(edges, [[state.action] if state.action else [] for state in states])
 
-        states, edges = self._explore(self._machine.start([entry]), moves)
+        states, edges = self._explore(start, moves)
         return RuleTexts(texts(states), texts(self._machine.step(state, END) for state in states))
 
     def chains(

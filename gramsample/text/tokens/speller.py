@@ -214,6 +214,7 @@ class TokenSpeller(Speller):
 
     def _rough_outline(self) -> Outline:
         homes = [list(self._lexer.homes(letter)) for letter in range(len(self._letters))]
+        homes = [[slot for slot in slots if slot.fallback] or slots for slots in homes]
         letters = [
             Sources([*dict.fromkeys(each for slot in slots for each in slot.sources)]) for slots in homes
         ]

@@ -1,0 +1,48 @@
+"""Texts that do not depend on a lexer's predicates.
+
+ANTLR's interpreter takes every predicate to hold. With a character that no text has in the place of each,
+it reads a text as if they all failed.
+"""
+
+import pytest
+
+import gramsample
+
+pytestmark = pytest.mark.filterwarnings("ignore::gramsample.errors.GramsampleWarning")
+
+PREDICATE = "{p()}?"
+WORDS = "ID: [a-z]+; WS: ' ' -> skip;"
+LEXERS = {
+    "a rival of the gap": r"ID: [a-z]+; T: {p()}? ' '+ | '\n'; WS: (' '+ | '\\\n') -> skip;",
+    "an alternative": f"T: [0-9]+ {PREDICATE} | '.'; {WORDS}",
+    "an optional part": f"T: '1' ({PREDICATE} '_' [0-9])*; {WORDS}",
+    "a fragment": f"T: '<' F+; fragment F: '1' | '2' {PREDICATE}; {WORDS}",
+    "a non-greedy loop": f"T: '<' ('1' | {PREDICATE} '2')*? '>'; {WORDS}",
+    "a second rule": f"T: '1'; U: '2' {PREDICATE} -> type(T); {WORDS}",
+    "ignored text": f"T: '1'; ID: [a-z]+; WS: (' ' | {PREDICATE} '_') -> skip;",
+    "a rule that enters a mode": (
+        f"T: '1'; U: '2' {PREDICATE} -> type(T), mode(M); {WORDS} mode M; I: [a-z] -> type(ID), mode(0);"
+    ),
+    "a token joined by more": f"O: '<' -> more; T: '1' | '2' {PREDICATE}; {WORDS}",
+}
+
+
+def written(folder, lexer):
+    paths = folder / "P.g4", folder / "L.g4"
+    paths[0].write_text("parser grammar P; options { tokenVocab = L; } s: ID ID T ID EOF;", encoding="utf-8")
+    paths[1].write_text(f"lexer grammar L; {lexer}", encoding="utf-8")
+    return paths
+
+
+@pytest.mark.parametrize("name", LEXERS)
+def test_samples_are_read_alike_whether_predicates_hold_or_fail(judge, tmp_path, name):
+    grammar = gramsample.load(written(tmp_path, LEXERS[name])[0])
+    texts = gramsample.Sampler(grammar, seed=1, style="rough").sample(40)
+    for stand_in in (PREDICATE, r"'\u2603'"):
+        judge.load(*written(tmp_path, LEXERS[name].replace(PREDICATE, stand_in)))
+        assert judge.rejections("s", texts) == []
+
+
+def test_a_predicate_holds_where_a_token_has_no_other_text(tmp_path):
+    grammar = gramsample.load(written(tmp_path, f"T: {PREDICATE} '1'; ID: [a-z]; WS: ' ' -> skip;")[0])
+    assert all("1" in text for text in gramsample.Sampler(grammar, seed=1).sample(10))
