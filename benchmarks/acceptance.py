@@ -7,7 +7,7 @@ import warnings
 
 import gramsample
 from tests.corpus import ROOT, entries
-from tests.spelling.oracles import corpus_parser, lexed, parses, sampled
+from tests.spelling.oracles import corpus_parser, lexed, new_parser, parses, sampled
 
 SAMPLES, LARGE = 500, 1000
 SIZES = {"min_size": 1, "max_size": 60}
@@ -37,7 +37,7 @@ def row(entry):
     guarantee = gramsample.Sampler(grammar, min_size=LARGE - 10, max_size=LARGE, seed=1).guarantee
     cells.append(f"{guarantee}, {time.process_time() - began:.1f} s")
     own = timed(lambda: gramsample.Sampler(gramsample.load(parser), seed=1, **SIZES))
-    peer = timed(lambda: corpus_parser(entry))
+    peer = timed(lambda: new_parser(entry))
     return [*cells, f"{own:.2f} s", f"{own / peer:.1f}"]
 
 

@@ -21,7 +21,17 @@ POSTLEXERS = {
 }
 
 
+_PARSERS = {}
+
+
 def corpus_parser(entry):
+    """Tests share it, since Lark takes seconds to build some tables."""
+    if entry["file"] not in _PARSERS:
+        _PARSERS[entry["file"]] = new_parser(entry)
+    return _PARSERS[entry["file"]]
+
+
+def new_parser(entry):
     postlexer = POSTLEXERS.get(entry.get("postlex"))
     # Earley accepts once it has a forest. Listing the trees in it can take minutes.
     options = entry.get("options", {}) | ({"ambiguity": "forest"} if entry["parser"] == "earley" else {})
