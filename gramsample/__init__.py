@@ -15,7 +15,7 @@ The names here and in `gramsample.strategies` are public. All other modules are 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gramsample.errors import GramsampleError, GramsampleWarning, ParseError, Reject
+from gramsample.errors import GramsampleError, GramsampleWarning, ParseError, Reject, naming_flags
 
 __version__ = "0.1.0"
 
@@ -39,6 +39,7 @@ __all__ = [
     "inspect",
     "load",
     "loads",
+    "naming_flags",
     "parse",
     "progress_bars",
     "shrink",

@@ -17,7 +17,7 @@ from typing import Any, cast
 import typer
 
 from gramsample.cli import options
-from gramsample.errors import GramsampleError, OptionError
+from gramsample.errors import GramsampleError, OptionError, naming_flags
 from gramsample.fuzzing.trimming import Trimmer
 from gramsample.mutation.mutator import Mutator, drawer_of, parses
 from gramsample.text.coding import coding_of
@@ -43,7 +43,8 @@ def init(seed: int) -> None:
     global _session
     warnings.showwarning = lambda message, *_, **__: print(f"gramsample: warning: {message}", file=sys.stderr)
     try:
-        _session = _Session(_mutator(os.environ, seed))
+        with naming_flags():
+            _session = _Session(_mutator(os.environ, seed))
     except (GramsampleError, typer.TyperException) as error:
         message = cast(Any, error).format_message() if isinstance(error, typer.TyperException) else error
         # For any other exception, AFL++ would print a traceback.

@@ -1,17 +1,93 @@
-"""Errors and warnings. A message names the place, the cause and the remedy."""
+"""Errors and warnings. A message names the place, the cause and the remedy.
+
+A message is written once, with the command's flags. Outside `naming_flags`, they become Python's keywords.
+"""
 
 import difflib
+import re
+import shlex
 import warnings
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 END_OF_TEXT = "end of text"
 
 _EXCERPT_WIDTH = 100  # Characters of a line that fit a terminal.
 _LEAST_FRACTION = 1e-100  # Its square is still far from the least float.
 
+_LOAD_KEYWORDS = (
+    "format",
+    "start",
+    "unit",
+    "alphabet",
+    "parser",
+    "lexer",
+    "indent",
+    "token",
+    "include",
+    "limit",
+)
+_SWITCHES = ("indent", "check")
+_FLAG = r"""(?x)
+    # The user's own text, in quotes or in an excerpt, is matched so that it is passed over.
+    (?<!\w) (?: '(?:[^'\\\n]|\\.)*' | "(?:[^"\\\n]|\\.)*" ) | \n[ ]{4}.*
+  | (?<![^\s(]) -- (?:
+        (?P<choice> format|unit|alphabet|parser|lexer|method|distribution|output )
+            (?: [ ] (?!or\b|and\b) (?P<word> \w+ ) )?
+      | (?P<number> size|variables|epsilon|delta|jobs|n-s|n-t|threshold )
+            (?: [ ] (?P<digits> \d[\d.]*\d|\d ) )?
+      | (?P<mapping> limit|token )
+            (?: [ ] (?!or\b|and\b) (?P<pair> (?:'[^']*'|"'")+ | [\w@%+:./-]+ (?:=\w+)? ) )?
+      | (?P<other> start|indent|include|check|corpus|out-dir|plot )
+    ) (?![\w-])
+"""
+_names_flags = False  # Not a context variable, since it must hold in the threads that a count starts.
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Within this block, messages name options as the command's flags, and not as keywords."""
+    global _names_flags
+    before, _names_flags = _names_flags, True
+    try:
+        yield
+    finally:
+        _names_flags = before
+
+
+class Verbatim(str):
+    """A message that names no option, and holds unquoted text of the user's that may look like one."""
+
+
+def worded(message: str) -> str:
+    """With its options named as the caller would write them."""
+    is_ready = _names_flags or isinstance(message, Verbatim) or "--" not in message
+    return message if is_ready else re.sub(_FLAG, _as_keyword, message)
+
+
+def _as_keyword(match: re.Match[str]) -> str:
+    flag = match["choice"] or match["number"] or match["mapping"] or match["other"]
+    if not flag:
+        return match[0]
+    name, value = flag.replace("-", "_"), match["digits"] or ""
+    if match["word"]:
+        value = repr(match["word"])
+    elif match["pair"]:
+        key, equals, text = shlex.split(match["pair"])[0].rpartition("=")
+        value = f"{{{key!r}: {text if name == 'limit' else repr(text)}}}" if equals else f"{{{text!r}: ...}}"
+    elif name in _SWITCHES:
+        value = "True"
+    elif ".." in value:
+        return "min_size={}, max_size={}".format(*value.split(".."))
+    keyword = f"{name}={value or '...'}"
+    return f"load(..., {keyword})" if name in _LOAD_KEYWORDS else keyword
+
 
 class GramsampleError(Exception):
     """The base of every error that gramsample raises."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(worded(each) if isinstance(each, str) else each for each in args))
 
 
 class GramsampleWarning(UserWarning):
@@ -37,6 +113,9 @@ class EmptyError(GramsampleError):
 class HookError(GramsampleError):
     """A hook raised an exception, or returned something other than a text."""
 
+    def __init__(self, message: str) -> None:
+        super().__init__(Verbatim(message))
+
 
 class Reject(Exception):
     """A hook raises this to have the sample drawn again."""
@@ -56,7 +135,7 @@ class ParseError(GramsampleError):
 
     @classmethod
     def at(cls, name: str, text: str, offset: int, message: str, expected: Iterable[str]) -> "ParseError":
-        error = cls(_pointing(name, text, offset, message))
+        error = cls(Verbatim(_pointing(name, text, offset, message)))
         error.line, error.column = line_and_column(text, offset)
         error.expected = tuple(expected)
         return error
@@ -112,4 +191,4 @@ def check_fraction(option: str, value: object) -> None:
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, GramsampleWarning, stacklevel=2)
+    warnings.warn(worded(message), GramsampleWarning, stacklevel=2)

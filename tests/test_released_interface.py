@@ -88,7 +88,7 @@ SIGNATURES |= {
 }
 CLASSES = "Circuit Count Failure Grammar GramsampleError GramsampleWarning Sampler"
 NAMES = f"{CLASSES} build_circuit count fuzz load loads"
-NAMES += " ParseError Reject Tree cover inspect parse progress_bars Mutator shrink words escaped"
+NAMES += " ParseError Reject Tree cover inspect parse progress_bars Mutator shrink words escaped naming_flags"
 LIMITS = "file_size rules nesting repeat states size memory steps trials paper"
 
 BRACKETS = 'start: start start | "(" start ")" | "(" ")"\n'

@@ -60,7 +60,7 @@ def main() -> None:
     warnings.showwarning = lambda message, *_, **__: note(with_command(f"warning: {message}"))
     status: Any = 2
     try:
-        with gramsample.progress_bars():
+        with gramsample.naming_flags(), gramsample.progress_bars():
             status = app(prog_name="gramsample", standalone_mode=False)
     except typer.TyperException as error:
         # Typer shows the usage with such an error, but does not export its class.

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any
 
 from gramsample import progress
-from gramsample.errors import OptionError, abridged, warn
+from gramsample.errors import OptionError, Verbatim, abridged, warn
 from gramsample.files import make_folder
 from gramsample.fuzzing.corpus import Corpus
 from gramsample.fuzzing.failure import Failure, Failures
@@ -148,7 +148,7 @@ class Campaign:
                 if rejected[text].kind != "rejected":
                     return
         text = min(rejected, key=len)
-        message = (
+        message = Verbatim(
             f"{target.name} rejects everything: all {len(rejected)} valid inputs tried, such as "
             f"{abridged(text)}{_said(text, rejected[text])}; check that {_expectation(target)}"
         )

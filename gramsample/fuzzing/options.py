@@ -53,7 +53,9 @@ class Target:
 
     def __post_init__(self) -> None:
         if os.name != "posix":
-            raise OptionError("fuzz needs Linux, macOS or WSL; here, write inputs with sample --out-dir")
+            raise OptionError(
+                "fuzz needs Linux, macOS or WSL; here, write samples to a folder with --out-dir"
+            )
         check_integer("jobs", self.jobs, least=1)
         if self.jobs > _MOST_JOBS:
             raise OptionError(f"jobs={self.jobs} must be at most {_MOST_JOBS}")
@@ -69,8 +71,8 @@ class Target:
             )
         if self.traced and not callable(self.run):
             raise OptionError(
-                "guided follows the branches of a Python function, and cannot see into a command; name one "
-                "with --target, or for native code use AFL++ with AFL_PYTHON_MODULE=gramsample.afl"
+                "guided follows the branches of a Python function, and cannot see into a command; make a "
+                "function the target, or for native code use AFL++ with AFL_PYTHON_MODULE=gramsample.afl"
             )
 
     @property

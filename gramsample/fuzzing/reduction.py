@@ -3,7 +3,7 @@
 from typing import Any
 
 from gramsample import pipeline
-from gramsample.errors import OptionError, ParseError, warn
+from gramsample.errors import OptionError, ParseError, Verbatim, warn
 from gramsample.fuzzing.failure import Failure
 from gramsample.fuzzing.grouping import Symptom
 from gramsample.fuzzing.options import Target
@@ -24,8 +24,10 @@ def shrunk(grammar: Grammar, text: str, name: str, target: Target, hooks: Hooks 
         outcome = runner.run(text)
         if outcome.kind == "accepted":
             raise OptionError(
-                f"{name}: {target.name} accepts it, so there is no failure to keep; the target must fail by "
-                "a signal, a timeout, an exception or an exit status other than 0"
+                Verbatim(
+                    f"{name}: {target.name} accepts it, so there is no failure to keep; the target must "
+                    "fail by a signal, a timeout, an exception or an exit status other than 0"
+                )
             )
         try:
             steps = shrinker.steps(shrinker.reader.tokens(text, name), _PATIENCE)

@@ -20,31 +20,27 @@ _FORMATS = ("png", "svg", "pdf")
 def check_plot(path: Path) -> None:
     """Refuses early what `save_plot` would refuse late."""
     if _format(path) not in _FORMATS:
-        raise OptionError(f"--plot {path}: the name must end in .png, .svg or .pdf")
+        raise OptionError(f"{path}: the name of a plot must end in .png, .svg or .pdf")
     if not os.path.isdir(path.parent) or os.path.isdir(path):
         cause = "it is a folder" if os.path.isdir(path) else f"there is no folder {path.parent}"
-        raise OptionError(f"--plot {path}: {cause}; choose another file")
+        raise OptionError(f"{path}: {cause}; choose another --plot")
     try:
         import matplotlib  # noqa: F401
     except ImportError:
-        raise OptionError("--plot needs matplotlib; install it with: pip install matplotlib") from None
+        raise OptionError("a plot needs matplotlib; install it with: pip install matplotlib") from None
 
 
 def save_plot(grammar: Grammar, rows: list[Record], path: Path) -> None:
     """The file is replaced whole, or not at all."""
     if not rows:
-        raise GramsampleError(
-            f"--plot {path}: no size was counted, so there is nothing to draw; leave it out"
-        )
+        raise GramsampleError(f"{path}: no size was counted, so there is nothing to draw; leave out --plot")
     picture = io.BytesIO()
     figure_of(grammar, rows).savefig(picture, format=_format(path), dpi=150)
     try:
         with staged(path, picture.getvalue()) as partial:
             partial.replace(path)
     except OSError as error:
-        raise GramsampleError(
-            f"--plot {path}: cannot write it: {error.strerror}; choose another file"
-        ) from None
+        raise GramsampleError(f"{path}: cannot write it: {error.strerror}; choose another --plot") from None
 
 
 def figure_of(grammar: Grammar, rows: list[Record]) -> "Figure":

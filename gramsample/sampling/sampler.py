@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, Unpack, cast, overload
 from gramsample import pipeline, progress
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import OptionError, check_choice, check_integer, warn
+from gramsample.errors import OptionError, check_choice, check_integer, warn, worded
 from gramsample.formats.inputs import Inputs
 from gramsample.formats.sources import GrammarSource, as_source
 from gramsample.program.keys import chosen_seed
@@ -154,7 +154,8 @@ class Sampler(Generic[Text]):
     @property
     def hint(self) -> str | None:
         """One line of advice, if one big class of characters will fill the samples."""
-        return hint_for(self._workers.drawer, self._drawn)
+        hint = hint_for(self._workers.drawer, self._drawn)
+        return hint and worded(hint)
 
     @property
     def dropped(self) -> int:

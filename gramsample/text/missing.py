@@ -56,7 +56,7 @@ def why_no_word(grammar: Grammar, supply: str | None = None) -> str | None:
     if indents:
         return f"{opening}, which only indentation can give; for Python-style blocks, use --indent"
     if outside:
-        return f"{opening}, for which the alphabet lacks characters; choose a wider --alphabet"
+        return f"{opening}, for which the alphabet lacks characters; widen it with --alphabet"
     statement = "%declare" if grammar.frontend.own_parser else "the grammar"
     supply = supply or f"--token {shlex.quote(f'{names[0]}=TEXT')}"
     return f"{opening}, which {statement} names but gives no text; give {names[0]} some with {supply}"

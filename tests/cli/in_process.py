@@ -5,7 +5,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 from unittest.mock import patch
 
-from gramsample import GramsampleError, GramsampleWarning
+from gramsample import GramsampleError, GramsampleWarning, naming_flags
 from gramsample.cli.main import app
 
 
@@ -25,6 +25,7 @@ def call(line, *more):
     out, notes = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True), io.StringIO()
     arguments = [*shlex.split(line), *map(str, more)]
     with (
+        naming_flags(),
         redirect_stdout(out),
         redirect_stderr(notes),
         warnings.catch_warnings(record=True) as told,

@@ -104,7 +104,7 @@ def test_a_suggested_command_works_better(arguments, better, tmp_path):
     ["'[a-z]{9}|[^a]' -n 9", "'x[^a]+' --distribution uniform", "'x[^a]+' --alphabet ascii", "[一-龥]+"],
 )
 def test_there_is_no_hint_where_it_would_be_untrue_or_unwanted(line):
-    assert "hint" in call("sample --format regex 'x[^a]+'").messages
+    assert "hint" in call("sample --format regex '.{5}'").messages
     assert "hint" not in call(f"sample --format regex {line}").messages
 
 

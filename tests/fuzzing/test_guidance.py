@@ -194,7 +194,7 @@ def test_a_target_without_python_code_gets_a_warning():
         (len, {"guided": True, "invalid": True}, "leave one out"),
         (len, {"corpus": "no such folder"}, "there is no such folder"),
         (len, {"corpus": 3}, "corpus=3 must be a path"),
-        (len, {"corpus": __file__, "guided": True}, "it is a file; choose another --corpus"),
+        (len, {"corpus": __file__, "guided": True}, "it is a file; choose another corpus="),
     ],
 )
 def test_bad_options_are_named(target, options, message):

@@ -175,8 +175,8 @@ def test_antlr_tokens_that_fuse_into_a_word_are_no_near_miss():
 @pytest.mark.parametrize(
     ("source", "options", "remedy"),
     [
-        ("[ab]*", {"format": "regex", "alphabet": "[ab]"}, "--alphabet"),
-        ('start: ("a" | "b")*', {"format": "lark"}, "--unit char"),
+        ("[ab]*", {"format": "regex", "alphabet": "[ab]"}, "alphabet="),
+        ('start: ("a" | "b")*', {"format": "lark"}, "unit='char'"),
         ("grammar G; s : ('a' 'b')* ;", {"format": "antlr"}, "EOF"),
     ],
 )

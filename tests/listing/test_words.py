@@ -103,7 +103,7 @@ def test_a_word_with_countless_derivations_is_listed_once():
 def test_without_a_size_the_list_goes_on_and_a_finite_language_has_a_total():
     assert list(itertools.islice(words(regex("(?:a{30})*")), 4)) == ["a" * size for size in (0, 30, 60, 90)]
     assert (count(regex("-|[ab]{3}")).value, count(regex("-|[ab]{3}"), min_size=2).value) == (9, 8)
-    with pytest.raises(GramsampleError, match=r"no longest word.*--size 0..20"):
+    with pytest.raises(GramsampleError, match=r"no longest word.*min_size=0, max_size=20"):
         count(JSON)
 
 

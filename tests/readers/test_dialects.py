@@ -120,15 +120,15 @@ def test_a_difference_has_the_texts_that_sets_give_it():
     [
         ("ebnf", "s ::= n - 'x'\nn ::= '(' n ')' | 'x'", "1:9", "must be regular, but rule 'n' nests"),
         ("ebnf", "s ::= 'x' | s - 'x'", "1:15", "must be regular"),
-        ("ebnf", "s = ? any  letter ? ;", "1:5", r"special sequence.*--token '\? any letter \?=TEXT'"),
-        ("ebnf", "s ::= [http://example.org/#NT-Char]", "1:7", "is a link.*--token"),
+        ("ebnf", "s = ? any  letter ? ;", "1:5", r"special sequence.*token={'\? any letter \?': 'TEXT'}"),
+        ("ebnf", "s ::= [http://example.org/#NT-Char]", "1:7", "is a link.*token="),
         ("ebnf", "s ::= NUMBER", "1:7", "'NUMBER' is not defined"),
         ("ebnf", "s ::= #x110000", "1:7", "past the last character"),
         ("ebnf", "s ::= [z-a]", "1:7", "backwards"),
         ("ebnf", "s ::= 'a' /[0-9]/", "1:11", "unexpected '/'"),
         ("ebnf", "s = 'a' (* open ;", "1:9", "never closed"),
         ("ebnf", "s = first name, 'a' ;", "1:5", "'first name' is not defined"),
-        ("ge", "<s> ::= GE_RANGE:dataset_n_vars", "1:9", "data set.*--token"),
+        ("ge", "<s> ::= GE_RANGE:dataset_n_vars", "1:9", "data set.*token="),
         ("ge", "<s> ::= it's", "1:11", "no closing '"),
         ("abnf", 'a = "0"\na = "1"', "2:1", "already defined otherwise"),
         ("abnf", 'a = b\nb = <host, see [RFC3986]>\nHost = "0"', "2:5", "is prose"),
@@ -142,19 +142,19 @@ def test_a_fault_is_told_with_its_place(format, text, place, cause):
 @pytest.mark.parametrize(
     ("text", "warning", "word"),
     [
-        ("<s> ::= <d>+\n<d> ::= 0", "1:12: '+' and all else .* --format ebnf", "0+"),
+        ("<s> ::= <d>+\n<d> ::= 0", "1:12: '+' and all else .* format='ebnf'", "0+"),
         ("<s> ::= <s> <s> + | 'x'", "1:17: '+' and all else", "x"),
         ("<s> ::= ( a | b )", "1:9: '(' and all else", "(a"),
         ("<s> ::= 0-9 | x", "1:9: '0-9' is read as text; for a range", "0-9"),
         ("<s> ::= a <t>;\n<t> ::= b;", "1:14: the ; after each rule", "ab;;"),
-        ("root ::= [ab]\nab ::= [c]", "1:10: read as a class .* --format gbnf or --format ebnf", "a"),
+        ("root ::= [ab]\nab ::= [c]", "1:10: read as a class .* format='gbnf'. or .* format='ebnf'", "a"),
         ("<s> ::= a ; end", "1:11: '; end' is read as text", "a;end"),
         ("<s> ::= a // a letter", "1:11: '// a letter' is left out as a comment", "a"),
         ("<s> ::= a\n\nThese are the rules.", "3: 'These are the rules.' is left out as prose", "a"),
         ('<s> ::= " <w> "\n<w> ::= "a"', "1:9: <w> is inside a string", " <w> "),
         (r"s ::= '\n'", "1:7: EBNF has no escapes, .* write #xA", "\\n"),
-        (r's ::= "\n"', "1:7: read as GBNF, .* --format gbnf or --format ebnf", "\n"),
-        ('s = "1" ;', "1:9: read as ABNF, .* --format abnf or --format ebnf", "1"),
+        (r's ::= "\n"', "1:7: read as GBNF, .* format='gbnf'. or .* format='ebnf'", "\n"),
+        ('s = "1" ;', "1:9: read as ABNF, .* format='abnf'. or .* format='ebnf'", "1"),
     ],
 )
 def test_a_reading_that_is_in_doubt_gets_a_warning_with_its_line(text, warning, word):
@@ -203,7 +203,7 @@ def test_without_either_the_error_names_both_readings_and_each_flag_gives_one():
     text = 'root ::= "a" #x20 "b"'
     with pytest.raises(SourceError, match=r"1:14: .*a comment in GBNF, but a character in EBNF") as error:
         loads(text)
-    formats = re.findall(r"--format (\w+)", str(error.value))
+    formats = re.findall(r"format='(\w+)'", str(error.value))
     assert [list(words(loads(text, format=format))) for format in formats] == [["a"], ["a b"]]
 
 

@@ -160,7 +160,7 @@ def test_a_fault_is_told_with_its_place_and_a_caret(text, place, cause):
     ids=lambda value: value[:24],
 )
 def test_what_would_blow_up_is_refused_by_the_name_of_its_limit(text, limit):
-    with pytest.raises(LimitError, match=f"--limit {limit}="):
+    with pytest.raises(LimitError, match=f"limit={{'{limit}': "):
         loads(text)
 
 
@@ -240,7 +240,7 @@ def test_indent_says_what_is_missing():
 
 def test_the_parser_is_built_on_first_use_and_once():
     frontend = loads('start: a | b\na: "x"\nb: "x"', parser="lalr").frontend
-    with pytest.raises(SourceError, match=r"Reduce/Reduce.*--parser earley"):
+    with pytest.raises(SourceError, match=r"Reduce/Reduce.*parser='earley'"):
         frontend.own_parser.build()
     frontend = loads('start: "x"').frontend
     assert frontend.own_parser.build() is frontend.own_parser.build()

@@ -133,7 +133,7 @@ def test_what_needs_a_schema_or_a_vocabulary_is_refused_by_name_until_it_is_give
         SourceError, match=r"(?s)%json in start is a JSON Schema.*<end> is a special token"
     ) as error:
         read(CALLS)
-    names = re.findall("--token '(.*)=TEXT'", str(error.value))
+    names = re.findall("token={'(.*)': 'TEXT'}", str(error.value))
     grammar = read(CALLS, token=dict(zip(names, ["{}", "!"], strict=True)))
     accepts = llguidance_judge(CALLS.replace("<end>", '"!"'))
     texts = Sampler(grammar, size=9, seed=1).sample(20)

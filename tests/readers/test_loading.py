@@ -49,7 +49,7 @@ def test_the_format_option_beats_the_extension_which_beats_the_content(tmp_path)
 
 
 def test_an_unknown_format_asks_for_the_option():
-    with pytest.raises(SourceError, match="--format"):
+    with pytest.raises(SourceError, match=r"load\(\.\.\., format="):
         loads("[a-z]+")
 
 
@@ -78,7 +78,7 @@ def test_a_formats_own_start_needs_no_warning(text, start):
     ],
 )
 def test_a_guessed_start_is_the_rule_that_reaches_most_and_is_told(text):
-    with pytest.warns(GramsampleWarning, match="starting from rule 'top'.*--start"):
+    with pytest.warns(GramsampleWarning, match="starting from rule 'top'.*start="):
         assert loads(text).start == "top"
 
 
@@ -147,7 +147,7 @@ def test_a_missing_file_suggests_its_neighbours(tmp_path):
 def test_a_huge_file_is_refused_unread(tmp_path):
     with (tmp_path / "huge.lark").open("wb") as file:
         file.truncate(10**8)
-    with pytest.raises(LimitError, match="--limit file_size=100000000"):
+    with pytest.raises(LimitError, match=r"limit={'file_size': 100000000}"):
         load(tmp_path / "huge.lark")
 
 

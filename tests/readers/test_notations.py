@@ -91,7 +91,7 @@ FAULTS = [
     ("abnf", 'a = ("x"\nb = "y"', "1:5", r"no closing \)"),
     ("abnf", 'a = "x" /\nb = "y"', "2:1", "alternative is missing"),
     ("abnf", "a = DIGT", "1:5", "did you mean 'DIGIT'"),
-    ("abnf", "a = <any\n   host>", "1:5", "<any host> is prose.*--token '<any host>=TEXT'"),
+    ("abnf", "a = <any\n   host>", "1:5", "<any host> is prose.*token={'<any host>': 'TEXT'}"),
     ("abnf", "a = “x”", "1:5", "word processor"),
     ("gbnf", 'root ::= "\\q"', "1:11", "unknown escape"),
     ("gbnf", "root ::= [a", "1:10", "no closing ]"),
@@ -142,7 +142,7 @@ def test_a_fault_is_told_with_its_place_and_a_caret(format, text, place, cause):
     ids=lambda value: value[:20],
 )
 def test_a_huge_request_is_refused_by_the_name_of_its_limit(format, text, limit):
-    with pytest.raises(LimitError, match=f"--limit {limit}="):
+    with pytest.raises(LimitError, match=f"limit={{'{limit}': "):
         quietly(text, format=format)
 
 

@@ -161,7 +161,8 @@ def _hint(letters: Sequence[Letter], sets: Sequence[CharSet]) -> str | None:
     if sum(masses[index] for index in big) <= _SWAMPING_SHARE * sum(masses):
         return None
     chars = charset.union(*(sets[index] for index in big))
-    if len(big) == len(letters):
+    # A language in one script that has no ASCII is meant to look as it does.
+    if len(big) == len(letters) and not chr(chars[0][0]).isascii():
         return None
     return (
         f"uniform samples are full of rare characters, from a class of {charset.size(chars):,} that "
