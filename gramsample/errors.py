@@ -38,7 +38,7 @@ _FLAG = r"""(?x)
             (?: [ ] (?P<digits> \d[\d.]*\d|\d ) )?
       | (?P<mapping> limit|token )
             (?: [ ] (?!or\b|and\b) (?P<pair> (?:'[^']*'|"'")+ | [\w@%+:./-]+ (?:=\w+)? ) )?
-      | (?P<other> start|indent|include|check|corpus|out-dir|plot )
+      | (?P<other> start|indent|include|check|corpus|out-dir|plot|target )
     ) (?![\w-])
 """
 _names_flags = False  # Not a context variable, since it must hold in the threads that a count starts.
@@ -69,6 +69,8 @@ def _as_keyword(match: re.Match[str]) -> str:
     flag = match["choice"] or match["number"] or match["mapping"] or match["other"]
     if not flag:
         return match[0]
+    if flag == "target":
+        return "the second argument"
     name, value = flag.replace("-", "_"), match["digits"] or ""
     if match["word"]:
         value = repr(match["word"])

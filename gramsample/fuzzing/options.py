@@ -71,8 +71,8 @@ class Target:
             )
         if self.traced and not callable(self.run):
             raise OptionError(
-                "guided follows the branches of a Python function, and cannot see into a command; make a "
-                "function the target, or for native code use AFL++ with AFL_PYTHON_MODULE=gramsample.afl"
+                "guided follows the branches of a Python function, and cannot see into a command; name one "
+                "with --target, or for native code use AFL++ with AFL_PYTHON_MODULE=gramsample.afl"
             )
 
     @property

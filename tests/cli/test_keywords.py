@@ -38,7 +38,8 @@ def test_every_flag_in_a_message_becomes_a_keyword_that_exists():
     for message in messages:
         worded = str(GramsampleError(message))
         assert not re.search("--[a-z]", worded)
-        assert re.match(r"(?:load\(\.\.\., )?(\w+)=", worded)[1] in KEYWORDS
+        if not message.startswith("--target"):  # That argument has no keyword.
+            assert re.match(r"(?:load\(\.\.\., )?(\w+)=", worded)[1] in KEYWORDS
 
 
 @pytest.mark.parametrize(

@@ -36,8 +36,8 @@ def test_a_list_of_distinct_texts_can_be_drawn():
 
 
 def test_tables_are_built_once_for_all_tests_and_threads(monkeypatch):
-    built, drawer = [], examples_module.Drawer
-    monkeypatch.setattr(examples_module, "Drawer", lambda *given: built.append(given) or drawer(*given))
+    built, drawer = [], examples_module.drawer_for
+    monkeypatch.setattr(examples_module, "drawer_for", lambda *given: built.append(given) or drawer(*given))
     source = 'start: start start | "<" start ">" | "<" ">"'
 
     def run(_):
