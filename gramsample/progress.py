@@ -1,6 +1,8 @@
 """Progress of long work, and a forecast of its time. Both are shown only within `progress_bars`."""
 
+import math
 import os
+import stat
 import sys
 import threading
 import time
@@ -9,6 +11,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
+
+from gramsample.errors import worded
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -105,6 +109,24 @@ def tell(message: str) -> None:
         display.tell(message)
 
 
+def make_way() -> None:
+    """Takes the bars off the screen, before results go to standard output. They return after a pause.
+
+    With a pipe they do not, since its reader may write to the same terminal at any later time.
+    """
+    display = _display()
+    if display is None or not display.is_terminal:
+        return
+    try:
+        if stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode):
+            return
+    except (OSError, ValueError):
+        return  # It is no stream of the system's, so it does not reach the screen.
+    with display.lock:
+        display.due = time.monotonic() + _QUIET_SECONDS if sys.stdout.isatty() else math.inf
+        display.clear()
+
+
 def duration(seconds: float) -> str:
     name, length = next((unit for unit in _UNITS if seconds >= 1.5 * unit[1]), _UNITS[-1])
     return f"{float(f'{max(round(seconds / length), 2):.2g}'):,.0f} {name}"
@@ -115,6 +137,7 @@ class _Display:
         self.process, self.is_terminal, self.began = os.getpid(), sys.stderr.isatty(), time.monotonic()
         self.times, self.due = 1.0, self.began + _QUIET_SECONDS
         self.lock = threading.Lock()
+        self.shown: dict[_Bar, TaskID] = {}
         self._told: set[str] = set()
         self._foreseen = float(_LONG_SECONDS)
 
@@ -127,6 +150,12 @@ class _Display:
             console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
         )
 
+    def clear(self) -> None:
+        """The next bar gets a new `Progress`, since one that starts again erases the lines above it."""
+        self.shown.clear()
+        if bars := vars(self).pop("bars", None):
+            bars.stop()
+
     def foresee(self, seconds: float, faster: str) -> None:
         """It speaks again only if the end has moved far off."""
         total = time.monotonic() - self.began + seconds
@@ -137,7 +166,7 @@ class _Display:
     def tell(self, message: str) -> None:
         if message not in self._told:
             self._told.add(message)
-            print(f"note: {message}", file=sys.stderr, flush=True)
+            print(f"note: {worded(message)}", file=sys.stderr, flush=True)
 
 
 class _Bar:
@@ -145,24 +174,26 @@ class _Bar:
 
     def __init__(self, display: _Display, description: str) -> None:
         self._display, self._description = display, description
-        self._task: TaskID | None = None
-        self._due = max(display.due, time.monotonic() + _REFRESH_SECONDS)
+        self._due = time.monotonic() + _REFRESH_SECONDS
 
     def show(self, done: float | None, status: str = "") -> None:
-        if not self._display.is_terminal or time.monotonic() < self._due:
+        display = self._display
+        if not display.is_terminal or time.monotonic() < max(self._due, display.due):
             return
         self._due = time.monotonic() + _REFRESH_SECONDS
-        with self._display.lock:
-            bars = self._display.bars
-            bars.start()
-            if self._task is None:
-                self._task = bars.add_task(self._description, total=None if done is None else 1)
+        with display.lock:
+            display.bars.start()
+            if self not in display.shown:
+                display.shown[self] = display.bars.add_task(
+                    self._description, total=None if done is None else 1
+                )
             shown = f"{self._description}: {status}" if status else self._description
-            bars.update(self._task, completed=done, description=shown, refresh=True)
+            display.bars.update(display.shown[self], completed=done, description=shown, refresh=True)
 
     def close(self) -> None:
-        if self._task is not None:
-            with self._display.lock:
-                self._display.bars.remove_task(self._task)
-                if not self._display.bars.tasks:
-                    vars(self._display).pop("bars").stop()
+        display = self._display
+        with display.lock:
+            if self in display.shown:
+                display.bars.remove_task(display.shown.pop(self))
+                if not display.shown:
+                    display.clear()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 
+from gramsample import progress
 from gramsample.fuzzing.failure import Failure
 from gramsample.fuzzing.grouping import Symptom
 from gramsample.fuzzing.inputs import Input
@@ -85,4 +86,5 @@ class Findings:
                 failure = replace(failure, path=save(options, options.folder, failure, facts))
             self.failures.append(failure)
             if self._report:
+                progress.make_way()
                 self._report(failure)

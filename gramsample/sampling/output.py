@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from gramsample import progress
 from gramsample.circuit.model import Circuit
 from gramsample.errors import GramsampleError, check_choice, warn
 from gramsample.files import checked_folder, make_folder, write_new
@@ -59,6 +60,7 @@ class Writer:
         if not records:
             return
         content = self._shown(records) if sys.stdout.isatty() else self._joined(records)
+        progress.make_way()
         sys.stdout.flush()
         # A notebook's standard output takes only text.
         if hasattr(sys.stdout, "buffer"):

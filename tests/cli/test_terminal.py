@@ -13,7 +13,7 @@ import pytest
 import gramsample
 from tests.cli.in_process import call
 from tests.cli.running import run
-from tests.cli.screen import on_terminal
+from tests.cli.screen import on_terminal, screen
 from tests.corpus import CASES
 
 TITLE = "\x1b]2;TITLE\x07\x1b[31mred"
@@ -54,6 +54,42 @@ def test_texts_that_span_lines_get_headings_at_a_terminal_and_a_warning_on_a_pip
     assert on_terminal("list", *arguments) == f"a\n── 1 {rule}\nb\nc\n── 2 {rule}\nlong\n"
     done = call("list", *arguments)
     assert done.data == b"a\nb\nc\nlong\n" and "line breaks" in done.messages
+
+
+# The command, with bars that do not wait, so that the test need not.
+EAGER = (
+    "from gramsample import progress; progress._QUIET_SECONDS = progress._REFRESH_SECONDS = 0; "
+    "from gramsample.cli.main import main; main()"
+)
+TARGET = """
+def parse(text):
+    if "b" in text and len(text) > 2:
+        raise KeyError("first")
+    if text.count("c") > 3:
+        raise IndexError("second")
+"""
+
+
+@pytest.mark.parametrize("pipe", ["", "| cat"])
+def test_bars_leave_the_findings_whole(pipe, tmp_path):
+    (tmp_path / "target.py").write_text(TARGET)
+    line = "fuzz --format regex a+|a*b|c+ --target target:parse -k 30 --seed 1 --jobs 1"
+    sent = on_terminal(
+        "-c", f"{shlex.join([sys.executable, '-c', EAGER, *line.split()])} {pipe}", command=["sh"]
+    )
+    assert "Shrinking" in sent and (pipe or "Fuzzing" in sent)
+    lines = screen(sent)
+    findings = [each for each in lines if re.fullmatch(r"findings/rejected-\w+\.input: '(aab|cccc)'", each)]
+    summaries = [each for each in lines if each.startswith("    rejected a valid input")]
+    assert (lines[0], len(findings), len(summaries), len(lines)) == ("seed: 1", 2, 2, 6)
+
+
+def test_bars_leave_the_samples_whole():
+    sent = on_terminal(
+        "sample", "--format", "regex", "a", "-k", 40, "--seed", 1, command=[sys.executable, "-c", EAGER]
+    )
+    assert "Sampling" in sent
+    assert screen(sent) == ["guarantee: exact; seed: 1", *"a" * 40]
 
 
 def test_an_estimate_is_rounded_at_a_terminal():

@@ -99,7 +99,13 @@ def test_the_corpus_takes_all_the_branches_that_the_run_took(tmp_path):
 
     target = logging_to(tmp_path / "log", faulty_json.parse)
     found = fuzz(
-        JSON, target, guided=True, corpus=tmp_path / "corpus", crashes_only=True, rejects=(Exception,)
+        JSON,
+        target,
+        guided=True,
+        corpus=tmp_path / "corpus",
+        crashes_only=True,
+        rejects=(Exception,),
+        max_size=13,
     )
     kept = list(contents(tmp_path / "corpus").values())
     assert arcs(kept) == arcs(logged(tmp_path / "log"))
