@@ -17,9 +17,9 @@ def decimal(number: int) -> str:
 
 def _to_place(number: int, place: int, rounding: str) -> str:
     """Rounded to a multiple of 10**place, but to one digit at least."""
-    digits = Decimal(number).adjusted() + 1
     if not place:
         return decimal(number)
+    digits = Decimal(number).adjusted() + 1
     rounded = Context(prec=max(digits - place, 1), rounding=rounding, Emax=MAX_EMAX).create_decimal(number)
     return f"{rounded:e}" if digits > _PLAIN_DIGITS else f"{rounded:f}"
 
@@ -49,9 +49,9 @@ class Count:
     def rounded(self) -> tuple[str, str, str]:
         """`value`, `low` and `high` for reading, such as `1.26e+14`: with the digits that mean something.
 
-        The last digit is in the place of the first of the interval's half-width, and the ends round outward.
+        The last digit's place is at most a third of the interval's half-width, and the ends round outward.
         """
-        place = Decimal((self.high - self.low) // 2).adjusted()
+        place = Decimal((self.high - self.low) // 6).adjusted()
         return (
             _to_place(self.value, place, ROUND_HALF_EVEN),
             _to_place(self.low, place, ROUND_FLOOR),

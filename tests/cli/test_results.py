@@ -9,9 +9,13 @@ from tests.corpus import CASES, EXAMPLES
 JSON = EXAMPLES / "json.lark"
 
 
+def printed(*arguments):
+    return call(*arguments).data.decode()
+
+
 def test_a_count_is_printed_with_its_guarantee():
-    assert run("count", CASES / "brackets.lark", "-n", 10).stdout == "42\nexact\n"
-    value, promise = run("count", CASES / "equal_letters.lark", "-n", 50, "--seed", 3).stdout.splitlines()
+    assert printed("count", CASES / "brackets.lark", "-n", 10) == "42\nexact\n"
+    value, promise = printed("count", CASES / "equal_letters.lark", "-n", 50, "--seed", 3).splitlines()
     assert abs(int(value) / math.comb(50, 25) - 1) < 0.1
     assert promise.startswith("empirical: from 1.") and promise.endswith("e+14, at 95% confidence (seed 3)")
 
@@ -40,11 +44,11 @@ def test_every_output_holds_the_librarys_samples(tmp_path):
     texts = gramsample.Sampler(gramsample.load(JSON), min_size=5, max_size=9, seed=4).sample(12)
     options = ("sample", JSON, "-n", "5..9", "-k", 12, "--seed", 4)
     assert run(*options, env={"LC_ALL": "C", "PYTHONUTF8": "0"}).stdout == "\n".join(texts) + "\n"
-    assert run(*options, "--output", "nul").stdout == "\0".join(texts) + "\0"
-    records = [json.loads(line) for line in run(*options, "--output", "jsonl").stdout.splitlines()]
+    assert printed(*options, "--output", "nul") == "\0".join(texts) + "\0"
+    records = [json.loads(line) for line in printed(*options, "--output", "jsonl").splitlines()]
     assert [record["text"] for record in records] == texts
     assert {record["size"] for record in records} <= {5, 6, 7, 8, 9}
-    assert run(*options, "--out-dir", tmp_path / "new" / "texts").stdout == ""
+    assert printed(*options, "--out-dir", tmp_path / "new" / "texts") == ""
     assert [path.read_bytes().decode() for path in sorted((tmp_path / "new" / "texts").iterdir())] == texts
 
 
@@ -52,7 +56,7 @@ def test_output_is_the_same_for_any_hash_seed_jobs_or_shard():
     options = ("sample", EXAMPLES / "sql.lark", "-n", "10..30", "--seed", 9, "--output", "nul")
     whole = run(*options, "-k", 400, env={"PYTHONHASHSEED": "1"}).stdout
     assert run(*options, "-k", 400, "--jobs", 2, env={"PYTHONHASHSEED": "2"}).stdout == whole
-    assert run(*options, "-k", 100, "--skip", 300).stdout.split("\0") == whole.split("\0")[300:]
+    assert printed(*options, "-k", 100, "--skip", 300).split("\0") == whole.split("\0")[300:]
 
 
 def test_a_chosen_seed_and_the_guarantee_go_to_standard_error():
@@ -80,4 +84,4 @@ def test_weights_tokens_and_distinct_reach_the_sampler():
 def test_help_has_examples_and_version_is_the_packages():
     assert run("--version").stdout == f"gramsample {gramsample.__version__}\n"
     for command in "count", "sample", "cover", "inspect", "fuzz":
-        assert f"gramsample {command} " in call(command, "--help").data.decode().split("Examples:")[1]
+        assert f"gramsample {command} " in printed(command, "--help").split("Examples:")[1]
