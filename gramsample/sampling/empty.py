@@ -4,7 +4,6 @@ from gramsample.engine.sizes import NO_WORD
 from gramsample.errors import EmptyError
 from gramsample.sampling.drawer import Drawer, Rejection
 from gramsample.sampling.request import Request
-from gramsample.text.missing import SEE_WARNINGS, why_no_word
 from gramsample.text.model import Grammar
 
 
@@ -15,6 +14,8 @@ def drawer_for(request: Request, rejection: Rejection | None = None) -> Drawer:
     except EmptyError as error:
         if not isinstance(grammar := request.source, Grammar):
             raise
+        from gramsample.text.missing import SEE_WARNINGS, why_no_word
+
         cause, newline, rest = str(error).partition("\n")
         if "no word of size" in cause:
             cause += f" (sizes are in {grammar.unit_name})"

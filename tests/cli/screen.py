@@ -4,24 +4,44 @@ import os
 import pty
 import re
 import subprocess
+import sys
+import traceback
 from contextlib import suppress
 
-from tests.cli.running import COMMAND
+from gramsample.cli.main import main
 
 
-def on_terminal(*arguments, command=COMMAND, **options):
-    """All that the terminal is sent, with its line ends as the program wrote them."""
+def on_terminal(*arguments, reader=None):
+    """All that the terminal is sent, with its line ends as written. Results may be piped to a `reader`."""
     ours, theirs = pty.openpty()
-    streams = {"stdin": subprocess.DEVNULL, "stdout": theirs, "stderr": theirs}
-    environment = {**os.environ, "TERM": "xterm", "COLUMNS": "200"}
-    with subprocess.Popen([*command, *map(str, arguments)], env=environment, **streams | options):
-        os.close(theirs)
-        sent = b""
-        with suppress(OSError):  # Linux reports the end as an error.
-            while chunk := os.read(ours, 65536):
-                sent += chunk
+    # A fork has the imports done, and is far quicker than a new Python.
+    if not (child := os.fork()):
+        try:
+            _run([*map(str, arguments)], theirs, reader)
+        finally:
+            os._exit(0)
+    os.close(theirs)
+    sent = b""
+    with suppress(OSError):  # Linux reports the end as an error.
+        while chunk := os.read(ours, 65536):
+            sent += chunk
     os.close(ours)
+    os.waitpid(child, 0)
+    assert b"Traceback" not in sent
     return sent.decode().replace("\r\n", "\n")
+
+
+def _run(arguments, terminal, reader):
+    os.environ.update(TERM="xterm", COLUMNS="200")
+    process = reader and subprocess.Popen([reader], stdin=subprocess.PIPE, stdout=terminal)
+    os.dup2(process.stdin.fileno() if process else terminal, 1)
+    os.dup2(terminal, 2)
+    sys.stdout, sys.stderr = (os.fdopen(each, "w", 1, "utf-8") for each in (1, 2))
+    sys.argv = ["gramsample", *arguments]
+    try:
+        main()
+    except Exception:
+        traceback.print_exc()
 
 
 def screen(sent):

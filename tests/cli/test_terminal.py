@@ -12,7 +12,6 @@ import pytest
 
 import gramsample
 from tests.cli.in_process import call
-from tests.cli.running import run
 from tests.cli.screen import on_terminal, screen
 from tests.corpus import CASES
 
@@ -56,11 +55,6 @@ def test_texts_that_span_lines_get_headings_at_a_terminal_and_a_warning_on_a_pip
     assert done.data == b"a\nb\nc\nlong\n" and "line breaks" in done.messages
 
 
-# The command, with bars that do not wait, so that the test need not.
-EAGER = (
-    "from gramsample import progress; progress._QUIET_SECONDS = progress._REFRESH_SECONDS = 0; "
-    "from gramsample.cli.main import main; main()"
-)
 TARGET = """
 def parse(text):
     if "b" in text and len(text) > 2:
@@ -70,24 +64,29 @@ def parse(text):
 """
 
 
-@pytest.mark.parametrize("pipe", ["", "| cat"])
-def test_bars_leave_the_findings_whole(pipe, tmp_path):
-    (tmp_path / "target.py").write_text(TARGET)
-    line = "fuzz --format regex a+|a*b|c+ --target target:parse -k 30 --seed 1 --jobs 1"
-    sent = on_terminal(
-        "-c", f"{shlex.join([sys.executable, '-c', EAGER, *line.split()])} {pipe}", command=["sh"]
-    )
-    assert "Shrinking" in sent and (pipe or "Fuzzing" in sent)
+@pytest.fixture
+def _eager_bars(monkeypatch):
+    """They do not wait, so that the test need not."""
+    monkeypatch.setattr("gramsample.progress._QUIET_SECONDS", 0)
+    monkeypatch.setattr("gramsample.progress._REFRESH_SECONDS", 0)
+
+
+@pytest.mark.usefixtures("_eager_bars")
+@pytest.mark.parametrize("reader", [None, "cat"])
+def test_bars_leave_the_findings_whole(reader, tmp_path):
+    (tmp_path / "two_faults.py").write_text(TARGET)
+    line = "fuzz --format regex a+|a*b|c+ --target two_faults:parse -k 30 --seed 1 --jobs 1"
+    sent = on_terminal(*line.split(), reader=reader)
+    assert "Shrinking" in sent and (reader or "Fuzzing" in sent)
     lines = screen(sent)
     findings = [each for each in lines if re.fullmatch(r"findings/rejected-\w+\.input: '(aab|cccc)'", each)]
     summaries = [each for each in lines if each.startswith("    rejected a valid input")]
     assert (lines[0], len(findings), len(summaries), len(lines)) == ("seed: 1", 2, 2, 6)
 
 
+@pytest.mark.usefixtures("_eager_bars")
 def test_bars_leave_the_samples_whole():
-    sent = on_terminal(
-        "sample", "--format", "regex", "a", "-k", 40, "--seed", 1, command=[sys.executable, "-c", EAGER]
-    )
+    sent = on_terminal("sample", "--format", "regex", "a", "-k", 40, "--seed", 1)
     assert "Sampling" in sent
     assert screen(sent) == ["guarantee: exact; seed: 1", *"a" * 40]
 
@@ -129,7 +128,7 @@ def test_an_estimate_keeps_the_digits_that_its_interval_bears_on(numbers, shown)
 def test_a_suggested_command_works_better(arguments, better, tmp_path):
     (tmp_path / "words.cfg").write_text("S -> 'birds' 'sing'")
     (tmp_path / "blocks.lark").write_text(BLOCKS)
-    (suggested,) = re.findall("run: gramsample (.*)", run(*arguments).stderr)
+    (suggested,) = re.findall("run: gramsample (.*)", on_terminal(*arguments, reader="cat"))
     done = call(suggested)
     assert done.status == 0 and "run:" not in done.messages
     assert re.fullmatch(better, done.lines[0])
@@ -140,7 +139,7 @@ def test_a_suggested_command_works_better(arguments, better, tmp_path):
     ["'[a-z]{9}|[^a]' -n 9", "'x[^a]+' --distribution uniform", "'x[^a]+' --alphabet ascii", "[一-龥]+"],
 )
 def test_there_is_no_hint_where_it_would_be_untrue_or_unwanted(line):
-    assert "hint" in call("sample --format regex '.{5}'").messages
+    assert "hint" in call("sample --format regex '.{5}'").messages  # Standard error is no terminal here.
     assert "hint" not in call(f"sample --format regex {line}").messages
 
 
