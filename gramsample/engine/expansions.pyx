@@ -23,8 +23,17 @@ cdef enum:
     MOST_STEPS = 100  # In making one; this bounds the recursion.
     MOST_CHILDREN = 512  # Of a node that is expanded, and so of the work to make its expansions.
     GROUP = 4  # Letters are written so many at a time, so that the loop's end is easier to predict.
+    TOGETHER = 2048  # Words are walked side by side, a level at a time, until they have this many letters.
 
+PENDING = np.dtype([("span", SPAN), ("word", np.int32), ("place", np.int32), ("letters", np.int32)])
 COLUMN = np.dtype([("threshold", np.float64), ("places", np.int32, 2)])
+
+
+cdef struct Pending:
+    Span span
+    int32_t word
+    int32_t place  # In `code`, of the expansion that was drawn; -1 if the node has none.
+    int32_t letters  # Of that expansion. Reading it ahead brings the expansion into the cache.
 
 
 cdef struct Column:
@@ -157,49 +166,69 @@ cdef class Expansions:
         cdef Walker walker = Walker(self.table, None)
         cdef int32_t[::1] letters = words.letters
         cdef const int64_t[::1] bounds = words.bounds
-        cdef Span[::1] stack = np.zeros(self.table.layout.size + MOST_PARTS, SPAN)
-        cdef int64_t index, spent = 0
+        cdef Pending[:, ::1] pending = np.empty((2, self.table.layout.size + TOGETHER + 1), PENDING)
+        cdef uint64_t[::1] states = np.array(keys)
+        cdef int64_t first = 0, last = 0, spent = 0, count, level
         with nogil:
-            for index in range(keys.shape[0]):
-                stack[0] = Span(symbol, 0, <int32_t>(bounds[index + 1] - bounds[index]))
-                check_signals(&spent, stack[0].length)
-                if stack[0].length:
-                    self.walk(walker, &stack[0], &letters[bounds[index]], keys[index])
+            while first < keys.shape[0]:
+                count, level = 0, 0
+                while last < keys.shape[0] and bounds[last] - bounds[first] < TOGETHER:
+                    pending[0, count].span = Span(symbol, bounds[last] - bounds[first], bounds[last + 1] - bounds[last])
+                    pending[0, count].word = last - first
+                    count += pending[0, count].span.length > 0
+                    last += 1
+                while count:
+                    self.choose(&pending[level, 0], count, &states[first])
+                    count = self.expand(
+                        walker, &pending[level, 0], count, &pending[1 - level, 0], &letters[bounds[first]], &states[first]
+                    )
+                    level = 1 - level
+                check_signals(&spent, bounds[last] - bounds[first])
+                first = last
 
-    cdef int walk(self, Walker walker, Span* stack, int32_t* word, uint64_t state) except -1 nogil:
-        cdef const int32_t* ranges = &self.ranges[0, 0]
-        cdef const int64_t* base = self.table.base
-        cdef const int32_t* code
+    cdef void choose(self, Pending* pending, int64_t count, uint64_t* states) noexcept nogil:
+        """Apart from `expand`, whose branches would keep these loads from overlapping."""
+        cdef const int32_t* columns
         cdef const Column* column
-        cdef int64_t depth = 1, node, index
-        cdef int32_t letters, nodes
         cdef double point
+        cdef int64_t index
+        for index in range(count):
+            columns = &self.ranges[self.table.base[pending[index].span.symbol] + pending[index].span.length, 0]
+            point = next_unit(&states[pending[index].word]) * columns[1]
+            column = &self.columns[columns[0] + <int64_t>point]
+            pending[index].place = column.places[point - <int64_t>point >= column.threshold] if columns[1] else -1
+        for index in range(count):
+            pending[index].letters = self.code[max(pending[index].place, 0)]
+
+    cdef int64_t expand(
+        self, Walker walker, const Pending* pending, int64_t count, Pending* after, int32_t* letters, uint64_t* states
+    ) except -1 nogil:
+        """Returns how many nodes are then pending."""
+        cdef const int32_t* code
+        cdef int64_t index, part, left = 0, nodes, _
+        cdef int32_t word
         cdef Span span
         cdef Child child
-        while depth:
-            depth -= 1
-            span = stack[depth]
-            node = 2 * (base[span.symbol] + span.length)
-            if ranges[node + 1]:
-                point = next_unit(&state) * ranges[node + 1]
-                column = &self.columns[ranges[node] + <int64_t>point]
-                code = &self.code[column.places[point - <int64_t>point >= column.threshold]]
-                letters, nodes = code[0], code[1]
+        for index in range(count):
+            span, word = pending[index].span, pending[index].word
+            if pending[index].place >= 0:
+                code = &self.code[pending[index].place]
+                nodes = code[1]
                 code += 2
-                while letters:
-                    for index in range(GROUP):
-                        word[span.begin + code[2 * index]] = code[2 * index + 1]
+                for _ in range(pending[index].letters // GROUP):
+                    for part in range(GROUP):
+                        letters[span.begin + code[2 * part]] = code[2 * part + 1]
                     code += 2 * GROUP
-                    letters -= GROUP
-                for index in range(nodes):
-                    stack[depth] = Span(code[3 * index], span.begin + code[3 * index + 1], code[3 * index + 2])
-                    depth += 1
+                for part in range(nodes):
+                    after[left].span, after[left].word = Span(code[0], span.begin + code[1], code[2]), word
+                    code += 3
+                    left += 1
             elif span.symbol < self.table.letters or self.table.is_pooled(span.symbol, span.length):
-                walker.walk(span, word, -1, &state)
+                walker.walk(span, letters, -1, &states[word])
             else:
-                child = choose_child(self.table, span, next_unit(&state))
-                stack[depth] = Span(self.table.right[child.rule], span.begin + child.split, span.length - child.split)
-                depth += child.split < span.length
-                stack[depth] = Span(self.table.left[child.rule], span.begin, child.split)
-                depth += 1
-        return 0
+                child = choose_child(self.table, span, next_unit(&states[word]))
+                after[left].span = Span(self.table.left[child.rule], span.begin, child.split)
+                after[left + 1].span = Span(self.table.right[child.rule], span.begin + child.split, span.length - child.split)
+                after[left].word = after[left + 1].word = word
+                left += 1 + (child.split < span.length)
+        return left

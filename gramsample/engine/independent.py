@@ -17,7 +17,7 @@ from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 
 _PLAIN_SAMPLES = 1024  # A shorter run would not win back the hundredths of a second that expansions take.
-_EXPANDED, _EXPANSIONS = 600, 128  # Nodes, and for each: together they about fill a processor's cache.
+_EXPANDED, _EXPANSIONS = 600, 48  # Nodes, and for each: together they about fill a processor's cache.
 _VISITED_FROM = 256  # A longer word visits the small nodes in about the same proportions.
 
 

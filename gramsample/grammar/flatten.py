@@ -51,6 +51,8 @@ def flatten(cfg: Cfg) -> Cfg:
     if not plain[cfg.start]:
         return replace(cfg, rules=())
     bodies, owners = with_brackets(plain, len(cfg.letters))
+    if owners and size > _LARGEST_IN_PART and len(cfg.rules) > _PROOF_RULES:
+        return cfg
     names = (*cfg.names, *(cfg.names[owner] for owner in owners))
     with suppress(_SpentError):
         automata = _Solver(bodies, len(cfg.letters), len(plain), free=True).solve(cfg.start)
