@@ -2,15 +2,13 @@
 
 import argparse
 import math
-from collections import Counter
-from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
 import gramsample
-
-CASES = Path(__file__).parent.parent / "tests" / "cases"
+from tests.corpus import CASES, entries
+from tests.engine.twins import NAMES, twins
 
 
 def schroeder(n):
@@ -22,39 +20,47 @@ TRUTHS = [
     ("brackets", 40, math.comb(40, 20) // 21),
     ("arithmetic", 41, schroeder(21)),
     ("equal_letters", 40, math.comb(40, 20)),
-    ("equal_letters", 100, math.comb(100, 50)),
+    ("equal_letters", 60, math.comb(60, 30)),
 ]
+
+
+def cases():
+    for name, size, truth in TRUTHS:
+        yield name, gramsample.load(CASES / f"{name}.lark"), size, truth
+    for entry in entries("lark"):
+        if entry["file"].stem in NAMES:
+            plain, twin = map(gramsample.load, twins(entry["file"], entry["start"]))
+            yield f"twin of {entry['file'].stem}", twin, 100, gramsample.count(plain, size=100).value
 
 
 def intervals(seeds):
     print("| Grammar | Size | Interval holds the truth | Within 10% | Mean error | Worst error |")
     print("|---|---|---|---|---|---|")
-    for name, size, truth in TRUTHS:
-        grammar = gramsample.load(CASES / f"{name}.lark")
+    for name, grammar, size, truth in cases():
         counts = [gramsample.count(grammar, size=size, method="fpras", seed=seed) for seed in range(seeds)]
         errors = np.array([count.value / truth - 1 for count in counts])
         held = sum(count.low <= truth <= count.high for count in counts)
         near = int((abs(errors) <= 0.1).sum())
         print(
-            f"| `{name}` | {size} | {held} of {seeds} | {near} "
+            f"| {name} | {size} | {held} of {seeds} | {near} "
             f"| {errors.mean():+.1%} | {abs(errors).max():.1%} |",
             flush=True,
         )
 
 
-def outlines(seeds, samples=1000):
+def outlines(size, seeds, samples=1000):
     """The number of `a` in the first half of a word with equally many `a` and `b` is hypergeometric."""
-    grammar = gramsample.load(CASES / "equal_letters.lark")
-    law = np.bincount(np.clip(np.arange(51), 20, 30) - 20, stats.hypergeom.pmf(np.arange(51), 100, 50, 50))
+    grammar, half = gramsample.load(CASES / "equal_letters.lark"), size // 2
+    cells = np.clip((np.arange(half + 1) - size // 4) // round(math.sqrt(size) / 10), -5, 5) + 5
+    law = np.bincount(cells, stats.hypergeom.pmf(np.arange(half + 1), size, half, half))
     rows = []
     for seed in range(seeds):
-        texts = gramsample.Sampler(grammar, size=100, seed=seed, jobs=2).sample(samples)
-        seen = Counter(min(max(text[:50].count("a"), 20), 30) - 20 for text in texts)
-        rows.append([seen[cell] for cell in range(len(law))])
+        texts = gramsample.Sampler(grammar, size=size, seed=seed, jobs=2).sample(samples)
+        rows.append(np.bincount(cells[[text[:half].count("a") for text in texts]], minlength=len(law)))
     tests = [stats.chisquare(row, law * samples) for row in rows]
     distance = abs(np.sum(rows, axis=0) / (seeds * samples) - law).sum() / 2
     noise = np.sqrt(2 * law * (1 - law) / (math.pi * seeds * samples)).sum() / 2
-    print(f"\nequal_letters at size 100, {seeds} seeds of {samples:,} samples, the law of the first half:")
+    print(f"\nequal_letters at size {size}, {seeds} seeds of {samples:,} samples, by the first half:")
     print(f"- mean chi-square {np.mean([test.statistic for test in tests]):.1f}; independent: {len(law) - 1}")
     print(f"- least p-value {min(test.pvalue for test in tests):.2g}")
     print(f"- total variation of all samples together {distance:.3f}; independent: {noise:.3f}")
@@ -65,7 +71,8 @@ def main():
     parser.add_argument("--seeds", type=int, default=100)
     seeds = parser.parse_args().seeds
     intervals(seeds)
-    outlines(max(seeds // 5, 1))
+    outlines(100, max(seeds // 10, 1))
+    outlines(400, max(seeds // 50, 1))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +44,8 @@ _PATIENT_FROM = (1, 4, 12)  # The work ahead grows with the variance. Past each,
 _ITERATIONS = 4  # On the same walks. More would fit the rules that were seen only once.
 _PRIOR = 2  # A class of lengths follows the one below it, with the weight of so many nodes of its own.
 _MEMORY = 0.25  # The weight with which a node of an older round holds its factor where it is.
+_USUAL_RISES = 3  # Among like walks, the greatest rise is about this many times the median one.
+_VARIANCE_A_RISE = 2.5  # Most covers are above 1, and those of one walk go together.
 _WORTH_LISTS = 4  # With a smaller variance at the full length, lists would save less than they take.
 _LISTING_EFFORT = 100  # In letters for each word that a list may have: about a tenth of a second in all.
 _UNSEEN = 2  # However many of a rule's words others had, so many more are taken to be its own.
@@ -57,7 +59,7 @@ class Learned:
     table: Table
     mean: float
     variance: float
-    """Of the logarithm of W. The variance is judged from the upper half, since light walks do little harm."""
+    """Of the logarithm of W."""
     work: float
     """The oracle's, for each letter walked."""
     bound: float
@@ -124,7 +126,7 @@ class _Learner:
             learned = self.tried(self._factors, table, root)
             bounds.append(learned.bound)
             variances.append(learned.variance)
-            variance = max(statistics.median_low(variances[-3:]), min(learned.variance, -learned.mean))
+            variance = statistics.median_high(variances[-3:])
             yield replace(learned, variance=variance)
             if len(bounds) == 1 and self._list_small(learned):
                 continue
@@ -144,10 +146,13 @@ class _Learner:
         seen = self._walked(table, starts)
         work = (self._oracle.work - before) / sum(length for _, length in starts)
         self._seen = [*self._seen[1 - _KEPT_ROUNDS :], seen]
-        logs = -np.bincount(seen.walks, np.log(seen.covers(factors)), count)[:count]
-        mean, above = float(logs.mean()), np.maximum(logs - np.median(logs), 0)
+        surprises = -np.log(seen.covers(factors))
+        logs, rises = (
+            np.bincount(seen.walks, each, count)[:count] for each in (surprises, surprises.clip(0) ** 2)
+        )
+        mean = float(logs.mean())
         return Learned(
-            factors, table, mean, 2 * float(np.mean(above**2)), work, table.log2(root) * math.log(2) + mean
+            factors, table, mean, _variance(logs, rises), work, table.log2(root) * math.log(2) + mean
         )
 
     def _list_small(self, learned: Learned) -> bool:
@@ -203,6 +208,16 @@ class _Learner:
             covers = np.concatenate([seen.covers(factors) for seen in self._seen])
             squares = _means(factors[rules] ** 2 * sums(covers**-2) + remembered, counts + memory)
             factors[rules] = np.clip(np.sqrt(squares), floor, 1)
+
+
+def _variance(logs: NDArray[Any], rises: NDArray[Any]) -> float:
+    """Of log W, as far as it does harm. A walk's rise is the sum of (log cover)^2 over its covers below 1.
+
+    Light walks do little harm, so the upper half is what counts. That would hide a part of the language
+    which few walks enter, and whose weights vary much; those walks stand out by their rises.
+    """
+    upper = 2 * np.mean((logs - np.median(logs)).clip(0) ** 2)
+    return float(max(upper, _VARIANCE_A_RISE * (rises.max() - _USUAL_RISES * np.median(rises))))
 
 
 def _means(sums: Floats, counts: Floats) -> Floats:

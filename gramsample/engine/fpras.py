@@ -25,6 +25,8 @@ from gramsample.program.oracle import Oracle
 
 _LEAST_PASSES = 12  # With fewer, Student's quantile grows quickly, and the spread is poorly known.
 _CAUTION = 4  # The share of delta that is spent is one over this; see above.
+_AMPLE_WORK = 1e7  # Over epsilon^2: at the default, about three seconds.
+_LEEWAY = 3  # How far the passes of a plan are scaled towards that work, either way.
 _WIDEST_PASS = 0.36  # Past this standard deviation, passes are skewed, and larger ones take their place.
 
 
@@ -51,8 +53,10 @@ def count_by_passes(
     variance = min(0.9 * deviation, _WIDEST_PASS / 2) ** 2
     plan = make_plan(derivations, [root], derive(key, "plan"), oracle, tuning, variance / least)
     tell_of_budget(least * plan.wanted(variance).sum(), epsilon, program.limits)
-    # A plan with pools is often too cautious, and passes that turn out too small are soon replaced.
-    variance *= 3 if plan.has_pools else 1
+    # A plan is only right to within a few times. Small passes are skewed, so cheap ones are made larger.
+    # Costly ones start smaller, and are replaced if they vary too much.
+    work = least * (plan.wanted(variance) * plan.checkpoints[:, 1]).sum() * plan.learned.work
+    variance *= min(max(work * epsilon**2 / _AMPLE_WORK, 1 / _LEEWAY), _LEEWAY if plan.has_pools else 1)
     walks = plan.walks(variance)
     abandoned = threading.Event()
     shares: dict[int, float] = {}

@@ -105,6 +105,16 @@ def test_one_word_with_countless_derivations_is_one_word():
     assert int(gramsample.count(grammar, size=60, method="fpras", seed=1)) == 1
 
 
+@pytest.mark.parametrize("fixed", [2, 4, 7])
+def test_an_ambiguous_part_is_not_lost_beside_a_plain_one_of_about_its_size(fixed):
+    source = f'start: e | "c"~{fixed} ("x" | "y")*\ne: "a" e "b" e | "b" e "a" e |'
+    ambiguous, plain = math.comb(60, 30), 2 ** (60 - fixed)
+    count = gramsample.count(gramsample.loads(source), size=60, epsilon=0.2, seed=1)
+    assert abs(count.value - ambiguous - plain) < (ambiguous + plain) / 5
+    texts = gramsample.Sampler(gramsample.loads(source), size=60, seed=1).sample(250)
+    assert stats.binomtest(sum("c" in text for text in texts), 250, plain / (plain + ambiguous)).pvalue > 1e-3
+
+
 def test_a_tiny_part_survives_beside_one_that_overflows_a_double():
     grammar = gramsample.loads('root ::= "a"{300} "b" | [\\u0100-\\uD7FF]{300} "cd"', format="gbnf")
     assert gramsample.Sampler(grammar, size=301).sample(1) == ["a" * 300 + "b"]

@@ -6,6 +6,7 @@ import pytest
 
 from gramsample.engine.counting import count_words
 from gramsample.engine.plan import Tuning
+from gramsample.grammar import lalr
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.normal import normal_form
@@ -65,6 +66,17 @@ def test_the_recogniser_accepts_exactly_the_words(cases):
         for size in range(1, MOST + 1):
             for word in product(range(len(cfg.letters)), repeat=size):
                 assert oracle.accepts(program.start, np.array(word, np.int32)) == (word in words)
+
+
+def test_an_early_conflict_is_one_that_the_whole_table_has(cases, monkeypatch):
+    refuted = []
+    has_conflict = lalr._Automaton._has_conflict
+    monkeypatch.setattr(
+        lalr._Automaton, "_has_conflict", lambda *state: bool(has_conflict(*state) and refuted.append(cfg))
+    )
+    for cfg, program, _ in cases:
+        assert is_lalr(cfg) == program.unambiguous
+    assert len(set(refuted)) > 30
 
 
 def test_exact_counts_equal_brute_force(cases):
