@@ -7,8 +7,8 @@ from gramsample.automata import charset
 from gramsample.automata.dfa import Automaton, Dfa
 from gramsample.automata.patterns.automaton import compile_pattern
 from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.regexes import EMPTY, Composer, Regex, one_of
 from gramsample.automata.regular import difference
-from gramsample.formats.antlr.regexes import EMPTY, Composer, Regex, one_of
 from gramsample.formats.expressions import Choice, Difference, Expression, Reference, Repeat, Sequence, choice
 from gramsample.formats.network import Network, Recursion, Rules
 from gramsample.formats.source import Source

@@ -4,6 +4,8 @@ ANTLR's interpreter takes every predicate to hold. With a character that no text
 it reads a text as if they all failed.
 """
 
+import re
+
 import pytest
 
 import gramsample
@@ -13,7 +15,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::gramsample.errors.GramsampleWar
 PREDICATE = "{p()}?"
 WORDS = "ID: [a-z]+; WS: ' ' -> skip;"
 LEXERS = {
-    "a rival of the gap": r"ID: [a-z]+; T: {p()}? ' '+ | '\n'; WS: (' '+ | '\\\n') -> skip;",
+    "a rival of the gap that is guarded as a whole": (
+        r"ID: [a-z]+; T: '\n'; U: {p()}? ' '+; WS: (' '+ | '\\\n') -> skip;"
+    ),
     "an alternative": f"T: [0-9]+ {PREDICATE} | '.'; {WORDS}",
     "an optional part": f"T: '1' ({PREDICATE} '_' [0-9])*; {WORDS}",
     "a fragment": f"T: '<' F+; fragment F: '1' | '2' {PREDICATE}; {WORDS}",
@@ -41,6 +45,16 @@ def test_samples_are_read_alike_whether_predicates_hold_or_fail(judge, tmp_path,
     for stand_in in (PREDICATE, r"'\u2603'"):
         judge.load(*written(tmp_path, LEXERS[name].replace(PREDICATE, stand_in)))
         assert judge.rejections("s", texts) == []
+
+
+def test_a_guarded_alternative_gives_no_text_and_lets_spaces_part_tokens(judge, tmp_path):
+    lexer = r"ID: [a-z]+; T: {p()}? ' '+ | '\n'; WS: (' '+ | '\\\n') -> skip;"
+    grammar = gramsample.load(written(tmp_path, lexer)[0])
+    plain = gramsample.Sampler(grammar, seed=1, style="compact").sample(40)
+    assert all(re.fullmatch("[a-z]+ [a-z]+\n[a-z]+", text) for text in plain), plain
+    rough = gramsample.Sampler(grammar, seed=1, style="rough").sample(40)
+    judge.load(*written(tmp_path, lexer.replace(PREDICATE, r"'\u2603'")))
+    assert judge.rejections("s", plain + rough) == []
 
 
 def test_a_predicate_holds_where_a_token_has_no_other_text(tmp_path):

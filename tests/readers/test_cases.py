@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from gramsample import count, load, loads
+from gramsample import Sampler, count, load, loads
 from tests.cli.in_process import call
 from tests.corpus import CASES
 from tests.readers.samples import LISTS, format_of, lists_of_size
@@ -66,6 +66,12 @@ def test_a_file_has_the_words_that_its_author_meant(arguments, words, message):
     assert re.search(message, done.messages) if message else not done.messages
 
 
+@pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
+def test_a_space_parts_tokens_though_a_guarded_alternative_matches_it():
+    texts = Sampler(load("Pred.g4"), seed=1, style="compact").sample(20)
+    assert all(re.fullmatch("[a-z]+ [a-z]+\n", text) for text in texts), texts
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -75,6 +81,7 @@ def test_a_file_has_the_words_that_its_author_meant(arguments, words, message):
         ("schema.json", "seems to be a JSON Schema, which is not supported"),
         ("peg.pest", r"seems to be a parsing expression grammar \(PEG\), which is not supported"),
         ("Empty.g4", "KW is left out: the rule ID comes first, and also matches; put KW above it"),
+        ("greedy.lark", "--lexer dynamic_complete"),
         ("greedy.lark --unit char", "--lexer dynamic_complete"),
     ],
 )

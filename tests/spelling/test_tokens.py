@@ -150,7 +150,7 @@ def test_the_alphabet_holds_for_ignorable_text():
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        ('start: "a" | X\n%declare X', {}, "X is left out: declared without text.*--token X=TEXT"),
+        ('start: "a" | X\n%declare X', {}, "X is left out: declared without text.*token={'X': 'TEXT'}"),
         ('start: "a" | X\nX: "é"', {"alphabet": "ascii"}, "X is left out: no text is within the alphabet"),
         ('start: A | X\nA.2: "a"\nX: /ab+/', {"lexer": "basic"}, "X is left out: the lexer reads every"),
         ('start: A | X\nA.2: "a"\nX: /ab+/', {"lexer": "contextual"}, "X is left out: the lexer reads"),

@@ -181,7 +181,9 @@ def parse_alphabet(spec: str) -> CharSet:
         return _ALPHABETS[spec]
     chars = parse_class(spec) if isinstance(spec, str) and spec.startswith(("[", "\\")) else None
     if chars is None:
-        remedy = suggestion(str(spec), _ALPHABETS) or "; use unicode, ascii or one class such as '[a-z ]'"
+        remedy = (
+            suggestion(str(spec), _ALPHABETS) or "; use unicode, ascii, bytes or one class such as '[a-z ]'"
+        )
         raise OptionError(f"alphabet={spec!r} is not an alphabet{remedy}")
     chars = charset.intersection(chars, charset.UNICODE)
     if not chars:

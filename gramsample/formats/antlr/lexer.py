@@ -3,11 +3,14 @@
 Predicates are never run. A slot asks for a token and a gap that are read alike whether all of them hold or
 all fail, or just when they hold if the rules have no other text. Its fallback takes those of other tokens
 to fail, so that a rule like `A: {inTemplate()}? '}';` does not hide a later `B: '}';` for ever.
+
+Where a rule also has texts that pass no predicate, the others are a special case, as the spaces are in
+`NEWLINE: {atStart()}? ' '+ | '\\n';`. They are never written, and they do not compete with a gap.
 """
 
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,7 +22,7 @@ from gramsample.automata.regular import union
 from gramsample.formats.antlr.machine import Machine, State
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect, Stack, moved
 from gramsample.formats.antlr.readings import Wanted, reading
-from gramsample.text.lexer import LONGER, SAME, Lexer, Outline, Slot, Sources
+from gramsample.text.lexer import LONGER, SAME, UNSURE, Lexer, Outline, Slot, Sources
 from gramsample.text.readings.atoms import NOTHING
 from gramsample.text.readings.matches import Matches
 
@@ -34,6 +37,8 @@ class ModeRule(NamedTuple):
     types: frozenset[str]
     guarded: bool
     """Whether it holds a predicate."""
+    partly_guarded: bool
+    """Whether it holds one, and also has texts that pass none."""
     continues: bool
     """Whether it has `more`."""
 
@@ -74,10 +79,15 @@ def outline_of(
     contenders: Sequence[Contender],
     letters: Sequence[tuple[str, Sequence[Source]]],
     fillers: Sequence[tuple[str, Pattern]],
+    partly_guarded: Collection[str] = (),
 ) -> Outline:
+    """Whether a `partly_guarded` type takes the text of a gap is left to the slots."""
     numbers = {each.kind: index for index, each in enumerate(contenders)}
 
     def fatal(own: int, rival: int, ignorable: bool) -> int:
+        kind = contenders[rival].kind
+        if ignorable and rival != own and kind and kind[0] in partly_guarded:
+            return UNSURE
         is_later = contenders[rival].first > contenders[own].last
         return 0 if rival == own else contenders[rival].sway & ~(SAME if is_later else 0)
 
@@ -112,9 +122,13 @@ class Match(NamedTuple):
 
 
 class Simulator:
-    """Reads one token at a time. The rules of `trusted` types are the only ones whose predicates hold."""
+    """Reads one token at a time. The rules of `trusted` types are the only ones whose predicates hold.
 
-    def __init__(self, rules: LexerRules, trusted: str | None = None) -> None:
+    Without `special_cases`, those of partly guarded rules fail too.
+    """
+
+    def __init__(self, rules: LexerRules, trusted: str | None = None, *, special_cases: bool = True) -> None:
+        self._special_cases = special_cases
         self._rules = rules
         self._trusted = trusted
         self._starts: dict[str, State] = {}
@@ -124,6 +138,8 @@ class Simulator:
             entries = self._rules.modes[mode]
             doubted = (entry for entry in entries if entry.guarded and self._trusted is not None)
             failing = {entry.node for entry in doubted if self._trusted not in entry.types}
+            if not self._special_cases:
+                failing.update(entry.node for entry in entries if entry.partly_guarded)
             self._starts[mode] = self._rules.machine.start([entry.node for entry in entries], failing)
         return self._starts[mode]
 
@@ -174,16 +190,22 @@ class _AntlrSlot(Slot):
     """One in which all predicates fail, if that must read the gap or the token alike."""
 
     def __init__(
-        self, simulator: Simulator, gap: Effect, ignored: Sequence[Lexeme], token: Lexeme | None
+        self,
+        simulator: Simulator,
+        gap_simulator: Simulator,
+        gap: Effect,
+        ignored: Sequence[Lexeme],
+        token: Lexeme | None,
     ) -> None:
         """Without a token, whatever text is proposed for it passes."""
         self._ignored = ignored
         self._simulator = simulator
+        self._gap_simulator = gap_simulator
         self._gap = gap
         self._token = token
 
     def skips(self, text: str, begin: int, end: int) -> bool:
-        return self._simulator.skips(text, begin, end, self._gap) and (
+        return self._gap_simulator.skips(text, begin, end, self._gap) and (
             self.gap_failing is None or self.gap_failing.skips(text, begin, end, self._gap)
         )
 
@@ -206,7 +228,7 @@ class _AntlrSlot(Slot):
         """A gap that changes the mode is taken to be any run of the tokens that some mode ignores."""
         found = defaultdict(list)
         for each in self._ignored:
-            found[each.type].append(self._simulator.reading(matches, each, hidden=True))
+            found[each.type].append(self._gap_simulator.reading(matches, each, hidden=True))
         return {name: union(readings, matches.spend) for name, readings in found.items()}
 
 
@@ -221,6 +243,8 @@ class AntlrLexer(Lexer):
         entries = (entry for entries in rules.modes.values() for entry in entries if entry.guarded)
         guarded = {name for entry in entries for name in entry.types}
         self._lenient = {name: Simulator(rules, trusted=name) for name in ("", *guarded)} if guarded else {}
+        has_special_cases = any(entry.partly_guarded for entries in rules.modes.values() for entry in entries)
+        self._ordinary = Simulator(rules, special_cases=False) if has_special_cases else self._simulator
         self._letters = letters
         self._pools = pools
         self._fillers = {
@@ -246,8 +270,13 @@ class AntlrLexer(Lexer):
     def _has_unguarded_gap(self, mode: str) -> bool:
         return any(each.unguarded and each.type for each in self._fillers[mode])
 
+    def _gap_simulator(self, mode: str) -> Simulator:
+        return self._ordinary if self._has_unguarded_gap(mode) else self._simulator
+
     def _bare_slot(self, mode: str) -> _AntlrSlot:
-        slot = _AntlrSlot(self._simulator, Effect.staying(mode), self._ignored[mode], None)
+        slot = _AntlrSlot(
+            self._simulator, self._gap_simulator(mode), Effect.staying(mode), self._ignored[mode], None
+        )
         slot.fillers = [pattern for _, pattern in self._filler_sources(mode)]
         slot.gap_failing = self._lenient.get("") if self._has_unguarded_gap(mode) else None
         return slot
@@ -274,8 +303,13 @@ class AntlrLexer(Lexer):
     def _slot(self, route: Route, simulator: Simulator) -> _AntlrSlot:
         mode = route.token.effect.needs[0]
         gap = route.switch.effect if route.switch else Effect.staying(mode)
+        is_ordinary = simulator is self._simulator and not route.switch
         slot = _AntlrSlot(
-            simulator, gap, self._rules.hidden if route.switch else self._ignored[mode], route.token
+            simulator,
+            self._gap_simulator(mode) if is_ordinary else simulator,
+            gap,
+            self._rules.hidden if route.switch else self._ignored[mode],
+            route.token,
         )
         slot.sources = [route.token.pattern]
         fillers = self._bare[mode].fillers
@@ -289,7 +323,10 @@ class AntlrLexer(Lexer):
             (name, [source for _, slot, _ in options.get(DEFAULT_MODE, ()) for source in slot.sources])
             for name, options in zip(self._letters, self._options, strict=True)
         ]
-        return outline_of(self._rules.contenders, letters, self._filler_sources(DEFAULT_MODE))
+        partly = {
+            name for entry in self._rules.modes[DEFAULT_MODE] if entry.partly_guarded for name in entry.types
+        }
+        return outline_of(self._rules.contenders, letters, self._filler_sources(DEFAULT_MODE), partly)
 
     def homes(self, letter: int) -> Iterator[Slot]:
         slots = [slot for options in self._options[letter].values() for _, slot, _ in options]

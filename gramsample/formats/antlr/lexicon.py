@@ -6,13 +6,13 @@ from contextlib import nullcontext, suppress
 from functools import cache
 
 from gramsample.automata.patterns.syntax import Pattern
+from gramsample.automata.regexes import Composer, Regex
 from gramsample.errors import LimitError
 from gramsample.formats.antlr.kinds import TokenKind, TokenKinds
 from gramsample.formats.antlr.lexer import Contender, Lexeme, LexerRules, ModeRule, Route
 from gramsample.formats.antlr.machine import Machine
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect
 from gramsample.formats.antlr.network import network
-from gramsample.formats.antlr.regexes import Composer, Regex
 from gramsample.formats.antlr.texts import RECURSION, RuleRegexes
 from gramsample.formats.antlr.unfolding import RuleTexts, Unfolder
 from gramsample.formats.antlr.vocabulary import Vocabulary
@@ -149,9 +149,10 @@ class Lexicon:
                 continue
             types = frozenset(action.type for action in self._vocabulary.actions[name])
             continues = any(action.command == "more" for action in self._vocabulary.actions[name])
-            self._entries[rule.mode].append(ModeRule(entry, types, name in guarded, continues))
             anywhere, at_end = texts.of(name, entry)
             free = unguarded.of(name, entry) if name in guarded else RuleTexts(anywhere, at_end)
+            partly = name in guarded and bool(free.anywhere or free.at_end)
+            self._entries[rule.mode].append(ModeRule(entry, types, name in guarded, partly, continues))
             for action, regex in (at_end | anywhere).items():
                 if action.command == "more":
                     openers.add(entry)

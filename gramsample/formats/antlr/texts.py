@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
+from gramsample.automata.regexes import Composer, Regex, one_of
 from gramsample.errors import LimitError
 from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.characters import steps
 from gramsample.formats.antlr.machine import Machine
-from gramsample.formats.antlr.regexes import Composer, Regex, one_of
 from gramsample.formats.antlr.unfolding import RuleTexts, Unfolder
 from gramsample.formats.antlr.vocabulary import Vocabulary
 from gramsample.graphs import reachable

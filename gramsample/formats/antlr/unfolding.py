@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeVar
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
+from gramsample.automata.regexes import EMPTY, Composer, Edge, Regex, one_of
 from gramsample.formats.antlr.kinds import TokenKind, TokenKinds
 from gramsample.formats.antlr.machine import END, Action, Machine, State
 from gramsample.formats.antlr.modes import Effect
-from gramsample.formats.antlr.regexes import EMPTY, Composer, Edge, Regex, one_of
 from gramsample.graphs import reachable
 
 _STEP = 5  # The work of finding an edge, where joining two labels takes 1.

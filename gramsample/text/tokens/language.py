@@ -93,7 +93,7 @@ def _warn_of_fusing(grammar: Grammar, cfg: Cfg, fusing: Fusing) -> None:
     if fused := [f"{labels[before]} {labels[letter]}" for before, letter in pairs if before is not None]:
         warn(
             f"{grammar.name}: words with {listed(fused, shown=str)} are left out: "
-            "no ignorable text keeps the two tokens apart"
+            f"no ignorable text keeps the two tokens apart; {grammar.frontend.fusing_remedy}"
         )
     elif not hidden:
         warn(f"{grammar.name}: some words are left out, as the lexer reads all their texts as other words")
@@ -129,7 +129,9 @@ def _cause(grammar: Grammar, letter: int, name: str, speller: TokenSpeller, libr
     if pattern is None:
         return "declared without text; give some with --token {name}=TEXT"
     if not library.written(pattern):
-        return "no text is within the alphabet" if library.matched(pattern) else "no text matches"
+        if library.matched(pattern):
+            return "no text is within the alphabet; give a wider --alphabet"
+        return "no text matches the pattern; correct it"
     if speller.has_text(letter):
         return None
     if name in grammar.ignored:
