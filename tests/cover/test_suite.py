@@ -142,7 +142,7 @@ def test_the_command_lists_what_it_left_out():
     ("arguments", "error", "message"),
     [
         ([CASES / "random_30x60.dnf"], OptionError, "a circuit has no productions"),
-        ([CASES / "brackets.lark", "-n", 1], EmptyError, "try --size 2 or more"),
+        ([CASES / "brackets.lark", "-n", 1], EmptyError, "try size=2 or more"),
         ([CASES / "brackets.lark", "-n", -1], OptionError, "size=-1"),
         (["--format", "regex", "a", "--check"], OptionError, "not a Lark grammar"),
     ],

@@ -158,7 +158,7 @@ def test_dynamic_complete_lets_neighbours_touch():
 
 
 def test_neighbours_that_always_fuse_are_warned_of():
-    with pytest.warns(GramsampleWarning, match="--lexer dynamic_complete"):
+    with pytest.warns(GramsampleWarning, match="lexer='dynamic_complete'"):
         assert strings(by_char("start: /a+/ /aa?/"), 4) == []
 
 
@@ -182,7 +182,7 @@ def test_past_the_limit_tokens_are_kept_further_apart_and_counts_are_refused():
     fewer = strings(limited := by_char(text, limit={"rules": 700}), 4)
     with pytest.warns(GramsampleWarning, match="counts may be too low"):
         assert gramsample.Sampler(limited, size=4).guarantee is None
-    with pytest.raises(gramsample.GramsampleError, match=r"cannot be told exactly.*--limit rules=7000"):
+    with pytest.raises(gramsample.GramsampleError, match=r"cannot be told exactly.*limit={'rules': 7000}"):
         gramsample.count(limited, size=4)
     assert set(fewer) < set(exact)
     lost = set(exact) - set(fewer)
@@ -227,7 +227,7 @@ def test_a_fixed_text_replaces_the_pattern_and_still_keeps_its_distance():
 
 
 def test_terminals_without_text_are_left_out_with_a_warning():
-    with pytest.warns(GramsampleWarning, match=r"'GHOST'.*--token"):
+    with pytest.warns(GramsampleWarning, match=r"'GHOST'.*token={'GHOST': 'TEXT'}"):
         assert strings(by_char('start: "a" | GHOST\n%declare GHOST'), 2) == ["a"]
     with pytest.warns(GramsampleWarning, match=r"é.*no text in the alphabet"):
         assert strings(by_char('root ::= "a" | "é"', "gbnf", alphabet="ascii"), 2) == ["a"]
@@ -247,7 +247,7 @@ def test_what_cannot_be_counted_is_refused_by_name(text, message):
 
 def test_indentation_is_refused():
     text = 'start: "a" _NL _INDENT "b" _NL _DEDENT\n_NL: /\\n */\n%declare _INDENT _DEDENT'
-    with pytest.raises(OptionError, match="--unit token"):
+    with pytest.raises(OptionError, match="use load.*unit='token'"):
         char_language(by_char(text, indent=True), {})
 
 
