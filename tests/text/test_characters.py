@@ -247,7 +247,7 @@ def test_what_cannot_be_counted_is_refused_by_name(text, message):
 
 def test_indentation_is_refused():
     text = 'start: "a" _NL _INDENT "b" _NL _DEDENT\n_NL: /\\n */\n%declare _INDENT _DEDENT'
-    with pytest.raises(OptionError, match="use load.*unit='token'"):
+    with pytest.raises(OptionError, match=r"use load.*unit='token'"):
         char_language(by_char(text, indent=True), {})
 
 
