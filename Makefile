@@ -6,6 +6,7 @@ KERNELS := $(shell find gramsample -name '*.pyx' -o -name '*.pxd')
 .PHONY: demo test lint bench sanitize clean
 
 demo: $(VENV)/.installed
+	@echo "Five random JSON texts of 15 tokens each:"
 	$(BIN)/gramsample sample examples/json.lark --size 15 --samples 5
 
 test: $(VENV)/.extra-test
@@ -33,13 +34,17 @@ clean:
 	find gramsample -name '*.so' -delete
 
 $(VENV)/.installed: pyproject.toml setup.py $(KERNELS)
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; name one, as in make PYTHON=python3.12")'
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
+	@echo "[1/3] Checking for Python 3.11, its headers and a C compiler"
+	@$(PYTHON) check_tools.py
+	@echo "[2/3] Making a virtual environment in $(VENV)"
+	@$(PYTHON) -m venv $(VENV)
+	@echo "[3/3] Installing the dependencies and compiling the kernels; this takes a minute or so, once"
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
 # Installing ".[extra]" would compile the kernels again.
 $(VENV)/.extra-%: $(VENV)/.installed
-	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
-	$(BIN)/python -m pip install --quiet --requirement $@.txt
+	@echo "Installing the packages of the extra '$*'"
+	@$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement $@.txt
 	@mv $@.txt $@

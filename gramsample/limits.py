@@ -11,6 +11,18 @@ Spend = Callable[[int], None]
 KEPT_GRAMMARS = 32
 """How many grammars keep their tables: more than a test module uses at once, and few enough for memory."""
 _LARGEST_SIZE = 10**9  # The kernels hold lengths in 32 bits.
+_UNITS = {
+    "file_size": "bytes",
+    "rules": "productions",
+    "nesting": "levels",
+    "repeat": "repetitions",
+    "states": "states",
+    "size": "symbols",
+    "memory": "bytes",
+    "steps": "multiplications",
+    "trials": "walks",
+    "paper": "steps",
+}
 
 
 @dataclass(frozen=True)
@@ -56,7 +68,7 @@ class Limits:
             needed = min(request, 10**18)
             amount = f"over {needed:,}" if request > needed else f"{needed:,}"
             raise LimitError(
-                f"{what} needs {amount}, past the limit {name}={limit:,}; "
+                f"{what} needs {amount} {_UNITS[name]}, past the limit {name}={limit:,}; "
                 f"{remedy + ', or ' if remedy else ''}raise it with --limit {name}={needed}"
             )
 
@@ -72,6 +84,6 @@ class Limits:
             left -= steps
             if left < 0:
                 advice = f"{remedy + ', or ' if remedy else ''}raise it with --limit {name}={10 * limit}"
-                raise LimitError(f"{what} is past the limit {name}={limit:,}; {advice}")
+                raise LimitError(f"{what} is past the limit {name}={limit:,} {_UNITS[name]}; {advice}")
 
         return spend

@@ -10,7 +10,7 @@ from gramsample.collector import collector_paused
 from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import LimitError, OptionError
+from gramsample.errors import LimitError
 from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.normal import NormalForm, normal_form
 from gramsample.limits import KEPT_GRAMMARS
@@ -22,22 +22,6 @@ if TYPE_CHECKING:
     from gramsample.circuit.program import CircuitProgram
 
 Weights = tuple[tuple[str, float], ...]
-
-
-def check_source(source: object) -> None:
-    if not isinstance(source, Grammar | Circuit):
-        raise OptionError(
-            f"a grammar or a circuit is needed, not {type(source).__name__}; "
-            "read one with gramsample.load() or gramsample.loads()"
-        )
-
-
-def checked_grammar(source: object, user: str) -> Grammar:
-    check_source(source)
-    if isinstance(source, Circuit):
-        raise OptionError(f"{source.name}: {user} needs a grammar, and this is a circuit")
-    assert isinstance(source, Grammar)
-    return source
 
 
 @lru_cache(KEPT_GRAMMARS)

@@ -52,7 +52,7 @@ class Workers:
         task = _Task(self.drawer, output)
         if self._executor is not None:
             return self._in_order(self._executor, task, self._jobs or os.cpu_count() or 1, first, stop)
-        if self._jobs is not None and self._jobs > 1:
+        if self._jobs is not None and self._jobs > 1 and _may_have_children():
             return self._in_processes(task, self._jobs, first, stop)
         return self.here(first, stop, output)
 
@@ -100,6 +100,13 @@ class Workers:
         finally:
             for future in running:
                 future.cancel()
+
+
+def _may_have_children() -> bool:
+    """A worker of `multiprocessing.Pool` may not. It draws alone, which gives the same samples."""
+    import multiprocessing
+
+    return not multiprocessing.current_process().daemon
 
 
 class _Task:

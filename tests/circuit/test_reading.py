@@ -90,7 +90,7 @@ def test_a_compiled_circuit_is_proved_deterministic(entry):
         ("nnf 1 0 1\nL x", "f:2:3: expected a whole number"),
         ("nnf 1 0 1\nL " + "9" * 5000, "f:2:3: expected a whole number"),
         ("nnf 1 0 1\nX 1", "f:2:1: expected a node"),
-        ("nnf 1 0 1\nL -2", "f:2:1: node 0 uses variable 2.* --variables 2"),
+        ("nnf 1 0 1\nL -2", "f:2:1: node 0 uses variable 2.* variables=2"),
         ("o 1 0\nt 2 0\n1 2 3", "f:3:6: the line has no closing 0"),
         ("o 1 0\nt 2 0\n", "f:1:1: node 1 has no edge"),
         ("o 1 0\n1 2 0", "f:2:3: node 2 is not declared"),

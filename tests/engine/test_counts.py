@@ -159,7 +159,7 @@ def test_the_proof_of_unambiguity_agrees_with_larks_conflicts(entry):
         ({"size": 3, "delta": float("nan")}, "delta=nan must be"),
         ({"size": 3, "method": "fast"}, "use one of auto, fpras, paper"),
         ({"size": 3, "seed": "x"}, "seed='x' must be"),
-        ({"size": 3, "n_s": 4}, "add --method paper"),
+        ({"size": 3, "n_s": 4}, "add method='paper'"),
         ({"size": 10**9}, "past the limit size=1,000,000"),
     ],
 )

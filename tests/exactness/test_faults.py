@@ -184,7 +184,7 @@ def test_tokens_must_fuse_in_a_mode_too(tmp_path):
     )
     assert [counted(tmp_path / "P.g4", size) for size in range(6)] == [1, 1, 0, 1, 3, 4]
     assert not sampled(gramsample.load(tmp_path / "P.g4"), 20, size=200)[1]
-    with pytest.raises(GramsampleError, match=r"cannot be told exactly.*modes.*--unit token"):
+    with pytest.raises(GramsampleError, match=r"cannot be told exactly.*modes.*unit='token'"):
         counted(tmp_path / "P.g4", 3, unit="char")
 
 

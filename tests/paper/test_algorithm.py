@@ -136,9 +136,9 @@ def test_a_seed_repeats_a_count():
 @pytest.mark.parametrize(
     ("size", "options", "message"),
     [
-        (100, {}, r"at least 3.2e\+21 sample sets.*--n-s .*--n-t .*--threshold"),
+        (100, {}, r"at least 3.2e\+21 sample sets.*n_s=.*n_t=.*threshold="),
         (16, {"threshold": 10}, "sample sets.*steps="),
-        (16, {"n_s": 10**6, "n_t": 10**3, "threshold": 10}, "lower --n-s"),
+        (16, {"n_s": 10**6, "n_t": 10**3, "threshold": 10}, "lower n_s="),
         (200, SMALL, "paper=.*or the size"),
     ],
 )

@@ -133,7 +133,7 @@ def test_in_char_unit_a_dictionary_needs_natural():
         re.findall(r"\w+", "".join(drawn(lists_abnf(), distribution="natural", dictionary=["kiwi", "31337"])))
     )
     for options in {"dictionary": ["kiwi"]}, {"style": "tidy"}:
-        with pytest.raises(GramsampleError, match="add --distribution natural"):
+        with pytest.raises(GramsampleError, match="add distribution='natural'"):
             drawn(lists_abnf(), **options)
 
 

@@ -52,7 +52,7 @@ def test_a_rules_weight_multiplies_natural_odds():
 
 def test_an_ambiguous_grammar_needs_natural_for_a_rules_weight_but_not_for_a_ban():
     grammar = gramsample.loads('start: sum | "x" | neg\nsum: start "+" start\nneg: "-" start', format="lark")
-    with pytest.raises(GramsampleError, match="needs --distribution natural"):
+    with pytest.raises(GramsampleError, match="needs distribution='natural'"):
         drawn(grammar, size=5, weight={"sum": 2})
     assert set(drawn(grammar, size=5, weight={"neg": 0})) == {"x+x+x"}
     assert "x+x+x" in drawn(grammar, size=5, weight={"sum": 20}, distribution="natural")
@@ -140,7 +140,7 @@ def test_a_stated_char_unit_keeps_nltks_words_together():
 
 
 def test_uniform_says_that_it_ignores_probabilities():
-    with pytest.warns(GramsampleWarning, match="use --distribution natural"):
+    with pytest.warns(GramsampleWarning, match="use distribution='natural'"):
         drawn(gramsample.loads(PCFG), size=9)
 
 

@@ -279,7 +279,8 @@ def test_a_bad_weight_is_an_option_error(weight, message):
 def test_the_hint_comes_only_when_a_big_class_swamps_the_rest():
     assert "--alphabet" in char_language(load(EXAMPLES / "json.lark", unit="char"), {}).hint
     assert char_language(load(EXAMPLES / "json.lark", unit="char", alphabet="ascii"), {}).hint is None
-    assert char_language(by_char("(?s).+", "regex"), {}).hint is None
+    assert "--alphabet" in char_language(by_char("(?s).+", "regex"), {}).hint
+    assert char_language(by_char("[一-龥]+", "regex"), {}).hint is None
 
 
 def test_every_production_is_the_source_of_a_rule():
