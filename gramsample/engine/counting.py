@@ -56,11 +56,12 @@ def count_words(
 
     check_within_reach(epsilon, delta, program.limits)
     oracle = program.oracle(program, size)
-    walker = Walker(table, oracle)
     guarantee: Guarantee
-    if shortcuts and yields_enough(table, walker, [root], tuning.least_yield, derive(seed, "yield")):
+    if shortcuts and yields_enough(table, oracle, [root], tuning.least_yield, derive(seed, "yield")):
         guarantee = "proved"
-        estimate = count_by_weights(table, walker, root, epsilon, delta, derive(seed, "weights"))
+        estimate = count_by_weights(
+            table, Walker(table, oracle), root, epsilon, delta, derive(seed, "weights")
+        )
     else:
         guarantee = "empirical"
         estimate = count_by_passes(table, root, epsilon, delta, derive(seed, "passes"), jobs, tuning, oracle)

@@ -40,12 +40,12 @@ _POOL_WORK = 1200  # But it stops at this much work a letter of the epoch, over 
 _MOST_DEVIATION = 6  # Past this many epsilons in the log count of the first pass, the user is warned.
 _ROOT_WALKS = 4  # A word is chosen from this many walks for each unit of their relative variance.
 _SIZE_WALKS = 8  # To count a size of a range, and as many again for each sample that is to have it.
-_LONG_MOVES = 8  # With pools, for each sweep.
+_LONG_MOVES = 8  # For each sweep: one for each band of the word, up to so many.
 _LONG_OCTAVES = 3  # Long moves are from an eighth of the word to all of it.
 _MOVE_VARIANCE = 3  # Of log W over the widest short move. Wider ones are too seldom accepted.
 _OCTAVES = 2  # Short moves are down to a quarter as wide, for the places where wide ones are rejected.
 _LEAST_ACCEPTED = 0.1  # Of the letters that a move tries. Below this, moves are made narrower.
-_EXCHANGES = 20  # Accepted ones for a word, if they are accepted as often as that.
+_EXCHANGES = 20  # Accepted ones for a word, in a language that accepts half of them.
 _TRIAL_WORDS, _TRIAL_MOVES = 6, 10  # Sixty moves tell how many letters one redraws.
 
 
@@ -77,13 +77,8 @@ class PooledWords:
         tuning: Tuning,
         oracle: Oracle,
     ) -> None:
-        self._sizes, self._by_words, self._epsilon, self._key, self._tuning = (
-            sizes,
-            by_words,
-            epsilon,
-            key,
-            tuning,
-        )
+        self._sizes, self._by_words = sizes, by_words
+        self._epsilon, self._key, self._tuning = epsilon, key, tuning
         self._start, size = derivations.layout.program.start or 0, int(sizes[-1])
         roots: list[Node] = [(self._start, size) for size in sizes.tolist() if size]
         self._plan = plan = make_plan(
@@ -123,7 +118,7 @@ class PooledWords:
         start, size, sweeps = self._start, len(word), self._sweeps
         pooled.redraw(start, word, key, self._root_walks)
         if self._plan.has_pools:
-            moves = round(sweeps * _LONG_MOVES)
+            moves = round(sweeps * min(size // self._plan.band, _LONG_MOVES))
             pooled.run(start, word, derive(key, "long"), moves, size / 2**_LONG_OCTAVES, _LONG_OCTAVES)
             plain.exchange(start, word, derive(key, "exchange"), self._exchanges)
         moves = math.ceil(sweeps * max(size, min(self._width, self._sizes[-1])) / self._redrawn)
@@ -167,13 +162,9 @@ class PooledWords:
         return self._plan.walks(_POOL_ERROR / precision, _POOL_WORK * int(self._sizes[-1]) * precision)
 
     def _run(self, samples: range) -> _Epoch:
-        key, oracle, walks = (
-            derive(self._key, "epoch", samples.start),
-            self._oracles()[0],
-            self._walks(samples),
-        )
+        key, oracle = derive(self._key, "epoch", samples.start), self._oracles()[0]
         with progress.task("Filling pools", FASTER) as update:
-            table = run_pass(self._plan, walks, key, oracle, update)
+            table = run_pass(self._plan, self._walks(samples), key, oracle, update)
         if not self._by_words:
             return _Epoch(samples, table, None)
         logs, walker = table_logs(table, self._sizes), Walker(table, oracle)

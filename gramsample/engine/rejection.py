@@ -21,6 +21,7 @@ from gramsample.engine.layout import Node
 from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
 from gramsample.program.keys import derive
+from gramsample.program.oracle import Oracle
 
 _PROBE_MASS = 8  # The sum of W to wait for, which tells the mean to within about a third.
 _FIRST_BATCH = 512  # Bernstein's interval is too wide to stop at with fewer walks.
@@ -29,8 +30,9 @@ _HOPELESS = 200  # After k walks, a mean that is e^(this / k) times too small wi
 _SHORT = 128  # Ambiguity that is hopeless is seen at this length, where a parse is still quick.
 
 
-def yields_enough(table: Table, walker: Walker, roots: Sequence[Node], least_yield: float, key: int) -> bool:
+def yields_enough(table: Table, oracle: Oracle, roots: Sequence[Node], least_yield: float, key: int) -> bool:
     """Whether the mean of W seems to be at least `least_yield` at each root. The longest comes first."""
+    walker = Walker(table, oracle)
 
     def suffices(node: Node, walks: int, mass: float) -> bool:
         word, weights, total = np.empty(node[1], np.int32), np.empty(2), 0.0

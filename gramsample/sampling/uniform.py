@@ -3,10 +3,11 @@
 With weights, a word's probability is in proportion to the product of its letters' weights. If the
 program is unambiguous, or the root can be listed, a walk is enough: `exact`. If walks have a large
 enough mean weight, rejection makes them uniform: `proved`. Both give independent words. Otherwise
-they come from the pools of the FPRAS: `empirical`.
+they come from the FPRAS: `empirical`.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from gramsample.engine.filling import count_table
@@ -17,7 +18,6 @@ from gramsample.engine.plan import DEFAULT_TUNING, Tuning
 from gramsample.engine.rejection import yields_enough
 from gramsample.engine.result import Guarantee
 from gramsample.engine.sizes import SizeRange
-from gramsample.engine.walk import Walker
 from gramsample.program.keys import Keys, derive
 from gramsample.program.model import Program
 from gramsample.program.words import Words
@@ -43,40 +43,28 @@ class UniformWords:
         tuning: Tuning = DEFAULT_TUNING,
     ) -> None:
         is_unambiguous, layout = shortcuts and program.unambiguous, layout_of(program, sizes.top(program))
-        lists = (
-            one_letter_lists(program, weights)
-            if tuning.most_listed and layout.size and not is_unambiguous
-            else {}
-        )
-        table = count_table(layout, weights, lists=lists)
+        has_lists = tuning.most_listed and layout.size and not is_unambiguous
+        table = count_table(layout, weights, lists=one_letter_lists(program, weights) if has_lists else None)
         self.sizes, start = sizes.with_words(table), program.start
+        independent = partial(IndependentWords, sizes=self.sizes, by_words=sizes.by_words)
         self.guarantee: Guarantee = "exact"
-        self._words: IndependentWords | PooledWords = IndependentWords(table, self.sizes, sizes.by_words)
+        self._words: IndependentWords | PooledWords = independent(table)
         if start is None or start < len(weights) or not self.sizes[-1] or is_unambiguous:
             return
         roots = [(start, size) for size in reversed(self.sizes.tolist()) if size]
         lister = Lister(table, tuning.most_listed)
         if shortcuts and all(lister.words(root) is not None for root in roots):
-            self._words = IndependentWords(
-                count_table(layout, weights, lists=lister.pools), self.sizes, sizes.by_words
-            )
+            self._words = independent(count_table(layout, weights, lists=lister.pools))
             return
         oracle = program.oracle(program, layout.size)
         probed = roots[:_PROBED_SIZES] + roots[_PROBED_SIZES :: len(roots) // _PROBED_SIZES + 1]
-        if shortcuts and yields_enough(
-            table, Walker(table, oracle), probed, tuning.least_yield, derive(seed, "yield")
-        ):
-            self.guarantee, self._words = (
-                "proved",
-                IndependentWords(table, self.sizes, sizes.by_words, rejects=True),
-            )
+        if shortcuts and yields_enough(table, oracle, probed, tuning.least_yield, derive(seed, "yield")):
+            self.guarantee, self._words = "proved", independent(table, rejects=True)
             return
         from gramsample.engine import pooled
 
-        self.guarantee = "empirical"
-        self._words = pooled.PooledWords(
-            table, self.sizes, sizes.by_words, epsilon, derive(seed, "pools"), tuning, oracle
-        )
+        self.guarantee, key = "empirical", derive(seed, "pools")
+        self._words = pooled.PooledWords(table, self.sizes, sizes.by_words, epsilon, key, tuning, oracle)
 
     def epoch_end(self, sample: int) -> int | None:
         """The first later sample that is drawn in another way than this one, as from other pools."""

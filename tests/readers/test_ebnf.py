@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import gramsample
 from gramsample.errors import LimitError
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import Choice, Repeat, Sequence, literal
 from gramsample.formats.source import Source
 from gramsample.limits import Limits

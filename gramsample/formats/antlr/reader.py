@@ -8,7 +8,7 @@ from gramsample.formats.antlr.frontend import UNSEEN, AntlrFrontend
 from gramsample.formats.antlr.lexicon import Lexicon
 from gramsample.formats.antlr.sequences import EOF, restricted
 from gramsample.formats.antlr.vocabulary import Vocabulary
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.rules import check_start_finishes
 from gramsample.formats.source import Options, Source
 from gramsample.text.model import Grammar, Terminal

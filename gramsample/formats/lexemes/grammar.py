@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gramsample.automata.patterns.parser import parse
 from gramsample.automata.patterns.syntax import Pattern, may_be_empty
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import (
     EMPTY,
     Choice,

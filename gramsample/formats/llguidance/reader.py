@@ -6,7 +6,7 @@ import re
 from gramsample.automata import charset
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import SourceError, suggestion
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import (
     Difference,
     Expression,

@@ -9,7 +9,7 @@ from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import SourceError, warn
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import Choice, Expression, Reference, Repeat, Sequence, literal
 from gramsample.formats.notations.parser import Parser, Token, class_regex, heads, tokens_of, whole_number
 from gramsample.formats.pasted import without_prose

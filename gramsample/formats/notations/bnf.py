@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.foreign import refuse_constraints
 from gramsample.formats.notations import operators
 from gramsample.formats.notations.operators import C_COMMENT, PASCAL_COMMENT, OperatorParser, class_pattern

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from gramsample.errors import SourceError, warn
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import Expression, Reference, literal, sequence
 from gramsample.formats.foreign import refuse_schema
 from gramsample.formats.notations.literals import python_dictionary

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from gramsample.automata import charset
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import Repeat, one_of
 from gramsample.formats.notations import bnf, operators
 from gramsample.formats.notations.operators import C_COMMENT, OperatorParser, class_pattern

@@ -5,7 +5,7 @@ import sys
 
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import warn
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import EMPTY, Choice, Expression, Reference, literal
 from gramsample.formats.notations.parser import Parser, Token, class_regex, tokens_of
 from gramsample.formats.pasted import without_prose

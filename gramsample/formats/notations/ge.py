@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from gramsample.errors import warn
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import Expression, Reference, literal, sequence
 from gramsample.formats.notations.parser import check_alternatives, whole_number
 from gramsample.formats.pasted import without_prose

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from gramsample.errors import suggestion
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import Choice, Expression, Reference, Sequence, literal, sequence
 from gramsample.formats.notations.parser import Parser, Token, tokens_of
 from gramsample.formats.pasted import without_prose

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 
 from gramsample.automata import charset
 from gramsample.errors import warn
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import (
     EMPTY,
     Difference,

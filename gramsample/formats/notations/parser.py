@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from gramsample.errors import SourceError
-from gramsample.formats.ebnf import Builder
+from gramsample.formats.builder import Builder
 from gramsample.formats.expressions import Expression, Repeat, choice, sequence
 from gramsample.formats.source import Source, check_at, check_nesting
 from gramsample.limits import Limits

@@ -13,9 +13,9 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import SizeRange
-from gramsample.engine.table import Table
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.normal import NormalForm, cfg_of, normal_form
 from gramsample.grammar.shortest import Shortest
@@ -53,13 +53,14 @@ class CoverWords:
             rotation, longest = rotated(program, program.start), max([top, *added])
             cells, what = (rotation.root + 1) * (longest + 2), f"the table for size {longest:,}"
             limits.check("memory", cells, what, "ask for a smaller size")
+            limits.check("steps", layout.steps, what, "ask for a smaller size")
             self._walker = CoverWalker(_packed(rotation), rotation.letters, longest)
             found = np.concatenate([found, self._walker.sizes()])
         usual = found[(found >= sizes.least) & (found <= top)]
         self.sizes = np.concatenate([usual, np.array(added, np.int64)])
         if not len(self.sizes):
             # The count table knows the nearest sizes, which the error names.
-            sizes.with_words(Table(layout, program.members).fill())
+            sizes.with_words(count_table(layout))
         copies = max(1, (_ADDED_SHARE - 1) * len(added) // max(len(usual), _ADDED_SHARE))
         self._choices = np.concatenate([self.sizes, np.tile(usual, copies - 1)])
         if self._walker:
