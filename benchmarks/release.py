@@ -100,7 +100,7 @@ def grammars(pythons):
     for name, source in hard_grammars().items():
         runs = [
             command(python, "sample", *source, "-k", 20, *sizes, patience=patience)
-            for sizes, patience in (([], 15), (["-n", "200..210"], 15))
+            for sizes, patience in (([], 8), (["-n", "200..210"], 12))
             for python in pythons
         ]
         print(f"| {name} | {' | '.join(map(shown, runs))} |", flush=True)

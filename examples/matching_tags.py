@@ -3,6 +3,7 @@
 The hooks work from the command line too: give this file to --hooks.
 """
 
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -21,6 +22,8 @@ def element(node, context):
     names = [child.children[0].text for child in node.children if child.name == "attribute"]
     if len(set(names)) < len(names):
         raise gramsample.Reject("an attribute is repeated")
+    if any(one.name == other.name == "attribute" for one, other in pairwise(node.children)):
+        raise gramsample.Reject("no space parts two attributes")
 
 
 HOOKS = {"open_name": opened, "close_name": closed, "element": element}
