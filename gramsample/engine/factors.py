@@ -48,6 +48,7 @@ _USUAL_RISES = 3  # Among like walks, the greatest rise is about this many times
 _VARIANCE_A_RISE = 2.5  # Most covers are above 1, and those of one walk go together.
 _WORTH_LISTS = 4  # With a smaller variance at the full length, lists would save less than they take.
 _LISTING_EFFORT = 100  # In letters for each word that a list may have: about a tenth of a second in all.
+_LETTERS_AN_EFFORT = 10  # A circuit gets more with its size, since no two places in it share a node.
 _UNSEEN = 2  # However many of a rule's words others had, so many more are taken to be its own.
 
 
@@ -166,7 +167,8 @@ class _Learner:
         is_ambiguous = np.bincount(self._program.rules.heads(), self._overlapping, len(layout.low)) > 0
         logs = learned.table.logs()
         is_small = np.isfinite(logs) & (logs < math.log2(self._most_listed)) & (layout.lengths > 1)
-        self._lister = self._lister or Lister(self._derivations, self._most_listed, _LISTING_EFFORT)
+        effort = _LISTING_EFFORT + layout.size // _LETTERS_AN_EFFORT * (not self._program.ordered)
+        self._lister = self._lister or Lister(self._derivations, self._most_listed, effort)
         for node in layout.nodes(layout.in_order(is_small & is_ambiguous[layout.symbols])):
             if node not in self._lists and (pool := self._lister.pool(node)):
                 self._lists[node] = pool

@@ -155,3 +155,11 @@ def test_the_product_line_example_prints_its_counts_and_orders(capsys):
     named = {", ".join(example["NAMES"][x - 1] for x in order if x > 0) or "no options" for order in orders}
     assert len(lines) == 5
     assert set(lines) <= named
+
+
+def test_thousands_of_small_overlapping_parts_are_counted_together():
+    parts = 3000
+    triples = [range(3 * part + 1, 3 * part + 4) for part in range(parts)]
+    formula = ("and", *(("or", ("and", x, y), ("and", y, z), ("and", x, z)) for x, y, z in triples))
+    count = gramsample.count(gramsample.build_circuit(formula), seed=1, method="fpras")
+    assert abs(count.value - 4**parts) < 4**parts // 100

@@ -188,7 +188,7 @@ def test_past_the_limit_tokens_are_kept_further_apart_and_counts_are_refused():
     lost = set(exact) - set(fewer)
     assert {"1.e", "1e"} <= lost
     assert all("1." in string or "1e" in string for string in lost)
-    with pytest.raises(LimitError, match="rules=100;"):
+    with pytest.raises(LimitError, match="rules=100 productions;"):
         char_language(by_char(text, limit={"rules": 100}), {})
 
 
