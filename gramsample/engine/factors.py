@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from gramsample import progress
 from gramsample.engine.filling import count_table, halved, longest
-from gramsample.engine.forecast import Round, foresee_passes
+from gramsample.engine.forecast import Aim, Round, foresee_passes
 from gramsample.engine.layout import Node, layout_of
 from gramsample.engine.listing import Lister
 from gramsample.engine.table import Table
@@ -82,7 +82,7 @@ class _Overlaps(NamedTuple):
 
 
 def learn_factors(
-    derivations: Table, root: Node, key: int, oracle: Oracle, most_listed: int, aim: float
+    derivations: Table, root: Node, key: int, oracle: Oracle, most_listed: int, aim: Aim
 ) -> Learned:
     """`aim` is only for the forecast."""
     learner, stages = _Learner(derivations, Random(key), oracle, most_listed), []

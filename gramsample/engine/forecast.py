@@ -12,7 +12,15 @@ _LEAST_SECONDS = 0.05  # A quicker round is mostly overhead.
 _GROWTH = 1.0, 2.5  # A parse takes between these powers of the length, in practice.
 _ROUNDS, _WALKS = 5, 300  # Of the learning that is still to come, at the full length.
 _PASS_WALKS = 0.7  # A pass takes this many whole walks, times (variance of log W)^2 / (its own variance).
+_SECONDS_A_WORK = 4e-9  # As measured over the corpus, to within a half.
 _MOVES = 100  # For a dozen words, for each unit of the variance of log W.
+
+
+class Aim(NamedTuple):
+    variance: float
+    """Of the log count, from all passes together."""
+    work: float = math.inf
+    """The most that they may take."""
 
 
 class Round(NamedTuple):
@@ -23,15 +31,15 @@ class Round(NamedTuple):
     """Of one walk, with its parse."""
 
 
-def foresee_passes(earlier: Round, latest: Round, size: int, aim: float) -> None:
-    """`aim` is the variance of the log count that all passes together are to reach."""
+def foresee_passes(earlier: Round, latest: Round, size: int, aim: Aim) -> None:
     if latest.size <= earlier.size or latest.table_seconds + _WALKS * latest.walk_seconds < _LEAST_SECONDS:
         return
     power = math.log(latest.walk_seconds / earlier.walk_seconds, latest.size / earlier.size)
     scale = size / latest.size
     variance = latest.variance * scale
-    walks = _WALKS + (_PASS_WALKS * variance**2 + variance) / aim + _MOVES * variance
-    seconds = walks * latest.walk_seconds * scale ** min(max(power, _GROWTH[0]), _GROWTH[1])
+    walk = latest.walk_seconds * scale ** min(max(power, _GROWTH[0]), _GROWTH[1])
+    passes = min(walk * (_PASS_WALKS * variance**2 + variance) / aim.variance, aim.work * _SECONDS_A_WORK)
+    seconds = passes + walk * (_WALKS + _MOVES * variance)
     progress.foresee(seconds + _ROUNDS * latest.table_seconds * scale**2, FASTER)
 
 

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from gramsample import progress
-from gramsample.engine.forecast import tell_of_budget
+from gramsample.engine.forecast import Aim, tell_of_budget
 from gramsample.engine.intervals import Estimate, student_quantile
 from gramsample.engine.layout import Node
 from gramsample.engine.plan import Tuning, make_plan
@@ -51,7 +51,7 @@ def count_by_passes(
     least = max(_LEAST_PASSES, math.ceil(-2 * math.log(delta)))
     deviation = radius * math.sqrt(least) / student_quantile(least - 1, delta / _CAUTION)
     variance = min(0.9 * deviation, _WIDEST_PASS / 2) ** 2
-    plan = make_plan(derivations, [root], derive(key, "plan"), oracle, tuning, variance / least)
+    plan = make_plan(derivations, [root], derive(key, "plan"), oracle, tuning, Aim(variance / least))
     tell_of_budget(least * plan.wanted(variance).sum(), epsilon, program.limits)
     # A plan is only right to within a few times. Small passes are skewed, so cheap ones are made larger.
     # Costly ones start smaller, and are replaced if they vary too much.

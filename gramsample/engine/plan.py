@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gramsample.engine.factors import Floats, Learned, learn_factors
+from gramsample.engine.forecast import Aim
 from gramsample.engine.layout import Layout, Node
 from gramsample.engine.table import Table
 from gramsample.graphs import gathered
@@ -94,9 +95,9 @@ class Plan:
 
 
 def make_plan(
-    derivations: Table, roots: Sequence[Node], key: int, oracle: Oracle, tuning: Tuning, aim: float
+    derivations: Table, roots: Sequence[Node], key: int, oracle: Oracle, tuning: Tuning, aim: Aim
 ) -> Plan:
-    """The roots are of one symbol, shortest first. `aim` is the variance of the log count that is wanted."""
+    """The roots are of one symbol, shortest first. `aim` is only for the forecast."""
     layout, size = derivations.layout, roots[-1][1]
     learned = learn_factors(derivations, roots[-1], key, oracle, tuning.most_listed, aim)
     band = math.ceil(size / max(math.ceil(learned.variance / tuning.band_variance), 1))

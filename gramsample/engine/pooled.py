@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gramsample import progress
-from gramsample.engine.forecast import FASTER
+from gramsample.engine.forecast import FASTER, Aim
 from gramsample.engine.layout import Node
 from gramsample.engine.moves import Mover
 from gramsample.engine.plan import Tuning, make_plan
@@ -82,10 +82,10 @@ class PooledWords:
         self._start, size = derivations.layout.program.start or 0, int(sizes[-1])
         roots: list[Node] = [(self._start, size) for size in sizes.tolist() if size]
         self._plan = plan = make_plan(
-            derivations, roots, derive(key, "plan"), oracle, tuning, _POOL_ERROR * epsilon**2 / _FIRST_EPOCH
+            derivations, roots, derive(key, "plan"), oracle, tuning, self._aim(epoch_of(0))
         )
         self._lock, self._local = threading.Lock(), threading.local()
-        deviation = math.sqrt(plan.variance(self._walks(epoch_of(0))))
+        deviation = math.sqrt(plan.variance(plan.walks(*self._aim(epoch_of(0)))))
         if plan.has_pools and deviation > _MOST_DEVIATION * epsilon:
             warn(
                 f"the ambiguity at size {size:,} is too deep for the pools (their counts vary by a factor of "
@@ -157,14 +157,14 @@ class PooledWords:
                 self._latest = self._run(samples)
             return self._latest
 
-    def _walks(self, samples: range) -> NDArray[np.int64]:
+    def _aim(self, samples: range) -> Aim:
         precision = len(samples) * self._tuning.pool_factor / self._epsilon**2
-        return self._plan.walks(_POOL_ERROR / precision, _POOL_WORK * int(self._sizes[-1]) * precision)
+        return Aim(_POOL_ERROR / precision, _POOL_WORK * int(self._sizes[-1]) * precision)
 
     def _run(self, samples: range) -> _Epoch:
         key, oracle = derive(self._key, "epoch", samples.start), self._oracles()[0]
         with progress.task("Filling pools", FASTER) as update:
-            table = run_pass(self._plan, self._walks(samples), key, oracle, update)
+            table = run_pass(self._plan, self._plan.walks(*self._aim(samples)), key, oracle, update)
         if not self._by_words:
             return _Epoch(samples, table, None)
         logs, walker = table_logs(table, self._sizes), Walker(table, oracle)

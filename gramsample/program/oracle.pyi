@@ -4,7 +4,7 @@ from numpy.typing import NDArray
 class Oracle:
     @property
     def work(self) -> int:
-        """Its steps so far, of a nanosecond or two. Unlike seconds, they are the same in every run."""
+        """Its steps so far, of a few nanoseconds each. Unlike seconds, they are the same in every run."""
 
     def accepts(self, symbol: int, word: NDArray[np.int32]) -> bool:
         """Read a word, and say whether the symbol derives it."""
