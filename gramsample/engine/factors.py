@@ -5,7 +5,7 @@ else that of the node. Each is moved until the mean of 1 / cover^2 is 1 over the
 makes a node's variance least. So a rule whose words another also has fades, and of the many ways to cut a
 list only those near an end remain. The factors bear on nothing but variance, as W makes up for any.
 
-A part of the language that the table undercounts is seldom walked, and so is never corrected. Therefore all
+A part of the language that the table undercounts is seldom walked, and so is never corrected. So the learning
 errs upwards: factors start at 1, a second moment overcounts the parts that vary, and no factor falls below
 what its evidence warrants. Lengths grow by stages, and ambiguous symbols get walks of their own.
 """
@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 from gramsample import progress
 from gramsample.engine.filling import count_table, halved, longest
 from gramsample.engine.forecast import Aim, Round, foresee_passes
-from gramsample.engine.layout import Node, layout_of
+from gramsample.engine.layout import Layout, Node, layout_of
 from gramsample.engine.listing import Lister
 from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
@@ -88,7 +88,8 @@ def learn_factors(
     learner, stages = _Learner(derivations, Random(key), oracle, most_listed), []
     with progress.task("Finding the ambiguity") as update:
         for stage in halved(derivations, root, _FIRST_LENGTH):
-            for done, learned in enumerate(learner.rounds(stage), 1):  # noqa: B007
+            layout = derivations.layout if stage == root else layout_of(derivations.layout.program, stage[1])
+            for done, learned in enumerate(learner.rounds(layout, stage), 1):  # noqa: B007
                 update((stage[1] / root[1]) ** 2 * (1 - 0.75 ** (done + 1)))
             stages.append(Round(stage[1], learned.variance, *learner.seconds))
             foresee_passes(stages[max(len(stages) - 2, 0)], stages[-1], root[1], aim)
@@ -113,10 +114,8 @@ class _Learner:
         self._uses, self._shares = np.zeros((2, *self._factors.shape))
         """Of all walks so far: the nodes that chose each cell, and their sum of 1 / cover within it."""
 
-    def rounds(self, root: Node) -> Iterator[Learned]:
+    def rounds(self, layout: Layout, root: Node) -> Iterator[Learned]:
         """At one length, until the table is about right and has stopped getting better."""
-        layout = self._derivations.layout
-        layout = layout if 2 * root[1] > layout.size else layout_of(self._program, root[1])
         bounds: list[float] = []
         variances: list[float] = []
         for _ in range(_MOST_ROUNDS):

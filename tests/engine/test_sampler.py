@@ -1,6 +1,7 @@
 import doctest
 import multiprocessing
 import pickle
+import re
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import islice
 
@@ -158,3 +159,9 @@ def test_real_grammars_give_varied_samples(entry):
 def test_the_example_in_the_package_docstring_runs():
     result = doctest.testmod(gramsample)
     assert result.attempted and not result.failed
+
+
+def test_a_range_whose_longest_word_is_far_below_its_end_is_sampled_from_pools():
+    source = 'start: x x x x x x x x x x | "c"~300\nx: y y y y\ny: "a"? "b"? "a"?'
+    sampler = Sampler(gramsample.loads(source), min_size=60, max_size=290, method="fpras", seed=1)
+    assert all(re.fullmatch("[ab]{60,120}", text) for text in sampler.sample(20))
