@@ -46,7 +46,7 @@ def test_passes_are_foreseen_from_short_lengths_before_any_is_run(monkeypatch, c
     monkeypatch.setattr(time, "perf_counter", itertools.count().__next__)
     monkeypatch.setattr("gramsample.engine.fpras.run_pass", stop)
     with gramsample.progress_bars(), pytest.raises(Told, match=r"about \d.* more; .* larger epsilon"):
-        gramsample.count(case("equal_letters"), size=100, seed=1)
+        gramsample.count(case("equal_letters"), size=100, seed=1, jobs=1)
 
 
 @pytest.mark.parametrize("name", ["equal_letters", "dangling_else"])
