@@ -120,7 +120,7 @@ cdef class Expansions:
 
     cdef int add(self, const Span* parts, int32_t count, double chance) except -1:
         if self.count == self.columns.shape[0]:
-            self.columns = np.tile(np.asarray(self.columns), 2)
+            self.columns = np.tile(self.columns.base, 2)
         if self.used + 2 + 3 * MOST_PARTS + 2 * GROUP > self.code.shape[0]:
             self.code = np.tile(np.asarray(self.code), 2)
         cdef int32_t* header = &self.code[self.used]
@@ -150,7 +150,8 @@ cdef class Expansions:
 
     cdef link(self, int32_t first, int32_t count):
         """Fill each light column up from a heavy one (Vose)."""
-        chances = np.asarray(self.columns[first : first + count])["threshold"]
+        # Not `np.asarray`, which parses the format of a struct in Python, and turns Ctrl-C into an error.
+        chances = self.columns.base["threshold"][first : first + count]
         chances *= count / chances.sum()
         cdef list light = (np.flatnonzero(chances < 1) + first).tolist()
         cdef list heavy = (np.flatnonzero(chances >= 1) + first).tolist()

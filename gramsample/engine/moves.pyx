@@ -165,7 +165,7 @@ cdef class Mover:
         while span.length > max(goal, width) and not self.table.is_pooled(span.symbol, span.length):
             if self.depth == self.path.shape[0]:
                 with gil:
-                    self.path = np.tile(np.asarray(self.path), 2)
+                    self.path = np.tile(self.path.base, 2)
             self.path[self.depth] = span[0]
             self.depth += 1
             self.pick(span[0], span, &light, state)

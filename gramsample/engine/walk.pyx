@@ -35,7 +35,7 @@ cdef class Walker:
         self.phases = self.last_walks = None
 
     cdef int grow(self) except -1:
-        self.trace = np.tile(np.asarray(self.trace), 2)
+        self.trace = np.tile(self.trace.base, 2)
         return 0
 
     cdef int walk(self, Span span, int32_t* word, double first_choice, uint64_t* state) except -1 nogil:

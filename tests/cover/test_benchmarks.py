@@ -5,7 +5,7 @@ import pytest
 import gramsample
 from benchmarks.rule_coverage import cover_and_coin, reduced
 from tests.corpus import entries, needs_corpus
-from tests.spelling.oracles import corpus_parser, parses
+from tests.spelling.oracles import corpus_parser, parses, shared_grammar
 
 pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore")]
 
@@ -13,7 +13,7 @@ pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore")]
 def corpus_grammar(name):
     (entry,) = (entry for entry in entries("lark") if entry["file"].stem == name)
     parser = corpus_parser(entry)
-    return parser, gramsample.load(parser)
+    return parser, shared_grammar(parser)
 
 
 @pytest.mark.parametrize("name", ["cel", "kestrel", "python3", "sql"])

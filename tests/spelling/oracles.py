@@ -1,5 +1,6 @@
 """Lark itself as the judge of what a text lexes to."""
 
+from functools import cache
 from unittest.mock import patch
 
 import lark
@@ -101,3 +102,9 @@ def spelled_pieces(speller, word, key, **options):
 def arranged_pieces(speller, word, pieces=None):
     pieces = [*(pieces or [None] * (2 * len(word) + 1)), None]
     return _pieces(speller.arrange(list(map(Token, [*word, END], pieces[1::2], pieces[::2]))))
+
+
+@cache
+def shared_grammar(parser):
+    """One for all tests, so that its tables are built once."""
+    return gramsample.load(parser)

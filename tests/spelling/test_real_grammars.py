@@ -4,14 +4,14 @@ import pytest
 
 import gramsample
 from tests.corpus import EXAMPLES, each_entry
-from tests.spelling.oracles import corpus_parser, lexed, parses, sampled
+from tests.spelling.oracles import corpus_parser, lexed, parses, sampled, shared_grammar
 
 
 @each_entry("lark")
 @pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
 def test_the_own_parser_reads_back_the_word(entry):
     parser = corpus_parser(entry)
-    grammar = gramsample.load(parser)
+    grammar = shared_grammar(parser)
     if entry["parser"] == "earley":
         assert all(parses(parser, text) for text, _ in sampled(grammar, 30, min_size=1, max_size=10)[0])
         return

@@ -14,7 +14,7 @@ from gramsample.strategies import from_cfg
 from tests.corpus import CASES, each_entry, needs_corpus
 from tests.engine.oracles import random_cfg, words_up_to
 from tests.hypothesis_strategies.running import examples, json_size
-from tests.spelling.oracles import corpus_parser
+from tests.spelling.oracles import corpus_parser, shared_grammar
 from tests.steering.oracles import JSON, drawn, lists_abnf
 
 
@@ -162,7 +162,7 @@ def test_real_tools_find_structure_in_toml_and_json():
 def test_real_grammars_give_texts_that_parse_and_can_be_learned_from(entry):
     is_lark = entry["format"] == "lark"
     grammar = (
-        gramsample.load(corpus_parser(entry))
+        shared_grammar(corpus_parser(entry))
         if is_lark
         else gramsample.load(entry["file"], start=entry["start"])
     )

@@ -12,7 +12,7 @@ import pytest
 import gramsample
 from tests.corpus import each_entry, entries, needs_corpus
 from tests.cover.grammars import as_grammar, derivations_by_word, random_cfg, word_of
-from tests.spelling.oracles import corpus_parser, parses
+from tests.spelling.oracles import corpus_parser, parses, shared_grammar
 from tests.trees.oracles import lark_shape, parsed, shape, without_conflicts
 
 pytestmark = pytest.mark.filterwarnings("ignore::gramsample.GramsampleWarning")
@@ -129,4 +129,4 @@ def test_python_modules_get_larks_tree(module):
     with tokenize.open(Path(sysconfig.get_path("stdlib"), f"{module}.py")) as file:
         text = file.read()
     parser = corpus_parser(entry)
-    assert shape(parsed(gramsample.load(parser), text)) == lark_shape(parser, text)
+    assert shape(parsed(shared_grammar(parser), text)) == lark_shape(parser, text)
