@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
-from gramsample.engine.table import Table
 from gramsample.grammar.normal import NormalForm, cfg_of
 from gramsample.grammar.shortest import Shortest
 from gramsample.text.speller import Token
@@ -19,7 +19,7 @@ class Padding:
         self._edits, self._symbols = edits, form.symbol_of
         self._shortest = Shortest(cfg_of(program), edits.widths)
         self._layout = layout_of(program, most)
-        table = Table(self._layout, [1.0] * len(program.members)).fill()
+        table = count_table(self._layout, [1.0] * len(program.members))
         self._found = np.isfinite(table.logs())
         self._least = next(size for size in range(least, most + 1) if self._has(program.start, size))
 

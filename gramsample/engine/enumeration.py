@@ -15,6 +15,7 @@ from typing import Any
 
 from gramsample.engine import exact
 from gramsample.engine.children import Children, Word
+from gramsample.engine.filling import count_table
 from gramsample.engine.layout import Node, layout_of
 from gramsample.engine.sizes import SizeRange, sizes_with_words
 from gramsample.engine.table import Table
@@ -34,7 +35,7 @@ def words_of(program: Program, sizes: SizeRange, skip: int = 0) -> Iterator[tupl
     last, least, reach = sizes.last(program), sizes.least, _FIRST_REACH
     while last is None or least <= last:
         top = least + reach if last is None else min(least + reach, last)
-        table = Table(layout_of(program, top), program.members).fill()
+        table = count_table(layout_of(program, top))
         source = _Ranked(table, bool(skip)) if program.unambiguous else _Distinct(table)
         for size in (size for size in sizes_with_words(table).tolist() if size >= least):
             if size and program.start is not None:

@@ -9,9 +9,9 @@ import numpy as np
 
 from gramsample import pipeline
 from gramsample.circuit.model import Circuit, Gate
+from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import DEFAULT_WIDTH
-from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
 from gramsample.errors import OptionError, SourceError
 from gramsample.inspection.counts import Record, quick_count, rows_of
@@ -145,7 +145,7 @@ def _shared_model(circuit: Circuit, seed: int) -> list[int] | None:
     program, size = compiled.program, compiled.size
     if program.start is None:
         return None
-    table = Table(layout_of(program, size), program.members).fill()
+    table = count_table(layout_of(program, size))
     walker = Walker(table, program.oracle(program, size))
     word, weight = Words.blank(np.array([size])), np.empty(1)
     for walk in range(_WALKS):

@@ -15,10 +15,10 @@ from random import Random
 
 import numpy as np
 
+from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.result import Guarantee
 from gramsample.engine.sizes import SizeRange
-from gramsample.engine.table import Table
 from gramsample.errors import EmptyError
 from gramsample.limits import Limits
 from gramsample.paper.core import counter
@@ -123,7 +123,7 @@ class PaperWords:
     def __init__(
         self, program: Program, sizes: SizeRange, *, epsilon: float, seed: int, overrides: Mapping[str, int]
     ) -> None:
-        self.sizes = sizes.with_words(Table(layout_of(program, sizes.top(program)), program.members).fill())
+        self.sizes = sizes.with_words(count_table(layout_of(program, sizes.top(program))))
         # The largest size is the likeliest to be refused, so it goes first.
         self._samplers = {
             size: SizeSampler(program, size, epsilon=epsilon, seed=seed, overrides=Overrides(**overrides))
