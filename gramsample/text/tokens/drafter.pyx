@@ -9,17 +9,16 @@ For most tokens the next character alone settles that, and tables made at the st
 import numpy as np
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memmove
 
 from gramsample.program.rng cimport next_below, next_bits
 from gramsample.automata.patterns.packed cimport EDGY, TAME, WILD, PackedDfa, Machine, draw, is_stray, longest, step
+from gramsample.text.tokens.strings cimport BLOCK, string_of
 
 cdef extern from "Python.h":
     bint Py_UNICODE_ISALNUM(uint32_t char) nogil  # It only reads Unicode's tables.
-    str PyUnicode_New(Py_ssize_t size, uint32_t largest)
-    void* PyUnicode_DATA(str string)
 
 cdef enum:
     PROVED, DOUBTED, WRONG, IMPOSSIBLE
@@ -40,7 +39,6 @@ cdef enum:
     ANY_CONTEXT = -2
     BEYOND = 128  # In place of the next character: one that is not ASCII, or the end of the text.
     PIECE = 8  # Characters of a fixed text that are copied at once, which is quicker than counting them.
-    BLOCK = 16  # The same for drawn texts, and for making strings.
     CHUNK = 65536  # Characters that are drafted before they become strings. They still fit the cache.
     MOST_NAMES = 5  # With more, a text of 50 tokens would seldom use one twice.
     REDRAWS = 3  # Of a token with a stray control character. Its pattern may allow nothing else.
@@ -55,10 +53,6 @@ ctypedef struct Shortcut:  # What the usual case needs of an item.
     uint32_t piece[PIECE]  # It ends with the item's only text, if that fits.
     uint8_t width, first, left, right  # The width is 0 if there is no such text.
     uint8_t before[BEYOND + 1]  # For each next character, a bit for each kind of gap that proves all texts.
-
-ctypedef fused Narrow:
-    uint8_t
-    uint16_t
 
 ctypedef struct Rival:
     int32_t machine, pattern, fatal, doubted
@@ -158,40 +152,6 @@ cdef bint settles(const Machine* machine, const uint32_t* text, Py_ssize_t size)
         if state < 0 or machine.states[state].ahead >= 0:
             return state < 0
     return not machine.states[state].last[1]
-
-
-cdef inline void narrow(Narrow* out, const uint32_t* text, Py_ssize_t size) noexcept:
-    """It reads up to `BLOCK` characters past the end."""
-    cdef Narrow block[BLOCK]
-    cdef Py_ssize_t at = 0, index
-    while True:
-        for index in range(BLOCK):
-            block[index] = <Narrow>text[at + index]
-        if at + BLOCK >= size:
-            break
-        memcpy(out + at, block, BLOCK * sizeof(Narrow))
-        at += BLOCK
-    memcpy(out + at, block, (size - at) * sizeof(Narrow))
-
-
-cdef str string_of(const uint32_t* text, Py_ssize_t size):
-    """Compilers vectorise these loops of fixed length, and not those of `PyUnicode_FromKindAndData`."""
-    cdef uint32_t bits = 0
-    cdef Py_ssize_t at = 0, index
-    while at + BLOCK <= size:
-        for index in range(BLOCK):
-            bits |= text[at + index]
-        at += BLOCK
-    for index in range(at, size):
-        bits |= text[index]
-    string = PyUnicode_New(size, min(bits, 0x10FFFF))
-    if bits < 0x100:
-        narrow(<uint8_t*>PyUnicode_DATA(string), text, size)
-    elif bits < 0x10000:
-        narrow(<uint16_t*>PyUnicode_DATA(string), text, size)
-    else:
-        memcpy(PyUnicode_DATA(string), text, 4 * size)
-    return string
 
 
 @cython.final
