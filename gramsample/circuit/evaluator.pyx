@@ -13,6 +13,7 @@ from gramsample.program.oracle cimport Child, Oracle
 cdef enum:
     UNKNOWN = -1
     LETTER_WORK = 20  # To walk to a letter, and to ask about the nodes above it.
+    GATE_WORK = 10  # To visit a gate once.
 
 
 cdef class Evaluator(Oracle):
@@ -78,7 +79,7 @@ cdef class Evaluator(Oracle):
                     part = self.right[rule]
                     verdict = self.known(part)
                 rule += verdict == 0
-            self.work += 10
+            self.work += GATE_WORK
             if verdict == UNKNOWN:
                 self.open_symbols[depth], self.open_rules[depth] = symbol, rule
                 depth += 1

@@ -1,7 +1,7 @@
 from gramsample.engine.table import Table
 
 class Convolver:
-    """For a table that is not yet filled, and that will have no pools."""
+    """For a table that is not yet filled, and whose only pools are its lists."""
 
     def __init__(self, table: Table) -> None: ...
     def advance(self) -> None:

@@ -12,13 +12,12 @@ cimport cython
 from libc.math cimport log2, sqrt
 from libc.stdint cimport int32_t, int64_t
 
-from gramsample.engine.table cimport FarSum, Scaled, Table, power_of_two
+from gramsample.engine.table cimport NOTHING, FarSum, Scaled, Table, power_of_two
 
 import numpy as np
 
 cdef double ERROR_A_LEVEL = 8 * 2.0**-52
 """Times log2 of its length and the norms of its sides, this bounds the error of a product (Percival)."""
-cdef int64_t NOTHING = -(1LL << 60)
 cdef int64_t AT_ONCE = 1 << 15  # Numbers in the sides that are transformed together: few enough for the cache.
 
 FAR_SUM = np.dtype([("total", np.float64), ("error", np.float64), ("exponent", np.int64)])

@@ -68,7 +68,7 @@ def derivations_of(layout: Layout, wanted: Sequence[int]) -> list[list[int]]:
     parents = np.bincount(parts, minlength=len(rules)).tolist()
     nodes = layout.nodes(layout.in_order(layout.symbols >= len(program.members)))
     # Numbers, and the splits to multiply, both grow with the length.
-    power = 1 if not program.ordered else 2 if layout.steps < 4 * layout.shares else 3.5
+    power = 1 if not program.ordered else 2 if layout.has_few_splits else 3.5
     with progress.task("Counting", "a smaller size") as update:
         for done, (symbol, length) in enumerate(nodes):
             total = 0

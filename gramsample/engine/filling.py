@@ -25,7 +25,7 @@ def count_table(
     )
     convolver = Convolver(table) if len(layout.long_rules) else None
     # The work for one length is about constant with the FFT or in a circuit. Otherwise it grows linearly.
-    power = 1 if convolver or layout.steps < 4 * layout.shares else 2
+    power = 1 if convolver or layout.has_few_splits else 2
     stride = NEAR if convolver else size // 100 + 1
     spend = layout.program.limits.allowance(
         "steps", f"the count table for size {size:,}", remedy="ask for a smaller size"

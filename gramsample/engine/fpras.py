@@ -52,10 +52,11 @@ def count_by_passes(
     deviation = radius * math.sqrt(least) / student_quantile(least - 1, delta / _CAUTION)
     variance = min(0.9 * deviation, _WIDEST_PASS / 2) ** 2
     plan = make_plan(derivations, [root], derive(key, "plan"), oracle, tuning, Aim(variance / least))
-    tell_of_budget(least * plan.wanted(variance).sum(), epsilon, program.limits)
+    wanted = plan.wanted(variance)
+    tell_of_budget(least * wanted.sum(), epsilon, program.limits)
     # A plan is only right to within a few times. Small passes are skewed, so cheap ones are made larger.
     # Costly ones start smaller, and are replaced if they vary too much.
-    work = least * (plan.wanted(variance) * plan.checkpoints[:, 1]).sum() * plan.learned.work
+    work = least * (wanted * plan.checkpoints[:, 1]).sum() * plan.learned.work
     variance *= min(max(work * epsilon**2 / _AMPLE_WORK, 1 / _LEEWAY), _LEEWAY if plan.has_pools else 1)
     walks = plan.walks(variance)
     abandoned = threading.Event()

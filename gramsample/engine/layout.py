@@ -39,6 +39,11 @@ class Layout:
     long_rules: NDArray[np.int32]
     """The rules whose two parts both have so many lengths that their far splits are best summed by FFT."""
 
+    @property
+    def has_few_splits(self) -> bool:
+        """Whether the work for one length is about constant, as in a circuit or a regular grammar."""
+        return self.steps < 4 * self.shares
+
     def index(self, node: Node) -> int:
         return int(self.base[node[0]]) + node[1]
 
@@ -80,7 +85,8 @@ def layout_of(program: Program, size: int) -> Layout:
     nodes, shares = int(widths.sum()), int(share_widths.sum())
     lefts, rights = widths[rules.left], np.where(rules.right == UNIT, 0, widths[rules.right])
     splits = np.minimum(lefts.astype(float) * rights, size * size / 2)
-    is_long = np.minimum(lefts, rights) > _LONGEST_DIRECT
+    narrower = np.minimum(lefts, rights)
+    has_splits, is_long = narrower > 1, narrower > _LONGEST_DIRECT
     long_rules = np.flatnonzero(is_long).astype(np.int32)
     far_sums = len(long_rules) * size
 
@@ -90,16 +96,4 @@ def layout_of(program: Program, size: int) -> Layout:
     limits.check("steps", shares + int(splits[~is_long].sum()) + by_fft, what, remedy)
     base, share_base = np.cumsum(widths) - widths - low, np.cumsum(share_widths) - share_widths
     steps = shares + int(splits.sum())
-    return Layout(
-        program,
-        size,
-        low,
-        high,
-        base,
-        share_base,
-        nodes,
-        shares,
-        steps,
-        np.minimum(lefts, rights) > 1,
-        long_rules,
-    )
+    return Layout(program, size, low, high, base, share_base, nodes, shares, steps, has_splits, long_rules)

@@ -46,7 +46,7 @@ class Lister:
 
     def pool(self, node: Node) -> Pool | None:
         words = self.words(node)
-        return _pool(words, self._log_weights) if words else None
+        return (self.pools.get(node) or _pool(words, self._log_weights)) if words else None
 
     def _list(self, node: Node) -> Generator[Node, None, Listed]:
         """Yields each part that must be listed first."""

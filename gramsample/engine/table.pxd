@@ -2,6 +2,9 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
+cdef extern from *:
+    const int64_t NOTHING "(-(1LL << 60))"  # The exponent of zero.
+
 
 cdef struct Scaled:
     # The number mantissa * 2^exponent. Each node has its own scale, since at one length one

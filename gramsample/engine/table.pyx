@@ -14,8 +14,6 @@ import numpy as np
 
 from gramsample.engine.layout import NEAR
 
-cdef int64_t NOTHING = -(1LL << 60)
-"""The exponent of zero."""
 cdef int64_t STEPS_BETWEEN_SIGNALS = 20_000_000
 cdef double RARE = 1e-9
 """Visits below this are not passed on: no run makes so many walks."""
