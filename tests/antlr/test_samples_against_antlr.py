@@ -66,7 +66,7 @@ def test_a_mode_that_forbids_no_token_copies_no_rule(tmp_path):
 
 
 def test_unbalanced_modes_are_followed_to_a_depth_with_a_warning(tmp_path):
-    with pytest.warns(GramsampleWarning, match="out of balance"):
+    with pytest.warns(GramsampleWarning, match="do not pop as many lexer modes as they push"):
         gramsample.load(pair(tmp_path, "A: 'a' -> pushMode(DEFAULT_MODE);", "s: A+;")[0])
 
 

@@ -33,7 +33,7 @@ def steps(
 def text_of(literal: Word) -> str:
     text = "".join(chr(_code(literal, piece)) for piece in _pieces(literal))
     if not text:
-        raise literal.error("a literal cannot be empty; use an empty alternative, or '?'")
+        raise literal.error("a literal cannot be empty; to make something optional, put '?' after it")
     # As in Java, two escaped surrogates make one character.
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
 
@@ -51,8 +51,8 @@ def _code(word: Word, piece: re.Match[str]) -> int:
     if text[1] == "u" and len(text) > 2 and (code := int(text[2:].strip("{}"), 16)) <= 0x10FFFF:
         return code
     raise word.error(
-        f"{text} is not an escape here; ANTLR has \\n \\r \\t \\b \\f \\uXXXX, \\u{{X}} up to 10FFFF, "
-        "and \\p{Name} in a set",
+        f"{text} is not an escape that ANTLR allows here; use \\n, \\r, \\t, \\b, \\f, \\uXXXX, "
+        "\\u{X} up to 10FFFF or, inside a set, \\p{Name}",
         piece.start(),
     )
 
@@ -60,12 +60,15 @@ def _code(word: Word, piece: re.Match[str]) -> int:
 def _set(element: syntax.Reference | syntax.Literal | syntax.Range | syntax.Set, case_blind: bool) -> CharSet:
     match element:
         case syntax.Reference(word):
-            raise word.error(f"'~' cannot take the rule {word.text!r}; write out its characters")
+            raise word.error(
+                f"in a lexer rule, '~' cannot negate the rule {word.text!r}; "
+                "write its characters as a set, such as ~[a-z]"
+            )
         case syntax.Literal(word):
             return _span(_single(word), _single(word), case_blind)
         case syntax.Range(low, high):
             if _single(low) > _single(high):
-                raise low.error("this range is empty; swap its ends")
+                raise low.error("this range is empty because it runs backwards; swap its ends")
             return _span(_single(low), _single(high), case_blind)
         case syntax.Set(word):
             return _bracketed(word, case_blind)
@@ -74,20 +77,26 @@ def _set(element: syntax.Reference | syntax.Literal | syntax.Range | syntax.Set,
 def _single(literal: Word) -> int:
     text = text_of(literal)
     if len(text) > 1:
-        raise literal.error("a literal in a range or after '~' must be one character")
+        raise literal.error(
+            "a literal in a range or after '~' must be one character; for several, use a set like [abc]"
+        )
     return ord(text)
 
 
 def _bracketed(word: Word, case_blind: bool) -> CharSet:
     pieces, parts = _pieces(word)[::-1], []
     if not pieces:
-        raise word.error("a set cannot be empty; write \\] for a bracket in it")
+        raise word.error(
+            "a set cannot be empty; put a character in it, or write \\] if this bracket is meant as one"
+        )
     while pieces:
         piece = pieces.pop()
         ranged = len(pieces) > 1 and pieces[-1][0] == "-"
         if piece[0].startswith(("\\p{", "\\P{")):
             if ranged:
-                raise word.error("a property cannot begin a range; write \\- for a dash", piece.start())
+                raise word.error(
+                    "a Unicode property cannot begin a range; write \\- for a dash", piece.start()
+                )
             parts.append(_property(word, piece))
             continue
         low = high = _code(word, piece)
@@ -95,7 +104,10 @@ def _bracketed(word: Word, case_blind: bool) -> CharSet:
             pieces.pop()
             high = _code(word, pieces.pop())
         if low > high:
-            raise word.error("this range is empty; swap its ends, or write \\- for a dash", piece.start())
+            raise word.error(
+                "this range is empty because it runs backwards; swap its ends, or write \\- for a dash",
+                piece.start(),
+            )
         parts.append(_span(low, high, case_blind))
     return charset.union(*parts)
 

@@ -72,7 +72,7 @@ class Cursor:
                 depth += 1 if match[0] == opening else -1
                 if depth == 0:
                     return self._until(match.end())
-        raise self.error(f"this '{opening}' is never closed")
+        raise self.error(f"this '{opening}' is never closed; end it with {'}' if opening == '{' else ']'}")
 
     def error(self, message: str) -> SourceError:
         return self._source.error(self.offset, message)

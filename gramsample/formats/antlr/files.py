@@ -30,7 +30,10 @@ def gather(source: Source, options: Options) -> tuple[File, File]:
     elif given.kind == "parser":
         path = _find(given.name, given.name.text.removesuffix("Parser") + "Lexer", options)
         if path:
-            warn(f"{source.name} has no tokenVocab option; took its tokens from {path.name}")
+            warn(
+                f"{source.name} has no tokenVocab option, so its tokens are taken from {path.name}; "
+                f"add 'options {{ tokenVocab = {path.stem}; }}' to confirm that"
+            )
             return given, _load(path, options)
     return given, given
 
@@ -76,7 +79,7 @@ def _parser_for(lexer: File, options: Options) -> File | None:
                 raise
             continue
         if uses.search(other.text) and (file := parse(other, options.limits)).kind != "lexer":
-            warn(f"{source.name} is a lexer grammar; took the parser rules from {path.name}")
+            warn(f"{source.name} is a lexer grammar, so the parser rules are taken from {path.name}")
             return _with_imports(file, options)
     return None
 
@@ -109,13 +112,15 @@ def _rules_by_name(file: File) -> dict[str, Definition]:
     for rule in file.rules:
         name = rule.name
         if name.text == "EOF":
-            raise name.error("EOF is the end of the text, and cannot name a rule; rename it")
+            raise name.error("the name EOF is reserved for the end of the input; give this rule another name")
         if name.text in rules:
             first = rules[name.text].name.place
             raise name.error(f"rule {name.text!r} is already defined at {first}; join the two with '|'")
         if file.kind == ("parser" if names_token(name.text) else "lexer"):
+            kind, letter = ("lexer", "capital") if names_token(name.text) else ("parser", "lower-case")
             raise name.error(
-                f"a {file.kind} grammar cannot hold the rule {name.text!r}; only lexer rules are capitalised"
+                f"{name.text!r} begins with a {letter} letter, so it is a {kind} rule, which a {file.kind} "
+                f"grammar cannot hold; rename it, or move it to the {kind} grammar"
             )
         rules[name.text] = rule
     return rules

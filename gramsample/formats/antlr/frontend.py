@@ -13,7 +13,10 @@ from gramsample.text.model import Frontend, Grammar, Production, Terminal
 from gramsample.text.readings.matches import Doubt
 from gramsample.text.tokeniser import NEVER, Letters, Step, Tokeniser
 
-UNSEEN = "the lexer skips it or sends it to another channel, so the parser never sees it; drop that command"
+UNSEEN = (
+    "the lexer skips it or sends it to another channel, so the parser never sees it; "
+    "remove 'skip' or 'channel' from its lexer rule"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +61,8 @@ class AntlrFrontend(Frontend):
 
     def doubts(self, grammar: Grammar) -> list[Doubt]:
         if grammar.unit == "char" and len(self.rules.modes) > 1:
-            return [
-                Doubt("char unit does not follow lexer modes, so strings may not parse", "use --unit token")
-            ]
+            cause = "--unit char does not follow the lexer's modes, so some strings may not parse"
+            return [Doubt(cause, "use --unit token")]
         return []
 
 

@@ -29,7 +29,7 @@ class Lexicon:
         self._vocabulary = vocabulary
         self._limits = limits
         self._name = name
-        self._composer = Composer(limits, f"{name}: a token")
+        self._composer = Composer(limits, f"{name}: building the pattern of a token")
         self._kinds = TokenKinds(vocabulary, limits, name)
         self._machine = Machine(network(vocabulary), limits, name)
         self._entries: dict[str, list[ModeRule]] = {mode: [] for mode in vocabulary.modes}
@@ -181,7 +181,7 @@ class Lexicon:
             name: self._machine.start(entry.node for entry in entries)
             for name, entries in self._entries.items()
         }
-        what = f"{self._name}: following 'more' from mode {mode}"
+        what = f"{self._name}: joining the matches of the 'more' command in mode {mode}"
         for depth in range(RECURSION, 0, -1):
             unfolder = Unfolder(self._machine, Composer(self._limits, what), depth)
             with suppress(LimitError) if depth > 1 else nullcontext():

@@ -96,7 +96,7 @@ class Machine:
     def __init__(self, nodes: Sequence[Node], limits: Limits, name: str) -> None:
         self.nodes = nodes
         self._limits = limits
-        self._name, self._what = name, f"{name}: writing out the lexer's fragments"
+        self._name, self._what = name, f"{name}: expanding the fragments in the lexer rules"
         self._states: dict[tuple[Thread, ...], State] = {}
         self._closures: dict[tuple[tuple[Thread, ...], bool], tuple[list[Thread], Action | None]] = {}
         self.sets: dict[CharSet, int] = {}

@@ -61,7 +61,10 @@ class _Network:
 
     def _entry(self, name: syntax.Word) -> int:
         if not syntax.names_token(name.text):
-            raise name.error(f"a lexer rule cannot use the parser rule {name.text!r}; use a fragment")
+            raise name.error(
+                f"a lexer rule cannot use the parser rule {name.text!r}; "
+                "define a lexer rule or a fragment instead, whose name begins with a capital letter"
+            )
         if name.text not in self._entries:
             remedy = suggestion(name.text, self._entries) or "; define it"
             raise name.error(f"lexer rule {name.text!r} is not defined{remedy}")
@@ -94,4 +97,7 @@ def _refuse_left_recursion(nodes: list[Node], rules: list[syntax.Definition]) ->
         TopologicalSorter(calls).prepare()
     except CycleError as cycle:
         name = rules[min(cycle.args[1])].name
-        raise name.error(f"lexer rule {name.text!r} is left-recursive; use '*' or '+' instead") from None
+        raise name.error(
+            f"lexer rule {name.text!r} is left-recursive, which ANTLR allows only in parser rules; "
+            "write the repetition with '*' or '+'"
+        ) from None

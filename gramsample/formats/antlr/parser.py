@@ -11,6 +11,7 @@ from gramsample.formats.source import Source, check_nesting
 from gramsample.limits import Limits
 
 _ENDS_ALTERNATIVE = ("|", ")", ";", "#", "->", "")
+_LEXER_ONLY = "only lexer rules can hold a {}; move it to a rule whose name begins with a capital letter"
 
 
 def parse(source: Source, limits: Limits) -> syntax.File:
@@ -235,7 +236,7 @@ class _AntlrParser(Cursor):
     def _member(self) -> syntax.Reference | syntax.Literal | syntax.Range | syntax.Set:
         if self.next == "[":
             if not self._lexical:
-                raise self.error("only lexer rules, whose names are capitalised, can hold a character set")
+                raise self.error(_LEXER_ONLY.format("character set"))
             if not self.sees(SET):
                 raise self.error("this set is never closed; end it with ] on the same line")
             return syntax.Set(self.read(SET, "a set"))
@@ -255,7 +256,7 @@ class _AntlrParser(Cursor):
             self._element_options()
             return syntax.Literal(low)
         if not self._lexical:
-            raise low.error("only lexer rules, whose names are capitalised, can hold a range")
+            raise low.error(_LEXER_ONLY.format("range"))
         return syntax.Range(low, self.read(LITERAL, "a literal to end the range"))
 
     def _element_options(self) -> None:

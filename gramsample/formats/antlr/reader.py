@@ -30,7 +30,7 @@ def read(source: Source, options: Options) -> Grammar:
     ignorable, hidden, ignored = lexicon.ignored(), lexicon.patterns(hidden=True), []
     unseen = frozenset(name for name, each in terminals.items() if name in hidden and not each.pattern)
     for name in sorted(unseen & options.token.keys()):
-        warn(f"{source.name}: the text for {name} gives samples that do not parse: {UNSEEN}")
+        warn(f"{source.name}: samples with the --token text for {name} do not parse: {UNSEEN}")
     for label, pattern in (hidden | ignorable).items():
         name = f"{label} (ignored)" if label in terminals else label
         terminals[name] = Terminal(name, pattern, label)
@@ -80,7 +80,10 @@ class _ParserRules(Builder):
             self.add(start := f"<{given}>", expressions.Reference(str(given)))
             return start
         if not self.rules and self._visible and given is None:
-            warn(f"{self.source.name} has no parser rules, so its words are all sequences of its tokens")
+            warn(
+                f"{self.source.name} has no parser rules, so any sequence of its tokens is allowed; "
+                "give the parser grammar instead, or choose one token with --start"
+            )
             self.add("tokens", expressions.Repeat(self._expression(syntax.Not(())), 0, None))
         return self.start(given, end=EOF)
 
@@ -108,13 +111,15 @@ class _ParserRules(Builder):
         if isinstance(element, syntax.Literal):
             return self._vocabulary.type_of(word)
         if not syntax.names_token(word.text):
-            raise word.error(f"'~' takes only tokens, and {word.text!r} is a parser rule")
+            raise word.error(
+                f"'~' takes only tokens, and {word.text!r} is a parser rule; list the tokens to exclude"
+            )
         if word.text not in self.terminals:
             # ANTLR too takes an unknown name for a token that the lexer never gives.
             if word.text in self._vocabulary.rules:
-                remedy = " (a fragment is not a token)"
+                remedy = "; it is a fragment, so remove 'fragment' to make it a token"
             else:
-                remedy = suggestion(word.text, self._vocabulary.types)
+                remedy = suggestion(word.text, self._vocabulary.types) or "; add a lexer rule for it"
             warn(f"{word.place}: no lexer rule gives the token {word.text!r}{remedy}")
             self._declare(word.text)
         return word.text
@@ -126,6 +131,6 @@ def _warn_of_code(parser: syntax.File, lexer: syntax.File) -> None:
     code += [file.options["superClass"] for file in files if "superClass" in file.options]
     if code:
         warn(
-            f"{code[0].place}: actions, predicates and superclasses are ignored, here and elsewhere; "
-            "the generated parser may reject some samples"
+            f"{code[0].place}: actions, predicates and superclasses are ignored (this is one of them), "
+            "because gramsample does not run a grammar's code; the generated parser may reject some samples"
         )

@@ -56,7 +56,10 @@ def reading(matches: Matches, machine: Machine, start: Callable[[str], State], w
         state, watchers, here = place.state, place.watchers, numbers[place]
         running = [*watchers, state] if state else watchers
         if any(each.depth > RECURSION for each in running) or len(place.stack) > _STACKED:
-            cause = f"tokens near {wanted.type} nest, which char unit follows only {RECURSION} deep"
+            cause = (
+                f"{wanted.type}, or a token that competes with it, can be nested, "
+                f"and --unit char follows only {RECURSION} levels of nesting"
+            )
             matches.doubt(Doubt(f"{cause}, so counts may be too low", "use --unit token", length))
             continue
         steps = [(matches.atoms.characters, place._replace(watchers=frozenset()))]

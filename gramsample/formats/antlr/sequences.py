@@ -47,21 +47,22 @@ def restricted(grammar: Grammar, effects: Mapping[str, Sequence[Effect]], modes:
             break
     if not split.product.roots:
         raise SourceError(
-            f"{grammar.name}: the lexer can give no sequence of tokens that {grammar.start!r} matches: "
-            f"from {DEFAULT_MODE}, each needs a token outside that token's mode, or after EOF; "
-            "try another rule with --start"
+            f"{grammar.name}: no text matches the start rule {grammar.start!r}: it always needs a token "
+            f"after EOF, or a token from a mode that the lexer, starting in {DEFAULT_MODE}, is not in "
+            "at that point; choose another rule with --start"
         )
     if split.cut:
         warn(
-            f"{grammar.name}: the rules push and pop lexer modes out of balance; "
-            f"words that stack more than {split.depth} such modes are left out"
+            f"{grammar.name}: some rules do not pop as many lexer modes as they push, so texts that "
+            f"stack more than {split.depth} such modes are neither counted nor sampled"
         )
     productions = split.productions()
     kept = {production.rule for production in productions}
     if lost := list(dict.fromkeys(old.rule for old in grammar.productions if old.rule not in kept)):
         warn(
-            f"{grammar.name}: left out {listed(lost)}: every word that uses them never ends, "
-            "or needs a token after EOF or outside that token's mode"
+            f"{grammar.name}: these rules are left out: {listed(lost)}; every use of them recurses "
+            "without end, needs a token after EOF, or needs a token from a mode that the lexer is not in "
+            "at that point"
         )
     return _without_eof(grammar, productions)
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from gramsample.errors import suggestion
+from gramsample.errors import listed, suggestion
 from gramsample.formats.antlr import syntax
 from gramsample.formats.antlr.machine import Action
 from gramsample.formats.antlr.modes import DEFAULT_MODE
@@ -57,9 +57,15 @@ class Vocabulary:
         # A rule that hands its text to another type has none of its own.
         names = [name for name in names if self.actions[name][0].type == name] or names
         if not names:
-            raise literal.error(f"no lexer rule is just {literal.text}; add one, or use a token's name")
+            raise literal.error(
+                f"no lexer rule consists of the literal {literal.text} alone, so it names no token; "
+                "add such a rule to the lexer grammar, or write a token's name here"
+            )
         if len(names) > 1:
-            raise literal.error(f"{literal.text} could be {names[0]} or {names[1]}; use one of those names")
+            raise literal.error(
+                f"the literal {literal.text} could be {names[0]} or {names[1]}, as both lexer rules "
+                "match it; write one of those names here"
+            )
         return self.actions[names[0]][0].type
 
     def _action(self, rule: str, commands: tuple[syntax.Command, ...]) -> Action:
@@ -69,7 +75,8 @@ class Vocabulary:
             name = name._replace(text=_CAPITALISED.get(name.text, name.text))
             _known(name, _COMMANDS, "lexer command")
             if (name.text in _TAKE_ARGUMENT) != bool(argument):
-                raise name.error(f"{name.text} takes {'no' if argument else 'an'} argument")
+                amount, usage = ("no", name.text) if argument else ("an", f"{name.text}(NAME)")
+                raise name.error(f"the lexer command {name.text!r} takes {amount} argument; write {usage}")
             if argument is None and name.text == "popMode":
                 action = action._replace(moves=(*action.moves, (name.text, "")))
             elif argument is None:
@@ -89,7 +96,7 @@ class Vocabulary:
 
 def _known(word: Word, names: Collection[str], kind: str) -> str:
     if word.text not in names:
-        remedy = suggestion(word.text, names) or f"; use the name of one, such as {next(iter(names), 'X')}"
+        remedy = suggestion(word.text, names) or f"; choose from {listed(list(names))}"
         raise word.error(f"there is no {kind} {word.text!r}{remedy}")
     return word.text
 
@@ -97,7 +104,7 @@ def _known(word: Word, names: Collection[str], kind: str) -> str:
 def _case_option(options: dict[str, Word], default: bool) -> bool:
     value = options.get("caseInsensitive")
     if value and value.text not in ("true", "false"):
-        raise value.error("caseInsensitive must be true or false")
+        raise value.error(f"the option caseInsensitive must be true or false, not {value.text}")
     return value.text == "true" if value else default
 
 
