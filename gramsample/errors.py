@@ -28,6 +28,7 @@ _LOAD_KEYWORDS = (
     "limit",
 )
 _SWITCHES = ("indent", "check")
+_WITHOUT_KEYWORD = {"target": "the second argument", "json": "the returned dictionary"}
 _FLAG = r"""(?x)
     # The user's own text, in quotes or in an excerpt, is matched so that it is passed over.
     (?<!\w) (?: '(?:[^'\\\n]|\\.)*' | "(?:[^"\\\n]|\\.)*" ) | \n[ ]{4}.*
@@ -38,7 +39,7 @@ _FLAG = r"""(?x)
             (?: [ ] (?P<digits> \d[\d.]*\d|\d ) )?
       | (?P<mapping> limit|token )
             (?: [ ] (?!or\b|and\b) (?P<pair> (?:'[^']*'|"'")+ | [\w@%+:./-]+ (?:=\w+)? ) )?
-      | (?P<other> start|indent|include|check|corpus|out-dir|plot|target )
+      | (?P<other> start|indent|include|check|corpus|out-dir|plot|target|json )
     ) (?![\w-])
 """
 _names_flags = False  # Not a context variable, since it must hold in the threads that a count starts.
@@ -69,8 +70,8 @@ def _as_keyword(match: re.Match[str]) -> str:
     flag = match["choice"] or match["number"] or match["mapping"] or match["other"]
     if not flag:
         return match[0]
-    if flag == "target":
-        return "the second argument"
+    if flag in _WITHOUT_KEYWORD:
+        return _WITHOUT_KEYWORD[flag]
     name, value = flag.replace("-", "_"), match["digits"] or ""
     if match["word"]:
         value = repr(match["word"])
@@ -110,6 +111,14 @@ class LimitError(GramsampleError):
 
 class EmptyError(GramsampleError):
     """There is nothing, or nothing more, to sample."""
+
+
+class NoWordError(EmptyError, LookupError):
+    """The language has no word. The command knows only public names, and catches this as a `LookupError`."""
+
+
+class NoWordOfSizeError(NoWordError):
+    """The language has no word of the sizes asked for."""
 
 
 class HookError(GramsampleError):

@@ -71,7 +71,8 @@ def _explain_zero(grammar: gramsample.Grammar, sizes: dict[str, Any]) -> None:
     try:
         gramsample.Sampler(grammar, **sizes)
     except GramsampleError as error:
-        if "there is no word" in (cause := str(error).partition("\n")[0]):
+        if isinstance(error, LookupError):  # There is no word, as opposed to a limit that was passed.
+            cause = str(error).partition("\n")[0]
             note(f"note: {advice.with_command(cause)}")
 
 

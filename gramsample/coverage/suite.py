@@ -15,7 +15,7 @@ from gramsample import pipeline, progress
 from gramsample.circuit.model import Circuit
 from gramsample.coverage.purdom import Purdom
 from gramsample.engine.sizes import NO_WORD
-from gramsample.errors import EmptyError, OptionError, abridged, warn
+from gramsample.errors import EmptyError, OptionError, abridged, warn, worded
 from gramsample.inspection.productions import obstacles
 from gramsample.program.keys import Keys, derive
 from gramsample.program.words import Words
@@ -158,7 +158,7 @@ class _SuiteSearch:
         for rule in sorted(shortest.growth, key=shortest.least_size):
             goal, size = self._goal(rule), shortest.least_size(rule)
             if size > (limit if self._most is None else self._most):
-                option = f"--size {size}" if size <= limit else "--limit size"
+                option = worded(f"--size {size}" if size <= limit else "--limit size")
                 self.reasons.setdefault(
                     goal, f"its shortest word has size {size:,}; raise the bound with {option}"
                 )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.table import Table
-from gramsample.errors import EmptyError, LimitError, OptionError, check_integer
+from gramsample.errors import LimitError, NoWordError, NoWordOfSizeError, OptionError, check_integer
 from gramsample.program.model import UNBOUNDED, Program
 
 DEFAULT_WIDTH = 50  # Room for nested structure, in texts that still fit a few lines.
@@ -68,10 +68,10 @@ class SizeRange:
         asked = f"size {self.least}" if most <= self.least else f"sizes {self.least}..{most}"
         nearest = [*sizes[-1:], *_next_size(table.layout.program, table.layout.size)]
         if not nearest:
-            raise EmptyError(NO_WORD)
+            raise NoWordError(NO_WORD)
         listed = " and ".join(map(str, nearest))
         remedy = f"sizes with words are {listed}" if len(nearest) > 1 else f"size with words is {listed}"
-        raise EmptyError(f"there is no word of {asked}; the nearest {remedy}")
+        raise NoWordOfSizeError(f"there is no word of {asked}; the nearest {remedy}")
 
 
 def sizes_with_words(table: Table) -> NDArray[np.int64]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from decimal import MAX_EMAX, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 from gramsample.engine.result import Count
-from gramsample.errors import listed
+from gramsample.errors import listed, worded
 from gramsample.inspection.counts import Record, spread
 from gramsample.program.model import UNBOUNDED
 
@@ -26,7 +26,7 @@ def grammar_report(name: str, facts: Record, rows: list[Record], largest_tried: 
     yield _field("Dead", f"no word uses {_counted(len(dead), 'production')}{whole}" if dead else "none")
     yield from (f"{_MARGIN}{each['production']}  ({each['reason']})" for each in dead[:_PRODUCTIONS])
     if len(dead) > _PRODUCTIONS:
-        yield f"{_MARGIN}... --json lists them all"
+        yield _MARGIN + worded("... --json lists them all")
     yield _field("Sizes", _sizes(facts))
     yield from _ambiguity(facts["ambiguity"], largest_tried)
     if "lost_word" in facts:

@@ -19,7 +19,7 @@ from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.result import Guarantee
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import EmptyError
+from gramsample.errors import NoWordOfSizeError
 from gramsample.limits import Limits
 from gramsample.paper.core import counter
 from gramsample.paper.nodes import INPUT, PLUS, Budget, Node, NodeBuilder
@@ -61,7 +61,7 @@ class SizeSampler:
         )
         planned = plan(program, size, accuracy)
         if planned is None:
-            raise EmptyError(f"there is no word of size {size:,}; ask for another size")
+            raise NoWordOfSizeError(f"there is no word of size {size:,}; ask for another size")
         supports, self._parameters = planned
         self._seed, self._limits = derive(seed, "paper", size), program.limits
         self._split = lru_cache(_SPLITS_KEPT)(self._new_split)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
-from gramsample.errors import EmptyError, abridged, listed, warn
+from gramsample.errors import EmptyError, NoWordError, abridged, listed, warn
 from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.words import Words
 from gramsample.sampling.hooks import REMEDIES, Hooked, Rewriter
@@ -66,9 +66,10 @@ class Drawer:
         self.request, self._rejection, source = request, rejection, request.source
         try:
             self.words = _word_source(request)
-        except EmptyError as error:
-            cause = "it has no model to sample" if isinstance(source, Circuit) else f"{error}{_lost(source)}"
-            raise EmptyError(f"{source.name}: {cause}") from None
+        except NoWordError as error:
+            if isinstance(source, Circuit):
+                raise EmptyError(f"{source.name}: it has no model to sample") from None
+            raise type(error)(f"{source.name}: {error}") from None
         self.near_misses: NearMisses | None = None
         self._rewriter: Rewriter | None = None
         self._doubt: Doubt | None = None
@@ -186,12 +187,6 @@ class Drawer:
             f"{_ATTEMPTS:,} words in a row had no text that lexes back to them; look for terminals that "
             "hide one another or lack a separator, or try another --lexer, --alphabet or size"
         )
-
-
-def _lost(grammar: Grammar) -> str:
-    from gramsample.trees.conflicts import lost_word
-
-    return f"\n{lost}" if (lost := lost_word(grammar)) else ""
 
 
 def _style(grammar: Grammar, language: Language, steering: Steering, words: WordSource) -> Style:

@@ -21,10 +21,10 @@ KEYWORDS = {
 
 
 def messages_with_flags():
-    """Every string of the library that has a flag, but for docstrings and the report of `inspect`."""
+    """Every string of the library that has a flag, but for docstrings."""
     for path in (ROOT / "gramsample").rglob("*.py"):
         text = path.read_text("utf-8")
-        if "--" in text and path.parent.name != "cli" and path.name not in ("errors.py", "report.py"):
+        if "--" in text and path.parent.name != "cli" and path.name != "errors.py":
             nodes = list(ast.walk(ast.parse(text)))
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
             for node in nodes:
@@ -38,7 +38,7 @@ def test_every_flag_in_a_message_becomes_a_keyword_that_exists():
     for message in messages:
         worded = str(GramsampleError(message))
         assert not re.search("--[a-z]", worded)
-        if not message.startswith("--target"):  # That argument has no keyword.
+        if not message.startswith(("--target", "--json")):  # These have no keyword.
             assert re.match(r"(?:load\(\.\.\., )?(\w+)=", worded)[1] in KEYWORDS
 
 
@@ -81,3 +81,13 @@ def test_flags_are_named_only_within_the_block():
         gramsample.count(grammar)
     with pytest.raises(GramsampleError, match=r"size=20, .* min_size=0, max_size=20"):
         gramsample.count(grammar)
+
+
+def test_the_reports_of_cover_and_inspect_name_keywords_too():
+    long = gramsample.loads('start: "a" | "b" "c" "d"')
+    assert gramsample.cover(long, size=1).left_out[0][1].endswith(" with size=3")
+    dead = gramsample.loads('start: "a"' + "".join(f' | "{n}" loop' for n in range(12)) + '\nloop: "b" loop')
+    assert "the returned dictionary lists them all" in gramsample.inspect(dead).summary
+    with gramsample.naming_flags():
+        assert gramsample.cover(long, size=1).left_out[0][1].endswith(" with --size 3")
+        assert "--json lists them all" in gramsample.inspect(dead).summary

@@ -179,6 +179,13 @@ def test_a_count_of_zero_names_the_unit_and_the_nearest_sizes(options, message, 
     assert done.messages == f"note: g.lark: there is no word of {message}\n"
 
 
+def test_the_name_of_a_file_does_not_change_why_it_has_no_word(tmp_path):
+    (tmp_path / "no word of size.lark").write_text('start: "a"')
+    done = call("sample", tmp_path / "no word of size.lark", "--weight", "a=0")
+    assert "there is no word of any size; " in done.messages
+    assert "sizes are in" not in done.messages
+
+
 @pytest.mark.parametrize(
     ("line", "blames_sizes"),
     [
