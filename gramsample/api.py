@@ -55,13 +55,15 @@ def count(
     """Count the distinct words of a grammar that have this size, or the models of a circuit.
 
     Args:
-        size: In the grammar's unit. Without one, all the words of a finite language. A circuit takes none.
+        size: The length of the words, in the grammar's unit (tokens or characters). Without a size, all
+            the words of a finite language are counted. A circuit takes no size.
         min_size, max_size: In place of `size`, a range whose words are counted together.
         epsilon: The relative error to aim for, where the count is not exact.
         delta: The probability of missing that aim.
-        method: `auto` takes the strongest guarantee within reach. `fpras` uses checkpoints on the
-            grammar as written. `paper` is the paper's algorithm as printed, for reference.
-        seed: Repeats a result. By default one is chosen, and given in the result.
+        method: `auto` takes the strongest guarantee within reach. `fpras` runs the approximation scheme
+            on the grammar as written, with no shortcut. `paper` runs the algorithm of Meel and de Colnet
+            as published, for reference.
+        seed: The same seed gives the same result. By default one is chosen, and given in the result.
         jobs: Threads for an `empirical` count; by default up to four. The result does not depend on it.
         n_s, n_t, threshold: For `method="paper"`, values in place of the paper's own.
     """
@@ -113,13 +115,14 @@ def words(
 ) -> "Listing[Any]":
     """An iterator over the words of a grammar, or the models of a circuit: each once, and shortest first.
 
-    The order is fixed. In token unit each word has its plainest spelling. The iterator also has `write`.
+    The order is fixed. Where sizes count tokens, each sequence of tokens is given once, as its simplest
+    text. The iterator also has a `write` method.
 
     Args:
         size, min_size, max_size: Without an upper end, it goes on as long as there are words.
         samples: The most words to give.
-        skip: The rank of the first word. If the source is proved unambiguous, it is reached at once, and
-            memory stays flat. Otherwise the words so far are kept, the skipped ones too.
+        skip: How many words to skip. If the source is proved unambiguous, they are skipped at once, and
+            memory use does not grow. Otherwise every word so far is kept in memory, the skipped ones too.
     """
     from gramsample.listing.words import Listing
 
@@ -131,7 +134,7 @@ def words(
 
 
 def parse(grammar: "GrammarSource[Text]", text: str | bytes | os.PathLike[str] | BinaryIO, /) -> "Tree[Text]":
-    """The tree of a text, as the grammar's own lexer reads it. An ambiguous text always gets the same one.
+    """Parse a text into a tree, with the grammar's own lexer. An ambiguous text always gets the same tree.
 
     Args:
         text: A `str` is the text itself. A path or a binary file is read as UTF-8, or as its byte-order
@@ -179,10 +182,11 @@ def cover(
 ) -> "Suite[Text]":
     """A short list of texts that use every production that can be used.
 
-    The list also has `left_out`, with each other production and the reason, `seed`, `summary` and `write`.
+    The list also has `seed`, `summary`, `write` and `left_out`, which pairs each unused production with
+    the reason.
 
     Args:
-        size: The largest size of a text. By default each production gets what it needs.
+        size: The largest size of a text. By default a text is as long as its productions need.
         seed, check, style: As for `Sampler`.
     """
     from gramsample.coverage.suite import Suite
@@ -199,7 +203,7 @@ def inspect(
     """Rules, sizes, counts and ambiguity, as the dictionary of `inspect --json`, with a `summary` to print.
 
     Args:
-        seed: For the estimates and the search for ambiguity.
+        seed: The random seed for the estimated counts and the search for ambiguity.
         plot: A `.png`, `.svg` or `.pdf` file in which to draw words and derivations by size.
     """
     from gramsample.inspection.facts import Inspection
@@ -252,8 +256,8 @@ def fuzz(
         like, weight, dictionary, style, hooks: As for `Sampler`. Hooks also run on every shrunk input.
         samples: How many inputs to make. The files of a corpus are run besides these.
         timeout: Seconds for one input.
-        invalid: Give the target near misses, which it must reject.
-        crashes_only: No rejection or acceptance is a failure. Unless `rejects` is given, exceptions such as
+        invalid: Give the target invalid texts, each one edit away from a valid one. It must reject them.
+        crashes_only: Report only crashes and timeouts. Unless `rejects` is given, exceptions such as
             IndexError and AttributeError are crashes; so are a command's panics and sanitizer reports.
         corpus: A folder of inputs, which are run and then mutated as by `Mutator`.
         guided: For a function: keep and mutate the inputs that reach new branches. They are added to
@@ -302,10 +306,10 @@ def shrink(
     timeout: float = 5.0,
     hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
 ) -> "Failure[Text]":
-    """Cut a text on which a target fails down along the grammar, while it fails in the same way.
+    """Shrink a failing text along the grammar, so that the target still fails in the same way.
 
-    A text that is not in the language is cut by lines and characters, with a warning. Ctrl-C returns the
-    shortest so far.
+    A text that is not in the language is shrunk by deleting lines and characters, with a warning. Ctrl-C
+    returns the shortest failing text so far.
 
     Args:
         text: As for `parse`. A file is left as it is.

@@ -20,7 +20,7 @@ _UNITS = {
     "size": "symbols",
     "memory": "bytes",
     "steps": "multiplications",
-    "trials": "walks",
+    "trials": "trials",
     "paper": "steps",
 }
 

@@ -74,7 +74,7 @@ def from_cfg(
 ) -> st.SearchStrategy[Any]:
     """A strategy for the texts of a context-free grammar, ambiguous or not.
 
-    Examples come from gramsample's sampler. They shrink toward fewer tokens and plainer spellings,
+    Examples come from gramsample's sampler. They shrink toward fewer and simpler tokens,
     and always stay in the language and within the sizes. Hypothesis adds and repeats some examples
     of its own, so use `gramsample.Sampler` where a guarantee of uniformity matters.
 
@@ -87,12 +87,12 @@ def from_cfg(
         alphabet: The characters that may appear: a `characters()` or `sampled_from()` strategy, a union of
             them, a collection of characters, `"unicode"`, `"ascii"` or a class such as `"[a-z ]"`. With
             `"bytes"`, the examples are `bytes`.
-        explicit: A strategy for the text of each of some terminals, by name. Its values are written as drawn.
+        explicit: Maps names of terminals to strategies for their text. Drawn values are used unchanged.
         distribution: `uniform`, `natural` or `cover`, as for `Sampler`. By default it is `uniform` in token
             unit, and in char unit `natural` with the style `mixed`.
         like, weight, dictionary, style, hooks: As for `Sampler`. Hooks also run on every shrunk example.
         check: Give only texts that the grammar's own Lark parser accepts. By default on for a `lark.Lark`,
-            though an Earley parser is then spared the long texts, which are valid by construction.
+            though an Earley parser then checks only short texts; the long ones are valid by construction.
 
     Raises:
         InvalidArgument: On first use, if an argument is wrong or there is no word of these sizes.

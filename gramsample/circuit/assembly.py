@@ -64,7 +64,8 @@ def _shown(project: str | Iterable[int] | None, total: int, name: str) -> tuple[
     for first, last in sorted(_ranges(project, total)):
         if first < 1 or last > total:
             raise OptionError(
-                f"project names variable {first if first < 1 else last}, but those of {name} are 1..{total}; "
+                f"project names variable {first if first < 1 else last}, but the variables of {name} are "
+                f"1..{total}; "
                 + ("leave it out" if first < 1 else f"leave it out, or pass --variables {last}")
             )
         shown.extend(range(max(first, shown[-1] + 1) if shown else first, last + 1))
@@ -102,7 +103,10 @@ def _children_first(nodes: Sequence[Node], blame: Blame) -> list[int]:
             stack.append(~index)
             stack.extend(children_of(nodes[index]))
         elif not left[index]:
-            raise blame(index, "is below itself, and a circuit has no cycle; remove an edge that leads back")
+            raise blame(
+                index,
+                "is its own descendant, but a circuit cannot have a cycle; remove an edge that leads back",
+            )
     return order
 
 

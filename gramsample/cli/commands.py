@@ -150,14 +150,14 @@ def list_(
     """
     listing = gramsample.words(source, **options.sizes(size), samples=samples, skip=skip)
     if listing.is_endless and out_dir is not None:
-        raise GramsampleError(f"{out_dir}: there is no end to the words; bound them with --size or --samples")
+        raise GramsampleError(f"{out_dir}: the language is infinite; limit the list with --size or --samples")
     if listing.is_endless:
-        note("there is no end to the words; --size or --samples would bound them")
+        note("the language is infinite, so this list never ends; limit it with --size or --samples")
     listing.write(output=output, out_dir=out_dir)
 
 
 def parse(source: Any, files: list[Path], output: str = "pretty") -> None:
-    """Print the tree of each file, or the place where it leaves the language.
+    """Print the tree of each file, or the place of its syntax error.
 
     The exit status is 1 if a file is not in the language.
 
@@ -313,7 +313,7 @@ def shrink(
     timeout: float = 5.0,
     hooks: Path | None = None,
 ) -> None:
-    """Print a failing file cut down along the grammar, with its failure kept.
+    """Shrink a failing file along the grammar, and print a shorter text that fails in the same way.
 
     COMMAND is run as by fuzz, and must fail on FILE, which is left as it is.
     Ctrl-C prints the shortest text so far.

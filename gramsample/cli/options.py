@@ -21,40 +21,51 @@ from gramsample.cli.terminal import writing_results
 _FLAGS = {
     "Words": {
         "--size -n N|A..B": "A size, or a range of sizes. (default: from the shortest word to 50 more)",
-        "count --size -n N|A..B": "A size, or a range of sizes. (default: all, if the words have an end)",
+        "count --size -n N|A..B": "A size, or a range of sizes. (default: all, if the language is finite)",
         "list --size -n N|A..B": "A size, or a range of sizes. (default: all)",
         "--sizes even|words": "In a range, {}: each size is equally likely, or each word is.",
         "cover --size -n MAX": "The largest size of a text. (default: what each production needs)",
         "--samples -k K": "How many to draw.",
         "list --samples -k K": "The most to list. (default: all)",
-        "--seed S": "Repeats a run. (default: chosen, and reported)",
-        "inspect --seed S": "For the estimates and the search for ambiguity.",
+        "--seed S": "The same seed repeats a run. (default: chosen at random, and printed)",
+        "inspect --seed S": "The seed for estimated counts and the search for ambiguity.",
         "--distinct": "Leave out repeats.",
-        "--invalid": "Near misses, one edit outside the language.",
+        "--invalid": "Make invalid texts, each one edit away from a valid one.",
         "--check": "Keep only what the grammar's own Lark parser accepts.",
         "count --epsilon E": "The relative error to aim for, if the count is an estimate.",
-        "--delta D": "The probability of missing that aim.",
+        "--delta D": "The allowed probability that the error is above --epsilon.",
     },
     "Steering": {
         "--distribution uniform|natural|cover": "{}. Natural is the readable one. (default: uniform)",
         "fuzz --distribution uniform|natural|cover": "{}. (default: cover)",
         "--like PATH": "Learn from this file or folder of examples. Implies natural. May be repeated.",
         "--weight NAME=W": "Each use of a terminal or rule makes a word W times as likely. May be repeated.",
-        "--dictionary FILE": "Words for the terminals that they fit: in AFL's format, or one a line.",
-        "--style tidy|compact|rough|mixed": "Spellings and ignorable text: {}.",
-        "--hooks FILE.py": "Defines HOOKS: functions that rewrite or reject the nodes of a sample.",
+        "--dictionary FILE": (
+            "Strings to use for any terminal that matches them: in AFL's format, or one per line."
+        ),
+        "--style tidy|compact|rough|mixed": "How tokens, white space and comments are written: {}.",
+        "--hooks FILE.py": (
+            "A Python file that defines HOOKS: functions that rewrite or reject parts of a sample."
+        ),
     },
     "Fuzzing": {
-        "--target MODULE:FUNCTION": "A function of one str, in place of COMMAND. It rejects by raising.",
-        "--rejects EXCEPTION": "How --target rejects an input; any other is a crash. May be repeated.",
-        "--crashes-only": "Report crashes and timeouts, and no mere rejections.",
+        "--target MODULE:FUNCTION": (
+            "A Python function to test in place of COMMAND. It takes a str, and rejects it by raising."
+        ),
+        "--rejects EXCEPTION": (
+            "The exception by which --target rejects an input; any other is a crash. May be repeated."
+        ),
+        "--crashes-only": "Report only crashes and timeouts.",
         "--corpus DIR": "Run these inputs, and then mutants of them.",
-        "--guided": "For --target: keep and mutate what reaches new branches, in --corpus or OUT-DIR/corpus.",
+        "--guided": (
+            "For --target: mutate the inputs that reach new branches, and keep them in --corpus or "
+            "OUT-DIR/corpus."
+        ),
     },
     "Running": {
-        "--jobs J": "Processes to use. The output is the same.",
+        "--jobs J": "Processes to use. The output does not depend on their number.",
         "count --jobs J": "Threads to use. (default: up to 4)",
-        "fuzz --jobs J": "Inputs to run at once. (default: the cores, up to 8)",
+        "fuzz --jobs J": "Inputs to run at once. (default: one per core, up to 8)",
         "--skip I": "Begin with sample number I, to shard a run.",
         "list --skip I": "Begin with word number I, counted from 0.",
         "--timeout SECONDS": "The time allowed for one input.",
@@ -65,11 +76,16 @@ _FLAGS = {
         "--out-dir DIR": "Write one file for each text, and overwrite none.",
         "fuzz --out-dir DIR": "Where failures are saved. Nothing is overwritten. (default: findings)",
         "--json": "Print one JSON object.",
-        "--plot FILE": "Draw words and derivations by size, as .png, .svg or .pdf.",
+        "--plot FILE": "Plot the numbers of words and derivations by size, as .png, .svg or .pdf.",
     },
     "For experts": {
-        "--epsilon E": "Where the guarantee is empirical, a smaller value gives larger pools.",
-        "--method auto|fpras|paper": "{}: the best guarantee, always checkpoints, or as printed.",
+        "--epsilon E": (
+            "Where the guarantee is empirical, a smaller value aims closer to uniform, and is slower."
+        ),
+        "--method auto|fpras|paper": (
+            "{}: the best guarantee within reach, the approximation scheme with no shortcut, or the "
+            "paper's algorithm as published."
+        ),
         "--n-s N": "For --method paper: sample sets in each mean.",
         "--n-t N": "For --method paper: means in each median.",
         "--threshold N": "For --method paper: list the nodes with at most N words.",
@@ -84,13 +100,15 @@ _FLAGS = {
         "--parser earley|lalr|cyk": "For Lark: {}.",
         "--lexer basic|contextual|dynamic|dynamic_complete": "For Lark: {}.",
         "--indent": "For Lark: Python-style _NEWLINE, _INDENT and _DEDENT.",
-        "--token NAME=TEXT": "A text for a terminal or a rule. Repeat a NAME for a pool of texts.",
-        "--include DIR": "For Lark and ANTLR: where imports are also looked for. May be repeated.",
+        "--token NAME=TEXT": (
+            "The text to use for a terminal or a rule. Repeat a NAME to give it a choice of texts."
+        ),
+        "--include DIR": "For Lark and ANTLR: another folder to search for imports. May be repeated.",
         "--variables N": "For a circuit: its number of variables.",
         "--project LIST": "For a circuit: the variables to keep, as in 1..40,57.",
         "--limit NAME=N": (
-            "Change a limit: file_size or memory in bytes, size in the unit, nesting in levels, or another "
-            "that an error names. May be repeated."
+            "Change a limit: file_size or memory in bytes, size in tokens or characters, nesting in "
+            "levels, or another that an error names. May be repeated."
         ),
     },
 }

@@ -54,7 +54,11 @@ def _imported(flag: str, name: str, form: str) -> object:
             found: object = import_module(module)
     except (Exception, SystemExit) as error:
         is_missing = isinstance(error, ModuleNotFoundError)
-        remedy = "install it beside gramsample, or run from its folder" if is_missing else "mend that first"
+        remedy = (
+            "install the missing module in gramsample's environment, or run from its folder"
+            if is_missing
+            else "fix that error first"
+        )
         raise GramsampleError(
             f"{flag} {name}: importing {module} raised {type(error).__name__}: {error}; {remedy}"
         ) from None
@@ -62,6 +66,6 @@ def _imported(flag: str, name: str, form: str) -> object:
         if not hasattr(found, part):
             near = difflib.get_close_matches(part, dir(found), n=1)
             remedy = f"did you mean {near[0]!r}?" if near else f"write it as {form}"
-            raise GramsampleError(f"{flag} {name}: there is no {part!r} there; {remedy}")
+            raise GramsampleError(f"{flag} {name}: {part!r} was not found in {module}; {remedy}")
         found = getattr(found, part)
     return found

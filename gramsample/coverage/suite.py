@@ -40,7 +40,7 @@ _ATTEMPTS_IN_STYLE = 20  # The later ones are rough, since a parser may read onl
 _UNSPELLED = 30  # The most words without a text for one goal. The speller takes long to give one up.
 _RANDOMNESS = (0.05, 0.15, 0.3, 0.5)
 """Taken in turn: a small change to the shortest context is often enough, and at times only a large one."""
-_NO_TEXT = "no text was found that lexes back to it"
+_NO_TEXT = "no text was found that the lexer splits into the tokens that it needs"
 _SPOILED = 2  # A rule that was in so many words that failed it is no longer packed into others.
 
 
@@ -231,5 +231,8 @@ class _SuiteSearch:
     def _why(self, rejected: bool, length: int, text: str) -> str:
         example = abridged(text, 60).encode("ascii", "backslashreplace").decode()
         if rejected and self._rejection:
-            return f"its own parser rejected every text tried, such as {example} ({self._rejection(text)})"
-        return f"its own parser read the texts tried in another way, such as {example}"
+            return (
+                f"the grammar's own parser rejected every text tried, such as {example} "
+                f"({self._rejection(text)})"
+            )
+        return f"the grammar's own parser used other productions for every text tried, such as {example}"

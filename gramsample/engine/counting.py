@@ -69,6 +69,6 @@ def count_words(
         budget = program.limits.trials
         warn(
             f"the budget of {budget:,} trials ended before epsilon={epsilon} was reached, so the interval "
-            f"is wider than that; raise it with --limit trials={4 * budget}"
+            f"is wider than requested; raise the budget with --limit trials={4 * budget}"
         )
     return estimate.rounded(guarantee, seed)

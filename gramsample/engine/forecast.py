@@ -51,8 +51,8 @@ def check_within_reach(epsilon: float, delta: float, limits: Limits) -> None:
     needed = math.log(4 / delta) / epsilon
     if needed > limits.trials >= Limits.trials:
         raise LimitError(
-            f"epsilon={epsilon} can never be reached: this count is not exact, and would take far more than "
-            f"the limit trials={limits.trials:,}; use a larger --epsilon, such as 0.01"
+            f"epsilon={epsilon} can never be reached: this count is an estimate, and that accuracy needs "
+            f"far more trials than the limit trials={limits.trials:,}; use a larger --epsilon, such as 0.01"
         )
 
 

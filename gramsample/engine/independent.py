@@ -83,6 +83,6 @@ class IndependentWords:
     def _too_many_rejections(self) -> LimitError:
         budget = self._table.layout.program.limits.trials
         return LimitError(
-            f"one sample was rejected {budget:,} times, which is the limit trials={budget:,}; "
-            f"use --method fpras, or raise it with --limit trials={4 * budget}"
+            f"drawing one sample took {budget:,} attempts without success, which is the limit "
+            f"trials={budget:,}; use --method fpras, or raise the limit with --limit trials={4 * budget}"
         )

@@ -88,10 +88,10 @@ class PooledWords:
         deviation = math.sqrt(plan.variance(plan.walks(*self._aim(epoch_of(0)))))
         if plan.has_pools and deviation > _MOST_DEVIATION * epsilon:
             warn(
-                f"the ambiguity at size {size:,} is too deep for the pools (their counts vary by a factor of "
-                f"about {math.exp(min(deviation, 99)):.3g}), so samples may be skewed by more than "
-                f"epsilon={epsilon}; ask for a smaller size, or "
-                "get larger pools with a smaller --epsilon and a larger --limit memory"
+                f"the ambiguity at size {size:,} is too deep to estimate well (the estimates vary by a "
+                f"factor of about {math.exp(min(deviation, 99)):.3g}), so samples may be skewed by more "
+                f"than epsilon={epsilon}; ask for a smaller size, or use a smaller --epsilon and a larger "
+                "--limit memory"
             )
         self._first = self._latest = self._run(epoch_of(0))
         self._root_walks = math.ceil(tuning.pool_factor * (1 + _ROOT_WALKS * plan.spread))
@@ -163,7 +163,7 @@ class PooledWords:
 
     def _run(self, samples: range) -> _Epoch:
         key, oracle = derive(self._key, "epoch", samples.start), self._oracles()[0]
-        with progress.task("Filling pools", FASTER) as update:
+        with progress.task("Preparing to sample", FASTER) as update:
             table = run_pass(self._plan, self._plan.walks(*self._aim(samples)), key, oracle, update)
         if not self._by_words:
             return _Epoch(samples, table, None)

@@ -31,7 +31,9 @@ def run_pass(
         return plan.learned.table
     layout, lengths = plan.layout, plan.checkpoints[:, 1]
     letters, done = int((walks * lengths)[:-1].sum()), 0
-    layout.program.limits.check("memory", 4 * letters, "the set of pools", "ask for a smaller size")
+    layout.program.limits.check(
+        "memory", 4 * letters, "the store of intermediate samples", "ask for a smaller size"
+    )
     table = Table(layout, plan.learned.table.weights, plan.learned.factors, plan.learned.table.lists)
     walker = Walker(table, oracle)
     for band, places in groupby(

@@ -39,7 +39,7 @@ class Count:
     guarantee: Guarantee
     seed: int
     size: int | None = field(default=None, compare=False)
-    """The size that was counted, or None for a range; for a circuit, the variables that a model shows."""
+    """The size that was counted, or None for a range; for a circuit, the number of variables in a model."""
 
     @property
     def log10(self) -> float:

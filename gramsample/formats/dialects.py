@@ -49,7 +49,9 @@ def gbnf_or_other(source: Source) -> str:
         warn(f"{place(source, token.offset)}: read as {in_gbnf} of GBNF; in EBNF it is {in_ebnf}; {choose}")
         return "gbnf"
     if escaped and not has_root:
-        reading = "read as GBNF, where a backslash begins an escape; in EBNF it is itself"
+        reading = (
+            "read as GBNF, where a backslash begins an escape; in EBNF a backslash is an ordinary character"
+        )
         warn(f"{place(source, escaped[0].offset)}: {reading}; {choose}")
     is_shared = not (has_root or escaped or any(token.kind in ("any", "model_token") for token in tokens))
     return "ebnf" if is_named and is_shared else "gbnf"
@@ -106,7 +108,7 @@ def abnf_or_other(source: Source) -> str:
     if is_ended and not is_marked:
         warn(
             f"{place(source, tokens[kinds.index('terminator')].offset)}: read as ABNF, where ; begins a "
-            "comment and strings match in any case; in EBNF it ends a rule; "
+            "comment and strings match in any case; in EBNF ; ends a rule; "
             "choose with --format abnf or --format ebnf"
         )
     return "abnf"

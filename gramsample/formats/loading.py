@@ -94,15 +94,15 @@ def load(
         format: `lark`, `llguidance`, `antlr`, `abnf`, `gbnf`, `bnf`, `ebnf`, `ge`, `nltk`, `json` (a
             dictionary) or `regex`; for a circuit `nnf`, `c2d`, `d4` or `dnf`. By default the extension
             decides, else the content.
-        start: The rule to start from. By default the format's own; a guess is told in a warning.
+        start: The rule to start from. By default the format's own; if it is guessed, a warning says so.
         unit: What a size counts: `token` (the default where there is a lexer) or `char`.
         alphabet: The characters that may appear: `unicode` (the default), `ascii` or a class like `[a-z ]`.
             With `bytes` they are the codes 0 to 255, and every text is given as `bytes`.
         parser: For Lark: `earley`, `lalr` or `cyk`.
         lexer: For Lark: `basic`, `contextual`, `dynamic` or `dynamic_complete`.
         indent: For Lark: treat `_NEWLINE`, `_INDENT` and `_DEDENT` as Python does. Implies `lalr`.
-        token: A text, or a pool of texts, for each of some terminals and rules: `{"NAME": ["x", "y"]}`.
-        include: For Lark and ANTLR: a folder, or several, in which imports are also looked for.
+        token: The text, or the list of texts, to use for a terminal or a rule: `{"NAME": ["x", "y"]}`.
+        include: For Lark and ANTLR: one or more extra folders to search for imports.
         variables: For a circuit: its number of variables, where the file does not say.
         project: For a circuit: the variables to keep, as numbers or as in `"1..40,57"`.
         limit: New values for limits, such as `{"size": 10**7}`.
@@ -178,7 +178,7 @@ def loads(
     """Read a grammar or a circuit from its text. Bytes are decoded as a file would be.
 
     `name` stands for it in messages, and the other options are those of `load`. Imports are looked for in
-    the current folder. A regular expression needs `format="regex"`; other formats are told from the content.
+    the current folder. A regular expression needs `format="regex"`; other formats are detected.
     """
     options = dict(locals())
     del options["text"], options["name"]
@@ -207,7 +207,7 @@ def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar
         raise (explained(error, source, format) if isinstance(source, Source) else error) from None
     except RecursionError:
         raise LimitError(
-            f"{origin.name}: it nests too deeply for Python's stack; move inner parts into rules"
+            f"{origin.name}: it nests too deeply for Python's stack; move inner parts into rules of their own"
         ) from None
     if not isinstance(result, Grammar):
         return result
@@ -287,7 +287,7 @@ def _folders(include: object) -> tuple[Path, ...]:
             raise OptionError(f"include={include!r} must be a folder, or a list of them")
         if not os.path.isdir(folder):
             raise OptionError(
-                f"{folder}: there is no such folder to include; name the one that holds the imports"
+                f"{folder}: there is no such folder; give --include the folder that holds the imports"
             )
     return tuple(Path(folder).absolute() for folder in folders)
 

@@ -80,7 +80,9 @@ def _lexed(grammar: Grammar, rule: str, pool: Sequence[str]) -> list[list[_Token
         except ParseError as error:
             errors.append(error)
     if not found:
-        raise OptionError(f"{grammar.name}: rule {rule!r} matches no text that is given for it\n{errors[0]}")
+        raise OptionError(
+            f"{grammar.name}: rule {rule!r} matches none of the texts that --token gives it\n{errors[0]}"
+        )
     if errors:
         warn(
             f"{grammar.name}: rule {rule!r} does not match {len(errors):,} of its {len(pool):,} texts, "

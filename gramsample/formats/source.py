@@ -67,7 +67,7 @@ def refuse_depth(limits: Limits, depth: int, what: str) -> None:
     """It advises a higher limit only where that will do."""
     if depth > DEEPEST:
         raise LimitError(
-            f"{what} needs {depth:,}, past the limit nesting={limits.nesting:,}, and no limit makes room for "
-            f"more than {DEEPEST:,}; move inner parts into rules"
+            f"{what} needs {depth:,}, past the limit nesting={limits.nesting:,}, and no limit allows more "
+            f"than {DEEPEST:,}; move inner parts into rules of their own"
         )
     limits.check("nesting", depth, what)

@@ -63,7 +63,10 @@ class Campaign:
             if not self.failures:
                 raise
             ran = self.failures.inputs
-            warn(f"interrupted after {ran:,} inputs; what was found is kept, perhaps not fully shrunk")
+            warn(
+                f"interrupted after {ran:,} inputs; "
+                "the failures found so far are kept, but may not be fully shrunk"
+            )
         if self._options.target.traced:
             self.failures.edges, self.failures.kept = self._inputs.edges, self._inputs.kept
             if self.failures.inputs and not self.failures.edges:
@@ -73,8 +76,8 @@ class Campaign:
                 )
         if self._excused:
             warn(
-                f"{self._options.grammar.name}: {len(self._excused):,} rejections do not count, since its "
-                f"own parser rejects those texts too, such as {self._excused[0]}"
+                f"{self._options.grammar.name}: {len(self._excused):,} rejections do not count, since the "
+                f"grammar's own parser rejects those texts too, such as {self._excused[0]}"
             )
 
     def _rounds(self, runner: Runner, findings: Findings) -> None:
@@ -128,9 +131,9 @@ class Campaign:
     def _reason_to_stop(self) -> str | None:
         allowed = _MOST_TIMEOUT_SHARE * self.failures.inputs if self._options.target.traced else 0
         if self._timeouts >= max(_MOST_TIMEOUTS, allowed):
-            return f"{self._timeouts} of them ran out of time; mend that, or raise the timeout"
+            return f"{self._timeouts} of them ran out of time; fix the slow cases, or raise the timeout"
         if len(self.failures) >= _MOST_FAILURES:
-            return f"there are {len(self.failures)} distinct failures; mend some, and run it again"
+            return f"there are {len(self.failures)} distinct failures; fix some, and run it again"
         return None
 
     def _check_it_accepts_something(self, runner: Runner, findings: Findings) -> None:
@@ -166,7 +169,10 @@ def _said(text: str, outcome: Outcome) -> str:
 def _expectation(target: Target) -> str:
     if callable(target.run):
         kind = "bytes" if target.coding.is_bytes else "one str"
-        return f"the function takes {kind}, and returns if it is valid"
+        return f"the function takes {kind}, and returns without raising if the input is valid"
     if any(PLACEHOLDER in argument for argument in target.run[1:]):
-        return f"the command reads the file {PLACEHOLDER} and ends with status 0 if it is valid"
-    return f"the command reads standard input (else give it the file {PLACEHOLDER}) and ends with status 0"
+        return f"the command reads the file {PLACEHOLDER} and ends with status 0 if the input is valid"
+    return (
+        f"the command reads standard input and ends with status 0, or add {PLACEHOLDER} to pass it the "
+        "input as a file"
+    )

@@ -36,7 +36,7 @@ class Corpus(Inputs):
             raise OptionError(f"{folder}: there is no such folder of inputs; name another as the corpus")
         self._read(grammar, folder)
         if not self.files and not grows:
-            warn(f"{folder}: the corpus holds no text, so the inputs are samples")
+            warn(f"{folder}: the corpus holds no text, so the inputs are drawn from the grammar")
         self._parents = list(self.words.values())
         self._shares = list(accumulate(1 / max(word.size, _LONG) for word in self._parents))
 
@@ -64,7 +64,7 @@ class Corpus(Inputs):
         if errors:
             warn(
                 f"{folder}: {len(errors):,} of {len(paths):,} files do not parse; those that are text are "
-                f"run, but not mutated. One is\n{errors[0]}"
+                f"run, but not mutated. The first error is:\n{errors[0]}"
             )
 
     def round(self, first: int, wanted: int, stop: int) -> list[Input]:

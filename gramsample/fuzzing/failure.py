@@ -14,7 +14,7 @@ class Failure(Generic[Text]):
     Attributes:
         kind: `rejected` (a valid input), `accepted` (an invalid one), `signal`, `timeout`, or `exception`
             for one that is not among `rejects`.
-        text: The shrunk input: a `str`, or `bytes` for that alphabet.
+        text: The shrunk input: a `str`, or `bytes` if the grammar's alphabet is `bytes`.
         summary: What happened, in one line.
         original: The input as it was drawn or given.
         output: What the target wrote for `text`, with any traceback. A long output loses its middle.

@@ -26,7 +26,8 @@ def default_jobs() -> int:
 def checked_target(target: object) -> Function | list[str]:
     if inspect.iscoroutinefunction(target) or inspect.isgeneratorfunction(target):
         raise OptionError(
-            f"a call of {target.__name__} does not run its body; wrap it in a function that does"
+            f"{target.__name__} is an async or generator function, so a call does not run its body; "
+            "wrap it in a plain function that does"
         )
     if callable(target):
         return target
@@ -96,5 +97,5 @@ class FuzzOptions:
         check_integer("samples", self.samples)
         if self.request.invalid and (self.corpus or self.target.traced):
             raise OptionError(
-                "corpus and guided give only texts in the language, and invalid only others; leave one out"
+                "invalid cannot be combined with corpus or guided, which give only valid texts; leave one out"
             )

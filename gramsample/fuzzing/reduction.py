@@ -25,14 +25,17 @@ def shrunk(grammar: Grammar, text: str, name: str, target: Target, hooks: Hooks 
         if outcome.kind == "accepted":
             raise OptionError(
                 Verbatim(
-                    f"{name}: {target.name} accepts it, so there is no failure to keep; the target must "
+                    f"{name}: {target.name} accepts it, so there is no failure to shrink; the target must "
                     "fail by a signal, a timeout, an exception or an exit status other than 0"
                 )
             )
         try:
             steps = shrinker.steps(shrinker.reader.tokens(text, name), _PATIENCE)
         except ParseError as error:
-            warn(f"{name}: it is not in the language, so it is cut by lines and characters\n{error}")
+            warn(
+                f"{name}: it is not in the language, so it is shrunk by deleting lines and "
+                f"characters\n{error}"
+            )
             steps, rewriter = cut_text(text), None
         trial = Trial(runner, Symptom.of(text, outcome), outcome, grammar, _PATIENCE)
         try:

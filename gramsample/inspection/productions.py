@@ -19,9 +19,9 @@ def obstacles(grammar: Grammar, shortest: Shortest) -> dict[int, str]:
     reasons = _blocked(grammar, grammar.terminals, names, "can never finish")
     if grammar.unit == "token":
         reasons = _blocked(grammar, cfg.names[: len(cfg.letters)], names, "has no text") | reasons
-        otherwise = "the lexer or the indentation rules leave no place for it"
+        otherwise = "the lexer or the indentation rules exclude every text that would use it"
     else:
-        otherwise = "no text in the alphabet is read that way"
+        otherwise = "the alphabet or the lexer excludes every text that would use it"
     if (found := resolution(grammar, plain := grammar.cfg(grammar.terminals))) and not found.changes_nothing:
         accepted = Shortest(found.accepted(grammar.limits, grammar.name).untagged(plain))
         reduced = {accepted.cfg.rules[rule].source for rule in accepted.growth}
@@ -38,5 +38,5 @@ def _blocked(grammar: Grammar, letters: Collection[str], names: Names, fault: st
         if stuck := [cfg.names[symbol] for symbol in rule.body if symbol not in shortest.length]:
             reasons[index] = f"{names.symbol(stuck[0])} {fault}"
         elif index not in shortest.growth:
-            reasons[index] = f"it is used only beside something that {fault}"
+            reasons[index] = f"it is used only together with a symbol that {fault}"
     return reasons

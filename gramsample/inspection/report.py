@@ -22,7 +22,7 @@ def grammar_report(name: str, facts: Record, rows: list[Record], largest_tried: 
     yield _field("Rules", _listed(facts["rules"]))
     yield _field("Unreachable", _listed(facts["unreachable_rules"]))
     dead = facts["dead_productions"]
-    whole = f", among them all of {_listed(facts['dead_rules'])}" if facts["dead_rules"] else ""
+    whole = f", including every production of {_listed(facts['dead_rules'])}" if facts["dead_rules"] else ""
     yield _field("Dead", f"no word uses {_counted(len(dead), 'production')}{whole}" if dead else "none")
     yield from (f"{_MARGIN}{each['production']}  ({each['reason']})" for each in dead[:_PRODUCTIONS])
     if len(dead) > _PRODUCTIONS:
@@ -82,11 +82,14 @@ def _ambiguity(ambiguity: Record, largest: int) -> Iterator[str]:
 
 def _conflicts(lost: Record | None) -> Iterator[str]:
     if lost is None:
-        yield _field("Conflicts", "Lark resolves some, and no word was found that they cost")
+        yield _field(
+            "Conflicts", "Lark resolves some, and no word was found that its parser rejects as a result"
+        )
         return
     which = "the shortest is" if lost["is_shortest"] else "the shortest found is"
     yield _field(
-        "Conflicts", f"they cost words; {which} {lost['text']!r} ({_counted(lost['size'], 'token')})"
+        "Conflicts",
+        f"they make Lark reject some words; {which} {lost['text']!r} ({_counted(lost['size'], 'token')})",
     )
     yield _field("", lost["conflict"])
 

@@ -17,7 +17,7 @@ _PROBED_SIZE = 30  # A longer word only has more of the same neighbours.
 def check_modelled(grammar: Grammar, size: int) -> None:
     if doubt := pipeline.language(grammar, ()).doubt(size):
         smaller = f", or a size below {doubt.least:,}" if doubt.least else ""
-        raise SourceError(f"{grammar.name}: its words cannot be told exactly: {doubt}{smaller}")
+        raise SourceError(f"{grammar.name}: its words cannot be counted or listed exactly: {doubt}{smaller}")
 
 
 def check_spelled(grammar: Grammar, least: int, most: int) -> None:
@@ -37,7 +37,8 @@ def check_spelled(grammar: Grammar, least: int, most: int) -> None:
     if len(failed) > _MOST_UNSPELLED:
         labels = [grammar.terminals[language.cfg.names[letter]].label for letter in min(failed, key=len)]
         raise SourceError(
-            f"{grammar.name}: its words cannot be counted: automata cannot follow its lexer, and no text was "
-            f"found for some words, such as {listed(labels, 12, str)}; ignore a separator, or rewrite the "
-            "terminals that have back-references or long look-behinds"
+            f"{grammar.name}: its words cannot be counted: gramsample cannot model its lexer exactly, and "
+            f"found no text for some sequences of tokens, such as {listed(labels, 12, str)}; make the "
+            "grammar ignore a separator such as a space, or rewrite the terminals that have "
+            "back-references or long look-behinds"
         )

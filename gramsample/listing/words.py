@@ -93,7 +93,10 @@ def _spellings(grammar: Grammar, words: Iterator[tuple[Sequence[int], int]]) -> 
             yield text_of(tokens), len(word)
         elif not is_told:
             is_told, labels = True, [grammar.terminals[language.cfg.names[letter]].label for letter in word]
-            warn(f"{grammar.name}: words that find no text are left out, such as {listed(labels, 12, str)}")
+            warn(
+                f"{grammar.name}: some sequences of tokens are left out because no text was found for them, "
+                f"such as {listed(labels, 12, str)}"
+            )
 
 
 def _strings(grammar: Grammar, words: Iterator[tuple[Sequence[int], int]]) -> _Found:

@@ -24,11 +24,11 @@ _SAMPLES = 20  # Tried in place of a mutant, for one that is new and within a bo
 
 
 class Mutator:
-    """Changes a text along its tree, into another of the language. It is for one thread.
+    """Mutates the parse tree of a text, to give another valid text. It is not thread-safe.
 
     A mutation redraws a subtree, splices in one from an earlier input, gives a node another production,
-    repeats or cuts a recursion, reuses a name or respells a token. An input that does not parse gives way to
-    a new sample. Results depend only on the options, the seed and the calls so far.
+    repeats or cuts a recursion, reuses a name or changes a token's text. An input that does not parse is
+    replaced by a new sample. Results depend only on the options, the seed and the calls so far.
 
     A mutator can be called as Atheris's `custom_mutator`.
 
@@ -36,7 +36,7 @@ class Mutator:
         size, min_size, max_size: The sizes of the results. Without an upper end they are those of `Sampler`,
             or up to 50 more than the input's.
         seed: By default one is chosen; see the attribute `seed`.
-        distribution: That of the samples from which new parts are cut; by default `cover`.
+        distribution: The distribution of the samples that supply new subtrees; by default `cover`.
         like, weight, dictionary, style, hooks: As for `Sampler`. Hooks run on every result.
     """
 
@@ -80,7 +80,7 @@ class Mutator:
         return self._request.seed
 
     def mutate(self, text: AnyStr) -> AnyStr:
-        """Another text near this one. It is the same only if no other was found."""
+        """A valid text similar to this one. The same text is returned only if no other was found."""
         return cast(
             AnyStr, self._coding.given_out(self._mutated(self._checked(text), lambda new: True) or "")
         )

@@ -107,7 +107,7 @@ def _halves(nodes: list[Node], limits: Limits) -> list[Node]:
 
 
 def _without(nodes: list[Node], zeroed: set[Variable], limits: Limits) -> Node:
-    build = NodeBuilder(Budget(limits), "restricting the program")
+    build = NodeBuilder(Budget(limits), "restricting the (+, x) program")
     image: dict[Node, Node] = {}
     for q in nodes:
         children = [image[child] for child in q.children if child in image]

@@ -11,7 +11,7 @@ from gramsample.engine.layout import layout_of
 from gramsample.paper.nodes import INPUT, STEPS_A_NODE, TIMES, Budget, Node, NodeBuilder, nodes_of
 from gramsample.program.model import UNIT, Program
 
-_TASK = "building the program"
+_TASK = "building the (+, x) program"
 
 
 class Variable(NamedTuple):

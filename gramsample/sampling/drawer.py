@@ -111,7 +111,7 @@ class Drawer:
             return
         names = list(dict.fromkeys(source.productions[at].rule for at in too_long if at >= 0))
         what = f"productions of {listed(names, 3)}" if names else "branches of its patterns"
-        remedy = "leave out the size" if sizes.most is not None else "ask for such a size"
+        remedy = "leave out the size" if sizes.most is not None else "ask for a size that large"
         warn(
             f"{source.name}: some {what} are never drawn, as they need sizes up to "
             f"{max(too_long.values()):,}; to reach them, {remedy}"
@@ -175,17 +175,21 @@ class Drawer:
         cause = max(batch.refusals, key=lambda cause: batch.refusals[cause].count, default=None)
         if cause and batch.refusals[cause].count > drops.count:
             example = batch.refusals[cause].example
-            return f"the hooks let none of {_ATTEMPTS:,} texts in a row through: {example}; {REMEDIES[cause]}"
+            return (
+                f"{_ATTEMPTS:,} texts in a row were dropped after the hooks ran: {example}; {REMEDIES[cause]}"
+            )
         if self.near_misses:
             return f"no near miss could be proved invalid in {_ATTEMPTS:,} tries; {self.near_misses.remedy}"
         if drops.count:
             return (
-                f"its own parser rejected {_ATTEMPTS:,} words in a row, such as {drops.example}; look at "
-                "its postlexer, its callbacks and any --token, or try another --parser, --lexer or size"
+                f"the grammar's own parser rejected {_ATTEMPTS:,} words in a row, such as {drops.example}; "
+                "check its postlexer, its callbacks and any --token, or try another --parser, --lexer or "
+                "size"
             )
         return (
-            f"{_ATTEMPTS:,} words in a row had no text that lexes back to them; look for terminals that "
-            "hide one another or lack a separator, or try another --lexer, --alphabet or size"
+            f"for {_ATTEMPTS:,} sequences of tokens in a row, no text was found that the lexer splits into "
+            "those tokens; look for terminals that hide one another or lack a separator, or try another "
+            "--lexer, --alphabet or size"
         )
 
 

@@ -30,5 +30,7 @@ def _explained(error: NoWordError, grammar: Grammar, request: Request) -> str:
     if isinstance(error, NoWordOfSizeError):
         return message
     if any(not weight for _, weight in request.steering.weights):
-        return f"{message}; raise a weight of 0, which bans its words"
+        return (
+            f"{message}; a weight of 0 bans every word that uses its terminal or rule, so raise that weight"
+        )
     return f"{message}; {SEE_WARNINGS}"

@@ -24,9 +24,9 @@ from gramsample.trees.tree import Tree, spans_of, text_in
 
 REJECTED, OUTSIDE, MISSIZED = "rejected", "outside", "missized"
 REMEDIES = {
-    REJECTED: "have them mend a text where they can, in place of rejecting it",
-    OUTSIDE: "return only texts that the grammar allows in that place",
-    MISSIZED: "keep the size of what they replace, or give a wider range of sizes",
+    REJECTED: "make the hooks repair a text where they can, instead of rejecting it",
+    OUTSIDE: "make the hooks return only texts that the grammar allows in that place",
+    MISSIZED: "make the hooks keep the size of the text that they replace, or give a wider range of sizes",
 }
 """For each cause of drawing a sample again."""
 
@@ -134,7 +134,9 @@ class Rewriter:
         try:
             tree = self._parser.tree(text)
         except ParseError:
-            return Hooked(None, 0, OUTSIDE, f"{abridged(text)} has no tree, as its lexer reads it otherwise")
+            return Hooked(
+                None, 0, OUTSIDE, f"{abridged(text)} does not parse, as the lexer splits it into other tokens"
+            )
         new = self._rewritten(tree, Context(Random(key)))
         if isinstance(new, Hooked):
             return new
@@ -143,7 +145,7 @@ class Rewriter:
         except ParseError as error:
             cause = str(error).partition("\n")[0].removeprefix("<text>:")
             return Hooked(
-                None, 0, OUTSIDE, f"they made {abridged(new)}, which is not in the language ({cause})"
+                None, 0, OUTSIDE, f"the hooks made {abridged(new)}, which is not in the language ({cause})"
             )
         size = (
             len(new)
@@ -155,7 +157,7 @@ class Rewriter:
                 None,
                 0,
                 MISSIZED,
-                f"they made {abridged(new)}, whose size {size:,} is not one of those asked for",
+                f"the hooks made {abridged(new)}, whose size {size:,} is outside the requested sizes",
             )
         return Hooked(new, size)
 

@@ -168,7 +168,7 @@ def _versions(grammar: Grammar) -> list[Grammar]:
 def _remedy(grammar: Grammar) -> str:
     end = grammar.frontend.end_terminal
     if end and not any(end in production.body for production in grammar.frontend.parser_productions(grammar)):
-        return f"its parser accepts whatever follows a word, so end the start rule with {end}"
+        return f"the grammar's parser ignores any text after a valid word, so end the start rule with {end}"
     if grammar.unit == "token":
         return "perhaps every sequence of its tokens is valid; try --unit char, or another size"
     return "perhaps every text in the alphabet is valid; try a wider --alphabet, or another size"

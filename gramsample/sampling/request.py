@@ -71,7 +71,9 @@ class Request:
         if self.check:
             checking_parser(grammar)
         if self.invalid and steering.hooks:
-            raise OptionError("hooks give only texts in the language, and invalid only others; leave one out")
+            raise OptionError(
+                "invalid cannot be combined with hooks, which give only valid texts; leave one out"
+            )
         if grammar.unit == "char":
             given = {
                 "a style": steering.style and steering.distribution == "uniform",
@@ -79,8 +81,8 @@ class Request:
             }
             for option in filter(given.get, given):
                 raise OptionError(
-                    f"{grammar.name}: in char unit, {steering.distribution} samples leave no spelling to "
-                    f"{option}; add --distribution natural, or use --unit token"
+                    f"{grammar.name}: {option} has no effect on {steering.distribution} samples when sizes "
+                    "are in characters; add --distribution natural, or use --unit token"
                 )
 
     def grammar_with_trees(self) -> Grammar:

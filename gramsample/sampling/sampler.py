@@ -49,16 +49,17 @@ class Sampler(Generic[Text]):
         source: What `load` gives, or a `lark.Lark` or a `Path` for it to read.
         size, min_size, max_size: A size that has words is picked uniformly from the range, and then a
             word of that size. Without an upper end, the range is 50 long. A circuit takes no size.
-        sizes: `even` is as above. With `words`, all the words in the range are equally likely.
+        sizes: With `even`, each size is equally likely. With `words`, each word in the range is.
         seed: By default one is chosen; see the attribute `seed`.
-        epsilon: Where the guarantee is `empirical`, a smaller value gives larger pools.
+        epsilon: Where the guarantee is `empirical`, a smaller value aims closer to uniform samples,
+            and takes more time and memory.
         method: As for `count`.
         distribution: `uniform` over words, which is the default; `natural`, which is readable and
             structured; or `cover`, which reaches every production that fits.
         like: Examples to learn from: a `Path` is a file or a folder, and a `str` a text. Implies `natural`.
-        weight: Each use of a terminal or a rule makes a word so many times as likely. 0 bans it.
-        dictionary: Words for whichever terminals they fit. A `Path` is a file of them.
-        style: `tidy`, `compact`, `rough` or `mixed` spellings and ignorable text.
+        weight: Each use of a terminal or a rule multiplies a word's probability by its weight. 0 bans it.
+        dictionary: Strings to use as the text of any terminal that matches them. A `Path` is a file of them.
+        style: How tokens, white space and comments are written: `tidy`, `compact`, `rough` or `mixed`.
         hooks: For some rules and terminals, a `function(node, context)` that returns a new text or None, or
             raises `Reject`. A `Path` is a Python file that defines them as `HOOKS`.
         distinct: Leave out repeats. If no new sample can be found, a warning says so and the stream ends.
@@ -153,7 +154,7 @@ class Sampler(Generic[Text]):
 
     @property
     def hint(self) -> str | None:
-        """One line of advice, if one big class of characters will fill the samples."""
+        """One line of advice, if characters from one big class will dominate the samples."""
         hint = hint_for(self._workers.drawer, self._drawn)
         return hint and worded(hint)
 
@@ -163,7 +164,7 @@ class Sampler(Generic[Text]):
         return self._drops.count
 
     def sample(self, samples: int) -> list[Text]:
-        """The next so many samples."""
+        """The next `samples` samples, as a list."""
         texts, coding = self._next(samples), coding_of(self._request.source)
         return list(map(coding.given_out, texts)) if coding.is_bytes else texts
 
@@ -173,7 +174,7 @@ class Sampler(Generic[Text]):
         return self._handed_out(samples).samples
 
     def trees(self, samples: int) -> "list[Tree[Text]]":
-        """The trees that `parse` gives for the next so many samples."""
+        """The trees that `parse` gives for the next `samples` samples."""
         from gramsample.trees.parsing import parse_sample
 
         grammar = self._request.grammar_with_trees()
@@ -182,11 +183,11 @@ class Sampler(Generic[Text]):
     def write(
         self, samples: int, *, output: str = "lines", out_dir: str | os.PathLike[str] | None = None
     ) -> None:
-        """Write the next so many samples to standard output, as the command does, in flat memory.
+        """Write the next `samples` samples to standard output, as the command does, without keeping them.
 
         Args:
             output: `lines`, `jsonl`, `nul` or `tree`.
-            out_dir: A folder in which to write one file for each instead. None is overwritten.
+            out_dir: A folder in which to write one file for each sample instead. No file is overwritten.
         """
         check_integer("samples", samples)
         if output == "tree":
@@ -255,19 +256,22 @@ class Sampler(Generic[Text]):
             warn(f"{source.name}: {self._why_exhausted(seen)}")
         if self._misfits.count > max(self._drawn - self._first, _LEAST_MISFITS) and not self._told_of_misfits:
             self._told_of_misfits = True
-            warn(f"{source.name}: the hooks spoil most texts, which are drawn again: {self._misfits.example}")
+            warn(
+                f"{source.name}: most samples are drawn again, because they do not parse once the hooks "
+                f"have run: {self._misfits.example}"
+            )
         if self.dropped and not self._told_of_drops:
             self._told_of_drops, total = True, self.dropped + self._drawn - self._first
             verb = "accepted" if self._request.invalid else "rejected"
             warn(
-                f"{source.name}: its own parser {verb} {self.dropped:,} of {total:,} texts "
+                f"{source.name}: the grammar's own parser {verb} {self.dropped:,} of {total:,} texts "
                 f"({self.dropped / total:.1%}), such as {self._drops.example}"
             )
 
     def _why_exhausted(self, seen: "_Seen") -> str:
         source, sizes = self._request.source, self._workers.drawer.words.sizes
         found = f"only {len(seen.digests):,} distinct sample{'' if len(seen.digests) == 1 else 's'}"
-        repeats = f"as the last {seen.repeats:,} were repeats"
+        repeats = f"as the last {seen.repeats:,} draws were repeats"
         if isinstance(source, Grammar):
             program = pipeline.as_written(source, self._request.steering.weights).program
             least, most = int(sizes[0]), int(sizes[-1])

@@ -34,8 +34,9 @@ def exactly_weighted(
         raise OptionError(f"method={method!r} takes no weights for rules; leave it out")
     if not (unambiguous or is_lalr(cfg)):
         raise OptionError(
-            f"{grammar.name}: it is not proved unambiguous as written, so a word has no one count of a "
-            "rule's uses; a weight for a rule, other than 0, needs --distribution natural"
+            f"{grammar.name}: the grammar is not proved unambiguous as written, so two derivations of a "
+            "word may use a rule a different number of times; a weight for a rule, other than 0, needs "
+            "--distribution natural"
         )
     program, factors = weighted_form(cfg, cfg.rule_weights(), grammar.limits)
     words = WeightedWords(program, cfg.letter_weights(), factors, sizes)

@@ -81,7 +81,7 @@ class Workers:
                 yield from self._in_order(pool, _run_in_worker, jobs, first, stop)
             except BrokenProcessPool:
                 raise GramsampleError(
-                    "a worker process was killed, perhaps for memory; use fewer --jobs"
+                    "a worker process was killed, perhaps for lack of memory; use fewer --jobs"
                 ) from None
             finally:
                 pool.shutdown(cancel_futures=True)

@@ -26,8 +26,8 @@ class Coding:
             return self.decode(value)
         if self.is_bytes and isinstance(value, str) and max(value, default="") > "\xff":
             raise OptionError(
-                f"{abridged(value, 40)} has a character past 255, which the alphabet of bytes lacks; "
-                "give its bytes instead"
+                f"{abridged(value, 40)} has a character past 255, but the grammar's alphabet is bytes; "
+                "encode the text and pass the bytes"
             )
         return value if isinstance(value, str) else None
 

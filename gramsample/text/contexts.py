@@ -13,7 +13,7 @@ def tagged_by(grammar: Grammar, cfg: Cfg, moves: Sequence[Mapping[str, int]], ta
     if not any(tags):
         return Tagged.plain(cfg)
     count = len(cfg.letters)
-    spend = work_limit(grammar.limits, cfg.rules, f"{grammar.name}: following the contexts of its lexer")
+    spend = work_limit(grammar.limits, cfg.rules, f"{grammar.name}: modelling the contexts of its lexer")
     product = Product(cfg.rules, cfg.start, _Moves(moves, grammar.parser_names(cfg.names[:count])), spend)
     keys = [(symbol, tags[after or 0]) if symbol < count else None for symbol, _, after in product.copies]
     letters = {key: number for number, key in enumerate(dict.fromkeys(filter(None, keys)))}

@@ -54,9 +54,9 @@ def why_no_word(grammar: Grammar, supply: str | None = None) -> str | None:
     labels = listed([grammar.terminals[name].label for name in names], shown=str)
     opening = f"{grammar.name}: {NO_WORD} without {labels}"
     if indents:
-        return f"{opening}, which only indentation can give; for Python-style blocks, use --indent"
+        return f"{opening}, which only indentation can produce; for Python-style blocks, use --indent"
     if outside:
-        return f"{opening}, for which the alphabet lacks characters; widen it with --alphabet"
+        return f"{opening}, which cannot be written in this alphabet; widen it with --alphabet"
     statement = "%declare" if grammar.frontend.own_parser else "the grammar"
     supply = supply or f"--token {shlex.quote(f'{names[0]}=TEXT')}"
-    return f"{opening}, which {statement} names but gives no text; give {names[0]} some with {supply}"
+    return f"{opening}, which {statement} names but does not define; give {names[0]} a text with {supply}"

@@ -143,7 +143,7 @@ class Frontend(ABC):
 
     competing = False
     """Whether the lexer picks one terminal at each place, without asking the parser to try others."""
-    fusing_remedy = "ignore a separator"
+    fusing_remedy = "make the grammar ignore a separator such as a space"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

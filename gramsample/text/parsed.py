@@ -51,6 +51,6 @@ def parsed(grammar: Grammar, cfg: Cfg, lexer: Lexer, row_of: Callable[[int], Row
         found := resolution(grammar, cfg, lambda state: tag_of(lexer.context(state)))
     ):
         return Parsed(Tagged.plain(cfg), [row_of(0)], False)
-    what = f"{grammar.name}: following its LALR table"
+    what = f"{grammar.name}: modelling its LALR parser"
     tagged = Tagged.plain(cfg) if found.changes_nothing else found.accepted(grammar.limits, what)
     return Parsed(tagged, list(rows), len(table.starts) == 1)

@@ -52,7 +52,10 @@ def text_of(tokens: Iterable[Token]) -> str:
 def warn_of_misfits(grammar: Grammar, terminal: str, texts: Sequence[str]) -> None:
     verbs = ("are", "do") if len(texts) > 1 else ("is", "does")
     label = grammar.terminals[terminal].label
-    warn(f"{grammar.name}: {listed(texts)} {verbs[0]} written for {label}, but {verbs[1]} not lex as it")
+    warn(
+        f"{grammar.name}: {listed(texts)} {verbs[0]} written for {label}, but {verbs[1]} not lex as that "
+        "terminal"
+    )
 
 
 class Speller(ABC):

@@ -47,7 +47,7 @@ def production_weights(grammar: Grammar, weight: Mapping[str, float]) -> tuple[G
                 if ignored
                 else "is not used by any rule"
             )
-            raise OptionError(f"{grammar.name}: the weighted {key!r} {cause}")
+            raise OptionError(f"{grammar.name}: {key!r} has a weight, but {cause}")
         banned += [] if value else names
         for index, count in enumerate(uses):
             for _ in range(count):
@@ -58,8 +58,9 @@ def production_weights(grammar: Grammar, weight: Mapping[str, float]) -> tuple[G
 def _unknown(grammar: Grammar, key: str, known: list[str]) -> OptionError:
     if key in grammar.unused:
         return OptionError(
-            f"{grammar.name}: the weighted rule {key!r} is never reached from the start; drop it"
+            f"{grammar.name}: rule {key!r} has a weight, but is never reached from the start rule; "
+            "remove the weight"
         )
     wanted = "a character, a class such as '[a-z]'" if grammar.unit == "char" else "a literal's text"
-    remedy = suggestion(key, known) or f"; give {wanted}, or the name of one"
-    return OptionError(f"{grammar.name}: the weighted {key!r} is not a terminal or a rule{remedy}")
+    remedy = suggestion(key, known) or f"; give {wanted}, or the name of a terminal or a rule"
+    return OptionError(f"{grammar.name}: {key!r} has a weight, but is not a terminal or a rule{remedy}")

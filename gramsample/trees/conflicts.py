@@ -39,7 +39,10 @@ class LostWord:
     """False if shorter words were left untried."""
 
     def __str__(self) -> str:
-        return f"its LALR parser refuses some of its words, such as {abridged(self.text)}: {self.conflict}"
+        return (
+            f"the LALR parser rejects some words of the grammar, such as {abridged(self.text)}: "
+            f"{self.conflict}"
+        )
 
 
 def lost_word(grammar: Grammar) -> LostWord | None:

@@ -274,7 +274,8 @@ def parse_sample(grammar: Grammar, text: str) -> Tree:
     try:
         return parse_text(grammar, text, "<sample>")
     except ParseError as error:
-        remedy = "add --check" if grammar.frontend.own_parser else "heed the warnings about its lexer"
+        remedy = "add --check" if grammar.frontend.own_parser else "see the warnings about the lexer"
         raise GramsampleError(
-            f"{grammar.name}: a sample has no tree, as its lexer reads it otherwise; {remedy}\n{error}"
+            f"{grammar.name}: a sample has no tree, as the lexer splits it into other tokens; "
+            f"{remedy}\n{error}"
         ) from None

@@ -71,7 +71,7 @@ class Tree(Generic[Text]):
 
     @property
     def text(self) -> Text:
-        """The texts of its leaves, joined; at the root, the whole text. It is `bytes` for that alphabet."""
+        """The joined texts of its leaves: at the root, the whole text. `bytes` if the alphabet is `bytes`."""
         text: Text = self.label.coding.given_out(text_in(self))
         return text
 

@@ -13,7 +13,7 @@ from gramsample.trees.earley import Earley
 from gramsample.trees.parsing import parse_text
 from gramsample.trees.tree import spans_of
 
-_LEFT_OUT = "the alphabet, a pool or a ban leaves this text out"
+_LEFT_OUT = "this text is excluded by the alphabet, by the texts given for a token, or by a weight of 0"
 
 
 def character_letters(language: Language) -> Callable[[str], int]:

@@ -97,8 +97,8 @@ def test_a_compiled_circuit_is_proved_deterministic(entry):
         ("o 1 0\na 1 0", "f:2:3: node 1 is declared twice"),
         ("o 1 0\nt 2 0\n2 1 0", "f:3:1: node 2 is a constant"),
         ("o 1 0\nt 2 0\n1 2 0 3 0", "f:3:5: 0 ends a line"),
-        ("o 1 0\na 2 0\no 3 0\n1 2 0\n2 3 0\n3 2 0", "f:2:1: node 2 is below itself.* cycle"),
-        ("o 1 0\n1 1 0", "f:1:1: node 1 is below itself"),
+        ("o 1 0\na 2 0\no 3 0\n1 2 0\n2 3 0\n3 2 0", "f:2:1: node 2 is its own descendant.* cycle"),
+        ("o 1 0\n1 1 0", "f:1:1: node 1 is its own descendant"),
         ("a 1 0\nt 2 0\n1 2 5 0\n1 2 -5 0", "f:1:1: node 1 is not decomposable: .* variable 5"),
         ("o 1 0\no 2 0\nt 3 0\n2 3 4 0\n1 2 4 0", "f:5:1: the edge from node 1 to node 2 .* variable 4"),
         ("p dnf 2 1\n1 2", "f:2:4: the file ends in a term"),
@@ -117,7 +117,7 @@ def test_a_fault_is_named_with_its_line(text, message):
     ("text", "message"),
     [
         ("p dnf 2 1\n1 0\n2 0", "all are used"),
-        ("o 1 0\no 2 0\nt 3 0\n1 3 1 0\n1 3 2 0\n2 3 0", "node 2 is not"),
+        ("o 1 0\no 2 0\nt 3 0\n1 3 1 0\n1 3 2 0\n2 3 0", "node 2 cannot be reached"),
     ],
 )
 def test_a_doubtful_file_is_read_with_a_warning(text, message):

@@ -208,9 +208,13 @@ def test_distinct_blames_the_sizes_only_if_they_leave_words_out(line, blames_siz
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
-        ('start: "a" X\n%declare X', "", "without X, which %declare names but gives no text"),
-        ('start: "é" | X\n%declare X', "--alphabet ascii", 'without "é", for which the alphabet lacks'),
-        ('start: "a" X\n%declare X', "--unit char", "give X some with --token X=TEXT"),
+        ('start: "a" X\n%declare X', "", "without X, which %declare names but does not define"),
+        (
+            'start: "é" | X\n%declare X',
+            "--alphabet ascii",
+            'without "é", which cannot be written in this alphabet',
+        ),
+        ('start: "a" X\n%declare X', "--unit char", "give X a text with --token X=TEXT"),
         ('start: "a" X\nX: /(?!b)b/', "", "the warnings say what was left out"),
     ],
 )

@@ -84,7 +84,7 @@ def test_each_production_left_out_has_its_reason_in_the_users_names():
     text = 'start: "a" | loop other | "b" MISSING | ("c" "d" "e" "f")+\nloop: loop "x"\nother: "y"\n'
     found = reasons(text + "%declare MISSING", 4)
     assert found["start: loop other"] == "loop can never finish"
-    assert found['other: "y"'] == "it is used only beside something that can never finish"
+    assert found['other: "y"'] == "it is used only together with a symbol that can never finish"
     assert found['start: "b" MISSING'] == "MISSING has no text"
     assert "has size 8" in found['start: ... ("c" "d" "e" "f")+ "c" "d" "e" "f" ...']
     assert len(found) == 5
@@ -100,7 +100,7 @@ def test_exponential_derivations_are_not_followed():
     )
     found = reasons(f'start: e0 "a" | l0\n{doubling}e60:\nl60: "b"')
     assert len(found) == 62
-    assert "--limit size" in found["start: l0"]
+    assert "limit={'size': ...}" in found["start: l0"]
 
 
 def test_many_alternatives_share_a_text_where_there_is_a_list():

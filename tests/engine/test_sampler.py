@@ -131,7 +131,7 @@ def test_check_gives_up_when_nothing_passes():
 def test_a_word_on_which_the_parser_would_reduce_for_ever_is_left_out():
     grammar = gramsample.loads('start: e start "b" | f "a" | "c"\ne.2:\nf:', parser="lalr")
     assert set(Sampler(grammar, size=1, seed=1).sample(20)) == {"c"}
-    assert "it went on reducing" in grammar.frontend.own_parser.rejection("a")
+    assert "the parser kept reducing" in grammar.frontend.own_parser.rejection("a")
     with pytest.raises(gramsample.ParseError):
         gramsample.parse(grammar, "a")
 

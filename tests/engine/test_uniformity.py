@@ -151,7 +151,7 @@ def test_words_from_pools_share_stretches_until_they_are_refreshed(monkeypatch):
 
 def test_pools_that_cannot_be_large_enough_are_reported():
     grammar = gramsample.load(CASES / "equal_letters.lark", limit={"memory": 200_000})
-    with pytest.warns(gramsample.GramsampleWarning, match="too deep for the pools"):
+    with pytest.warns(gramsample.GramsampleWarning, match="too deep to estimate well"):
         gramsample.Sampler(grammar, size=100, seed=1)
 
 

@@ -33,7 +33,7 @@ def test_a_count_of_zero_names_the_conflict():
 
 def test_inspect_tells_conflicts_that_cost_words_from_those_that_do_not():
     losing = gramsample.inspect(gramsample.load(CASES / "equal_letters.lark", parser="lalr"))
-    assert "they cost words; the shortest is 'ab' (2 tokens)" in losing.summary
+    assert "they make Lark reject some words; the shortest is 'ab' (2 tokens)" in losing.summary
     dangling = 'start: "i" start | "i" start "e" start | "x"'
     harmless = gramsample.inspect(gramsample.loads(dangling, format="lark", parser="lalr"))
     assert harmless["lost_word"] is None and harmless["ambiguity"]["status"] == "absent"
@@ -149,7 +149,7 @@ DICTIONARY = 'G = {"<start>": ["<d>"], "<d>": ["0", "1"]}\n'
     ],
 )
 def test_a_dictionary_that_may_be_altered_is_refused(code):
-    with pytest.raises(GramsampleError, match=r":[23]:\d+: this may alter the grammar"):
+    with pytest.raises(GramsampleError, match=r":[23]:\d+: this code may alter the grammar"):
         gramsample.loads(DICTIONARY + code, format="json")
 
 
@@ -184,7 +184,7 @@ def test_tokens_must_fuse_in_a_mode_too(tmp_path):
     )
     assert [counted(tmp_path / "P.g4", size) for size in range(6)] == [1, 1, 0, 1, 3, 4]
     assert not sampled(gramsample.load(tmp_path / "P.g4"), 20, size=200)[1]
-    with pytest.raises(GramsampleError, match=r"cannot be told exactly.*modes.*unit='token'"):
+    with pytest.raises(GramsampleError, match=r"cannot be counted or listed exactly.*modes.*unit='token'"):
         counted(tmp_path / "P.g4", 3, unit="char")
 
 
@@ -204,7 +204,7 @@ def test_recursive_tokens_are_counted_only_as_deep_as_they_are_followed():
 def test_characters_are_not_counted_for_a_lexer_that_runs_code():
     parser = lark.Lark('start: A\nA: "a"', parser="lalr", lexer_callbacks={"A": lambda token: token})
     assert counted(parser, 1) == 1
-    with pytest.raises(GramsampleError, match="runs code of yours"):
+    with pytest.raises(GramsampleError, match="runs your own code"):
         counted(parser, 1, unit="char")
 
 

@@ -169,4 +169,4 @@ def test_the_commands(tmp_path):
     record = json.loads(run("count", *pattern, "-n", "2..9", "--json").stdout)
     assert (record["count"], record["size"], record["min_size"], record["max_size"]) == ("4", None, 2, 9)
     endless = run("list", "--format", "regex", "a*", "--out-dir", "out", cwd=tmp_path)
-    assert endless.returncode == 2 and "no end" in endless.stderr and not list(tmp_path.iterdir())
+    assert endless.returncode == 2 and "is infinite" in endless.stderr and not list(tmp_path.iterdir())

@@ -130,7 +130,7 @@ def test_a_difference_has_the_texts_that_sets_give_it():
         ("ebnf", "s = first name, 'a' ;", "1:5", "'first name' is not defined"),
         ("ge", "<s> ::= GE_RANGE:dataset_n_vars", "1:9", "data set.*token="),
         ("ge", "<s> ::= it's", "1:11", "no closing '"),
-        ("abnf", 'a = "0"\na = "1"', "2:1", "already defined otherwise"),
+        ("abnf", 'a = "0"\na = "1"', "2:1", "already has a different definition"),
         ("abnf", 'a = b\nb = <host, see [RFC3986]>\nHost = "0"', "2:5", "is prose"),
     ],
 )
@@ -142,9 +142,9 @@ def test_a_fault_is_told_with_its_place(format, text, place, cause):
 @pytest.mark.parametrize(
     ("text", "warning", "word"),
     [
-        ("<s> ::= <d>+\n<d> ::= 0", "1:12: '+' and all else .* format='ebnf'", "0+"),
-        ("<s> ::= <s> <s> + | 'x'", "1:17: '+' and all else", "x"),
-        ("<s> ::= ( a | b )", "1:9: '(' and all else", "(a"),
+        ("<s> ::= <d>+\n<d> ::= 0", "1:12: '+' is read as text, like everything else .* format='ebnf'", "0+"),
+        ("<s> ::= <s> <s> + | 'x'", "1:17: '+' is read as text, like everything else", "x"),
+        ("<s> ::= ( a | b )", "1:9: '(' is read as text, like everything else", "(a"),
         ("<s> ::= 0-9 | x", "1:9: '0-9' is read as text; for a range", "0-9"),
         ("<s> ::= a <t>;\n<t> ::= b;", "1:14: the ; after each rule", "ab;;"),
         ("root ::= [ab]\nab ::= [c]", "1:10: read as a class .* format='gbnf'. or .* format='ebnf'", "a"),

@@ -112,7 +112,7 @@ def test_random_grammars_are_counted_exactly_or_not_at_all_and_every_sample_is_r
             counted += 1
             assert all(map(accepts, Sampler(read(text), max_size=6, seed=1).sample(10))), text
         except SourceError as error:
-            assert "cannot be told exactly" in str(error)
+            assert "cannot be counted or listed exactly" in str(error)
         except EmptyError:
             assert not any(map(accepts, strings("abc ", 4)))
     assert counted >= 9

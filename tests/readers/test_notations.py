@@ -111,8 +111,8 @@ FAULTS = [
     ("json", '{"<start>":\n ["<digt>"], "<digit>": ["0"]}', "2:4", "did you mean '<digit>'"),
     ("json", '{"<start>": "a"}', "1:3", "list of expansions"),
     ("json", '{"<start>": [1]}', "1:3", "must be a string"),
-    ("json", "G = {'é': [],\n '<é>': [f(1)]}", "2:10", "never done"),
-    ("json", "G = {'<start>': ['a']}\nG['<start>'].append('b')", "2:1", "never done"),
+    ("json", "G = {'é': [],\n '<é>': [f(1)]}", "2:10", "never runs the Python"),
+    ("json", "G = {'<start>': ['a']}\nG['<start>'].append('b')", "2:1", "never runs the Python"),
     ("json", "G = {'<start>': ['a'}", "1:21", "bad Python"),
     ("regex", "ab(c", "1:3", "missing \\)"),
     ("regex", r"a\p{Nothing}", r"1:\d+", "unknown property"),
@@ -183,11 +183,11 @@ def test_the_last_definition_of_a_gbnf_rule_counts():
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("<a> ::= if [ else ]", "1:12: '[' and all else without quotes is read as text"),
+        ("<a> ::= if [ else ]", "1:12: '[' is read as text, like everything else without quotes"),
         ('{"<start>": ["<a>+"], "<a>": ["a"]}', "convert_ebnf_grammar"),
-        ('{"<start>": [["a", {"pre": 1}]]}', "options such as pre are ignored"),
+        ('{"<start>": [["a", {"pre": 1}]]}', "options such as 'pre' are ignored"),
         ("A = {'<start>': ['a']}\nB = {'<start>': ['b']}", "the last of its 2 dictionaries"),
-        ("G = {'<start>': [('a', opts(prob=p))]}", "only a prob from 0 to 1"),
+        ("G = {'<start>': [('a', opts(prob=p))]}", "only 'prob', from 0 to 1"),
         ("root ::= [z-ab]", "backwards"),
     ],
 )

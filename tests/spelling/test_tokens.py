@@ -150,8 +150,8 @@ def test_the_alphabet_holds_for_ignorable_text():
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        ('start: "a" | X\n%declare X', {}, "X is left out: declared without text.*token={'X': 'TEXT'}"),
-        ('start: "a" | X\nX: "é"', {"alphabet": "ascii"}, "X is left out: no text is within the alphabet"),
+        ('start: "a" | X\n%declare X', {}, "X is left out: no pattern is defined.*token={'X': 'TEXT'}"),
+        ('start: "a" | X\nX: "é"', {"alphabet": "ascii"}, "X is left out: every .* outside the alphabet"),
         ('start: A | X\nA.2: "a"\nX: /ab+/', {"lexer": "basic"}, "X is left out: the lexer reads every"),
         ('start: A | X\nA.2: "a"\nX: /ab+/', {"lexer": "contextual"}, "X is left out: the lexer reads"),
         ('start: A | X\nA.2: "a"\nX: /ab\\b/', {"lexer": "basic"}, "X is left out: the lexer reads every"),
@@ -192,7 +192,9 @@ def test_a_weight_names_a_terminal_by_name_label_or_text(key):
 
 
 def test_an_unknown_weight_gets_a_suggestion():
-    with pytest.raises(OptionError, match="'NAEM' is not a terminal or a rule; did you mean 'NAME'"):
+    with pytest.raises(
+        OptionError, match="'NAEM' has a weight, but is not a terminal or a rule; did you mean 'NAME'"
+    ):
         language_of(read("start: NAME" + NAME), {"NAEM": 2})
 
 

@@ -116,7 +116,7 @@ def test_an_exception_names_the_hook_its_line_and_the_text(jobs):
 @pytest.mark.parametrize(
     ("hooks", "message"),
     [
-        ({"start": reject}, "none of 1,000 texts.*never good enough.*mend a text"),
+        ({"start": reject}, "1,000 texts in a row.*never good enough.*repair a text"),
         ({"start": lambda node, context: "["}, "not in the language.*return only texts"),
         ({"start": lambda node, context: "[]"}, "whose size 2.*wider range"),
         ({"start": lambda node, context: 3}, "returned 3.*return a str"),
@@ -133,7 +133,7 @@ def test_hopeless_or_wrong_hooks_stop_the_run(hooks, message):
 
 
 def test_hooks_that_spoil_most_texts_get_a_warning():
-    with pytest.warns(GramsampleWarning, match="spoil most texts"):
+    with pytest.warns(GramsampleWarning, match="most samples are drawn again"):
         drawn(lists(), size=9, hooks={"NAME": lambda node, context: "?"})
 
 

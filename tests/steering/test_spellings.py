@@ -69,7 +69,7 @@ def test_in_char_unit_a_pool_is_counted():
 
 @pytest.mark.parametrize("unit", ["token", "char"])
 def test_a_text_that_does_not_fit_its_terminal_gets_a_warning(unit):
-    with pytest.warns(GramsampleWarning, match="'12' is written for NAME, but does not lex as it"):
+    with pytest.warns(GramsampleWarning, match="'12' is written for NAME, but does not lex as that terminal"):
         texts = drawn(
             lists(unit=unit, token={"NAME": ["ab", "12"]}), size=6 + (unit == "token"), weight={"NUMBER": 0}
         )
@@ -80,7 +80,7 @@ def test_a_text_that_its_rule_does_not_match_is_left_out():
     with pytest.warns(GramsampleWarning, match=r"(?s)1 of its 2 texts.*1:3"):
         grammar = lists(token={"item": ["ab", "[a"]})
     assert set(texts_of(grammar, "item", drawn(grammar, size=5))) == {"ab"}
-    with pytest.raises(GramsampleError, match="matches no text"):
+    with pytest.raises(GramsampleError, match="matches none of the texts"):
         lists(token={"item": "[a"})
 
 

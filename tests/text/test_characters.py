@@ -182,7 +182,9 @@ def test_past_the_limit_tokens_are_kept_further_apart_and_counts_are_refused():
     fewer = strings(limited := by_char(text, limit={"rules": 700}), 4)
     with pytest.warns(GramsampleWarning, match="counts may be too low"):
         assert gramsample.Sampler(limited, size=4).guarantee is None
-    with pytest.raises(gramsample.GramsampleError, match=r"cannot be told exactly.*limit={'rules': 7000}"):
+    with pytest.raises(
+        gramsample.GramsampleError, match=r"cannot be counted or listed exactly.*limit={'rules': 7000}"
+    ):
         gramsample.count(limited, size=4)
     assert set(fewer) < set(exact)
     lost = set(exact) - set(fewer)
@@ -268,7 +270,7 @@ def test_weights_name_characters_and_multiply():
     ("weight", "message"),
     [
         ({"DIGTI": 2}, "did you mean 'DIGIT'"),
-        ({"z": 2}, "no string has"),
+        ({"z": 2}, "occur in no word"),
     ],
 )
 def test_a_bad_weight_is_an_option_error(weight, message):

@@ -57,8 +57,9 @@ class StateBudget:
         self._states_left -= states
         if self._steps_left < 0 or self._states_left < 0:
             raise LimitError(
-                f"terminal {self.name} needs an automaton past the limit states={self.states:,}; shorten its "
-                f"counted repeats, write it as rules, or raise it with --limit states={10 * self.states}"
+                f"terminal {self.name} needs an automaton past the limit states={self.states:,}; shorten "
+                "its counted repeats, write it as rules, or raise the limit with "
+                f"--limit states={10 * self.states}"
             )
 
 
@@ -172,7 +173,7 @@ class Code:
             raise SourceError(
                 f"terminal {self._budget.name} uses {construct}, which gramsample cannot turn into an "
                 "automaton, so its strings cannot be counted; rewrite it, or in a Lark grammar use "
-                "--unit token or fix its text with --token"
+                "--unit token or give it a fixed text with --token"
             )
         self.loose |= not self._looking
         return self._add(Op.GUESS, self._emit(superset, then, -1))

@@ -187,5 +187,7 @@ def parse_alphabet(spec: str) -> CharSet:
         raise OptionError(f"alphabet={spec!r} is not an alphabet{remedy}")
     chars = charset.intersection(chars, charset.UNICODE)
     if not chars:
-        raise OptionError(f"alphabet={spec!r} is empty; give a class with a character that is no surrogate")
+        raise OptionError(
+            f"alphabet={spec!r} is empty; give a class with a character that is not a surrogate"
+        )
     return chars

@@ -110,7 +110,7 @@ def _read_d4(source: Source, lines: Iterable[Line], options: Options) -> Circuit
     root = 1 if 1 in parentless else next(iter(parentless or kinds))
     circuit = draft.circuit(index[root], None, options)
     if stray := [number for number in parentless if number != root]:
-        warn(f"{source.name}: node {stray[0]} is not below the root, node {root}, and is left out")
+        warn(f"{source.name}: node {stray[0]} cannot be reached from the root, node {root}, and is left out")
     return circuit
 
 

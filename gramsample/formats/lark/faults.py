@@ -96,7 +96,9 @@ def translated(error: Exception, current: Source, places: Places) -> SourceError
     if match := _COLLIDING.search(message):
         cause = "has the same alternative twice once its optional parts are written out, which Lark refuses"
         return places.error(
-            match[1], f"rule {match[1]!r} {cause}; write x? for [x], or drop one", "definition"
+            match[1],
+            f"rule {match[1]!r} {cause}; write x? in place of [x], or remove one of the two",
+            "definition",
         )
     plain = re.sub(r"NonTerminal\(('\w+')\)", r"\1", message[:1].lower() + message[1:300])
     for pattern, kind in ((_USED, "name"), (_DEFINED, "definition")):
@@ -174,7 +176,7 @@ def _unescaped(source: Source, word: Token, written: str) -> str:
 def _check_range(source: Source, word: Token) -> None:
     low, high = (_unescaped(source, word, end) for end in re.findall(r'"((?:\\.|[^"\\])*+)"', word.text))
     if len(low) != 1 or len(high) != 1 or low > high:
-        raise source.error(word.offset, "a range runs from one character up to another")
+        raise source.error(word.offset, "a range must run from a lower character to a higher one")
 
 
 def _check_regex(source: Source, word: Token, within: str | None) -> None:

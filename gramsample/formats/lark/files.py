@@ -84,7 +84,7 @@ class Files:
             return None  # Lark has found it once, and will again.
         if not path.is_file():
             own = "" if entry.relative else "; Lark's own grammars are common, python, unicode and lark"
-            cause = f"cannot import it: there is no file {path}, and no --include names a folder that has it"
+            cause = f"cannot import it: there is no file {path}, and no folder given with --include has it"
             raise source.error(entry.offset, f"{cause}{near_files(path) or own}")
         return path
 

@@ -25,7 +25,7 @@ _BY_NAME = "write a condition by name: (?P<q>...) and (?(q)...)"
 
 class LarkFrontend(Frontend):
     own_parser: LarkParser
-    fusing_remedy = "ignore a separator, or use --lexer dynamic_complete"
+    fusing_remedy = "make the grammar %ignore a separator such as a space, or use --lexer dynamic_complete"
 
     def __init__(self, parser: LarkParser, indentation: Indentation | None) -> None:
         self.own_parser, self.indentation = parser, indentation
@@ -66,7 +66,7 @@ class LarkFrontend(Frontend):
         pattern = terminal.pattern
         if pattern is None:
             indents = terminal.name.strip("_") in ("INDENT", "DEDENT")
-            return "declared without text; use --indent" if indents else None
+            return "only indentation can produce such a token; use --indent" if indents else None
         # These lexers make one regular expression of all the terminals.
         if self.competing and _NUMBERED_REFERENCE.search(pattern.regex) and library.matched(pattern).loose:
             return "Lark's lexer renumbers groups, so write a back-reference by name: (?P<q>...) and (?P=q)"
@@ -77,19 +77,30 @@ class LarkFrontend(Frontend):
     def doubts(self, grammar: Grammar) -> list[Doubt]:
         found = []
         if self.own_parser.runs_user_code and grammar.unit == "char":
-            cause = "its lexer runs code of yours, which char unit does not follow, so strings may not parse"
+            cause = (
+                "the lexer runs your own code, which gramsample does not follow when sizes are in "
+                "characters, so strings may not parse"
+            )
             found.append(Doubt(cause, "use --unit token, or a parser without that code"))
         split = [each.rule for each in grammar.productions if each.head.startswith(f"__{each.rule}_part_")]
         if split and has_conflicts(grammar):
-            cause = f"rule {split[0]!r} has too many optional parts, so its conflicts may not be Lark's"
-            found.append(Doubt(cause, "give those parts rules of their own, or load your lark.Lark"))
+            cause = (
+                f"rule {split[0]!r} has too many optional parts, so gramsample may resolve its conflicts "
+                "differently from Lark"
+            )
+            found.append(
+                Doubt(cause, "give those parts rules of their own, or pass your lark.Lark to gramsample.load")
+            )
         library = grammar.library()
         for terminal in (
             grammar.terminals[name] for name in grammar.used_terminals() if name not in grammar.tokens
         ):
             if terminal.pattern and self._renumbers_condition(terminal.pattern, library):
                 found.append(
-                    Doubt(f"Lark's lexer renumbers the group that {terminal.label} asks about", _BY_NAME)
+                    Doubt(
+                        f"Lark's lexer renumbers the group that a condition in {terminal.label} tests",
+                        _BY_NAME,
+                    )
                 )
         return sorted(found)
 

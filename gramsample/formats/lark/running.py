@@ -42,7 +42,7 @@ class _Callbacks(dict[Any, Any]):
     def __getitem__(self, rule: object) -> Any:
         self._actions.append(self._numbers[id(rule)])
         if len(self._actions) > self._allowed:
-            raise EndlessReductions("it went on reducing without reading")
+            raise EndlessReductions("the parser kept reducing rules without reading a token")
         return len
 
 

@@ -32,7 +32,7 @@ def _dialect(terminal: TerminalDef, places: Places, limits: Limits) -> Dialect:
 
     dialect = dialect_of(pattern.to_regexp(), limits, lambda: places.where(word), error_at)
     if pattern.min_width == 0:
-        remedy = "make it need a character, and make its use optional"
+        remedy = "make it match at least one character, and make it optional in the rules that use it"
         raise places.error(
             word, f"{word} can match the empty text, which Lark refuses; {remedy}", "definition"
         )

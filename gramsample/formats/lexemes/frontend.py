@@ -27,7 +27,10 @@ class LexemeFrontend(Frontend):
     start: str
     name: str
 
-    fusing_remedy = "make the first terminal stop before the second, or ignore a separator"
+    fusing_remedy = (
+        "make the first terminal stop before the second, or make the grammar ignore a separator such as a "
+        "space"
+    )
 
     def tokenisers(self, grammar: Grammar, letters: Letters) -> Sequence[Tokeniser]:
         return [_LexemeTokeniser(_scanner(self.lexemes), letters)]
@@ -45,10 +48,10 @@ class LexemeFrontend(Frontend):
         has_space = any(scanner.token(" ", 0, scanner.start([name]))[1] for name in self.lexemes.ignored)
         assumed, space = sorted(contexts.assumed), charset.of(" ")
         in_tokens = [pair for pair in assumed if not has_space or scanner.takes_from(*pair, space)]
-        remedy = "make the two begin differently" if in_tokens else "use --unit token"
+        remedy = "make the two terminals begin with different characters" if in_tokens else "use --unit token"
         for own, rival in in_tokens or (assumed if grammar.unit == "char" else ()):
             cause = f"whether {labels[rival]} competes with {labels[own]} depends on the nesting"
-            return [Doubt(f"{cause}, so it is taken to, and counts may be too low", remedy)]
+            return [Doubt(f"{cause}; gramsample assumes that it does, so counts may be too low", remedy)]
         is_cut = grammar.unit == "char" and contexts.cuts_last_gap
         if is_cut and (contexts.has_ties or not _is_prefix_free(grammar.unpooled or grammar)):
             return [Doubt("ignored text is left out after some words, so counts may be too low", remedy)]

@@ -64,7 +64,7 @@ _NEEDS = {
 }
 _MODEL_ATTRIBUTES = {
     "max_tokens": "max_tokens needs a model's vocabulary",
-    "stop": "stop takes text back from a model, and suffix does not",
+    "stop": "the attribute stop takes text back from a model; use suffix, which does not",
 }
 _UNSUPPORTED_OPTIONS = ("ignore_once", "allow_invalid_utf8")
 _REMEDIES = {
@@ -215,7 +215,9 @@ class _LlguidanceParser(Parser):
 
     def _in_terminal(self, operator: Token) -> int:
         if not _is_terminal(self.head) and self.head != "%ignore":
-            raise self.unexpected(operator, "only a terminal, whose name is in capitals, can have it")
+            raise self.unexpected(
+                operator, "only a terminal, whose name is in capitals, can use this operator"
+            )
         return operator.offset
 
     def atom(self, token: Token) -> Expression:
@@ -232,7 +234,9 @@ class _LlguidanceParser(Parser):
             case "range":
                 low, high = (self._string(end, token) for end in re.findall(STRING, token.text))
                 if len(low) != 1 or len(high) != 1 or low > high:
-                    raise self.source.error(token.offset, "a range runs from one character up to another")
+                    raise self.source.error(
+                        token.offset, "a range must run from a lower character to a higher one"
+                    )
                 return one_of(((ord(low), ord(high)),), token.text)
             case "regex":
                 return self._regex(token)

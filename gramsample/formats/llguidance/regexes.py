@@ -85,7 +85,7 @@ class _Translator:
                 pieces[first:] = ["".join(pieces[first:]) + ")"]
             elif repeat := self._take(_REPEAT):
                 if not has_item:
-                    raise self._error(begin, "something to repeat must come first")
+                    raise self._error(begin, "there is nothing before it to repeat")
                 # A lazy repeat matches the same texts.
                 item = f"(?:{pieces[-1]})" if self._is_repeated(pieces[-1]) else pieces[-1]
                 pieces[-1] = item + "".join(repeat[1].split())
@@ -152,7 +152,7 @@ class _Translator:
                 ):
                     high = self._member()
                     if charset.size(member) != 1 or charset.size(high) != 1 or high < member:
-                        raise self._error(offset, "a range runs from one character up to another")
+                        raise self._error(offset, "a range must run from a lower character to a higher one")
                     member = ((member[0][0], high[0][0]),)
             chars = charset.union(chars, member)
         raise self._error(begin, "this class has no closing ]")
@@ -162,7 +162,7 @@ class _Translator:
         if code := self._take(_CODE):
             number = int(code[code.lastindex or 0], 16)
             if not charset.contains(charset.UNICODE if "u" in self._flags else charset.ASCII, number):
-                raise self._error(begin, f"{code[0]} is no character")
+                raise self._error(begin, f"{code[0]} is not a character")
             return ((number, number),)
         if named := self._take(_NAMED_CLASS):
             chars = self._named(named[0][:2].lower() + named[0][2:], begin)

@@ -93,7 +93,7 @@ def read(source: Source, options: Options) -> Grammar:
         elif not parser.is_prose(body) and _without_places(body) != _without_places(defined[name]):
             raise source.error(
                 head.offset,
-                f"rule {name!r} is already defined otherwise; add alternatives with =/, or rename one",
+                f"rule {name!r} already has a different definition; add alternatives with =/, or rename one",
             )
     for name in builder.rules:
         if name not in defined and name.upper() in (*_CORE, "LWSP"):

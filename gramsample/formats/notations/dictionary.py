@@ -101,8 +101,8 @@ def copied(data: object, source: Source | None = None) -> Dictionary:
             rules[name].append(expansion if isinstance(expansion, str) else list(parts))
     if annotated:
         warn(
-            f"{source.name}: options such as pre are ignored, first in {annotated!r}; only a prob from "
-            "0 to 1 is followed, so write the others as hooks"
+            f"{source.name}: options such as 'pre' are ignored, first in {annotated!r}; "
+            "only 'prob', from 0 to 1, is supported, so write the others as hooks"
         )
     return Dictionary(source, rules, probabilities)
 

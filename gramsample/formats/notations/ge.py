@@ -32,7 +32,7 @@ def read(source: Source, options: Options) -> Grammar:
             builder.add(head, expression)
     if indent := re.search(r"\{:", source.text):
         warn(
-            f"{place(source, indent.start())}: {{: and :}} are written as they are; "
+            f"{place(source, indent.start())}: {{: and :}} are copied into the samples unchanged; "
             "for indented Python, pass each sample through PonyGE2's python_filter"
         )
     start = builder.start(options.start and builder.bracketed(options.start), list(builder.rules)[:1])

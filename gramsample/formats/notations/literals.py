@@ -61,7 +61,7 @@ class _Literals:
     def refuse_changes(self, module: ast.Module, grammar: ast.Dict) -> None:
         """A dictionary that other code may alter is perhaps not the grammar that its author meant."""
         if (use := altering_use(module, grammar)) is not None:
-            raise self._refusal(use, "this may alter the grammar, so it needs")
+            raise self._refusal(use, "this code may alter the grammar")
 
     def value(self, node: ast.expr) -> Any:
         match node:
@@ -107,10 +107,10 @@ class _Literals:
             raise self._source.error(self._offset(node), "a string is needed here")
         return value
 
-    def _refusal(self, node: ast.expr, cause: str = "this needs") -> SourceError:
+    def _refusal(self, node: ast.expr, cause: str = "this value is computed by code") -> SourceError:
         remedy = "save the dictionary with json.dump, or pass it to gramsample.load"
         return self._source.error(
-            self._offset(node), f"{cause} Python to be run, which is never done; {remedy}"
+            self._offset(node), f"{cause}, and gramsample never runs the Python in a grammar file; {remedy}"
         )
 
     def _offset(self, node: ast.expr) -> int:

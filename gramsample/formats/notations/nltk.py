@@ -66,7 +66,7 @@ class _NltkParser(Parser):
             case "probability":
                 if not re.fullmatch(r"\[(?:[0-9]+\.?|[0-9]*\.[0-9]+)\]", token.text):
                     raise self.builder.source.error(
-                        token.offset, f"{token.text} is not a probability, as [0.5] is"
+                        token.offset, f"{token.text} is not a probability; write one such as [0.5]"
                     )
                 return _Probability((), float(token.text[1:-1]))
         raise self.unexpected(token)

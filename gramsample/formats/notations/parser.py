@@ -53,7 +53,7 @@ def check_alternatives(source: Source, offset: int, limits: Limits, found: int) 
     """Refuses a huge grammar as soon as the part before `offset` is past the limit."""
     if found > limits.rules:
         estimate = found * len(source.text) // offset
-        check_at(source, offset, limits, "rules", estimate, "at the rate up to here, the grammar")
+        check_at(source, offset, limits, "rules", estimate, "judging by the part up to here, the grammar")
 
 
 def check_brackets(source: Source, limits: Limits, tokens: Iterable[Token]) -> None:
@@ -153,7 +153,7 @@ class Parser(ABC):
     def primary(self) -> Expression:
         """An item without its suffixes."""
         if self.at_sequence_end():
-            raise self.unexpected(self.peek(), "something to repeat must come first")
+            raise self.unexpected(self.peek(), "there is nothing before it to repeat")
         token = self.take()
         return self._bracketed(token) if token.kind == "open" else self.atom(token)
 

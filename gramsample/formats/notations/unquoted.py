@@ -87,7 +87,7 @@ def _without_remarks(source: Source, kinds: Mapping[str, str]) -> Source:
             position = len(text) if (end := text.find("\n", position)) < 0 else end
         spans.append((match.start(), position))
     for found, verdict, remedy in (
-        (dropped, "is left out as a comment", "if it is text, put its first sign in quotes"),
+        (dropped, "is left out as a comment", "if it is text, put its first character in quotes"),
         (kept, "is read as text", "if it is a comment, give it a line of its own"),
     ):
         for offset, rest in found[:1]:
@@ -164,7 +164,7 @@ def _with_operators(source: Source, tokens: list[Token], pairs: list[_Pair]) -> 
         reading = (
             "as a plain group; for one or more, put + after them"
             if quotes_signs
-            else "as text; if not, drop them"
+            else "as text; if they are not text, remove them"
         )
         warn(f"{place(source, token.offset)}: round brackets without a bar or a suffix are read {reading}")
     for index, token in enumerate(tokens):
@@ -173,7 +173,10 @@ def _with_operators(source: Source, tokens: list[Token], pairs: list[_Pair]) -> 
             tokens[index] = token._replace(kind="text")
     # It may be an operator of another dialect.
     for token in [token for token in _bare_beside_strings(tokens) if not token.text.isalnum()][:1]:
-        warn(f"{place(source, token.offset)}: {token.text!r} is read as text; to say so, put it in quotes")
+        warn(
+            f"{place(source, token.offset)}: {token.text!r} is read as text; "
+            "if that is right, put it in quotes"
+        )
     return tokens
 
 
@@ -194,8 +197,8 @@ def _like_operators(tokens: list[Token], pairs: list[_Pair]) -> list[Token]:
 def _warn_of_operators(source: Source, doubtful: list[Token]) -> None:
     for token in sorted(doubtful, key=lambda token: token.offset)[:1]:
         warn(
-            f"{place(source, token.offset)}: {token.text!r} and all else without quotes is read as text; "
-            "for brackets, *, + and ? to be operators, use --format ebnf"
+            f"{place(source, token.offset)}: {token.text!r} is read as text, like everything else without "
+            "quotes; for brackets, *, + and ? to be operators, use --format ebnf"
         )
 
 
@@ -208,12 +211,18 @@ def _warn_of_shorthand(source: Source, tokens: list[Token]) -> None:
         )
     ends = last_tokens(tokens)
     if ends[1:] and all(token.kind == "text" and token.text.endswith(";") for token in ends):
-        warn(f"{place(source, ends[0].offset)}: the ; after each rule is read as text; if it is not, drop it")
+        warn(
+            f"{place(source, ends[0].offset)}: the ; after each rule is read as text; "
+            "if it is not text, remove it"
+        )
 
 
 def _warn_of_spaces(source: Source, tokens: list[Token]) -> None:
     if ranges := [token for token in tokens if token.kind == "text" and token.text == "GE_RANGE"]:
-        warn(f"{place(source, ranges[0].offset)}: GE_RANGE is read as text; for its numbers, use --format ge")
+        warn(
+            f"{place(source, ranges[0].offset)}: GE_RANGE is read as text; "
+            "for a range of numbers, use --format ge"
+        )
         return
     for first, second, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
         are_words = all(
@@ -228,6 +237,6 @@ def _warn_of_spaces(source: Source, tokens: list[Token]) -> None:
         ):
             warn(
                 f"{place(source, second.offset)}: white space outside quotes is dropped, so {first.text} and "
-                f"{second.text} run together; to keep it, use --format ge"
+                f"{second.text} run together; to keep the space, use --format ge"
             )
             return

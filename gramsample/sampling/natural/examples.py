@@ -23,7 +23,13 @@ def example_trees(grammar: Grammar, examples: Sequence[Example], lexical: Lexica
             return tree
         parse_text(grammar, text, name)
         offset = next((at for at, char in enumerate(text) if lexical.letter_of(char) < 0), 0)
-        raise ParseError.at(name, text, offset, "the alphabet, a pool or a ban leaves this text out", ())
+        raise ParseError.at(
+            name,
+            text,
+            offset,
+            "this text is excluded by the alphabet, by the texts given for a token, or by a weight of 0",
+            (),
+        )
 
     errors, total, done = [], sum(len(example.text or "") for example in examples) or 1, 0
     with progress.task("Learning") as update:

@@ -103,8 +103,8 @@ class LetterSpellings:
 
 def warn_of_unused_dictionary(grammar: Grammar, dictionary: Sequence[str]) -> None:
     warn(
-        f"{grammar.name}: no word of the dictionary ({listed(dictionary, 3)}) fits a terminal that has "
-        "a choice of texts, so it has no effect"
+        f"{grammar.name}: no word of the dictionary ({listed(dictionary, 3)}) fits a terminal that has a "
+        "choice of texts, so the dictionary has no effect"
     )
 
 

@@ -58,7 +58,10 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     factors = [(atoms.masks[chars], weight[key]) for key, chars in weighted.items()]
     for key, (mask, _) in zip(weighted, factors, strict=True):
         if not mask & used:
-            raise OptionError(f"{grammar.name}: weight {key!r} is for characters that no string has; drop it")
+            raise OptionError(
+                f"{grammar.name}: weight {key!r} names characters that occur in no word of the grammar; "
+                "remove it"
+            )
     parts = refine(used, [*masks, *(mask for mask, _ in factors)])
     sets = [atoms.chars(part) for part in parts]
     letters = [

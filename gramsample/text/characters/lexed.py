@@ -74,8 +74,8 @@ def lexed(grammar: Grammar, sets: Sequence[CharSet]) -> Strings:
         and not any(rule.head == result.start for rule in result.rules)
     ):
         warn(
-            f"{grammar.name}: in every word, the lexer runs some terminal into the next, "
-            f"or takes it for another; {grammar.frontend.fusing_remedy}"
+            f"{grammar.name}: in every word, the lexer merges some token with the next one, or reads it as "
+            f"another terminal; {grammar.frontend.fusing_remedy}"
         )
     # A lexer that chooses by itself reads a string in one way, unless it is given texts of the user's.
     unambiguous &= grammar.frontend.competing and not grammar.tokens and not doubts
@@ -93,15 +93,15 @@ def _fitted(
         return between_boundaries(tokens, lexemes, lexing, _allowance(grammar), strict=False)
     except LimitError:
         cause = (
-            f"following its lexer exactly is past the limit rules={grammar.limits.rules:,}, so "
-            "strings in which a token might run into the next are left out, and counts may be too low"
+            f"modelling the lexer exactly is past the limit rules={grammar.limits.rules:,}, so "
+            "strings in which a token might merge with the next one are left out, and counts may be too low"
         )
-        doubts.append(Doubt(cause, f"raise it with --limit rules={10 * grammar.limits.rules}"))
+        doubts.append(Doubt(cause, f"raise the limit with --limit rules={10 * grammar.limits.rules}"))
         return between_boundaries(tokens, lexemes, lexing, _allowance(grammar), strict=True)
 
 
 def _allowance(grammar: Grammar) -> Spend:
-    what = f"{grammar.name}: following its lexer character by character"
+    what = f"{grammar.name}: modelling its lexer character by character"
     return grammar.limits.allowance("rules", what, steps_a_unit=_STEPS_PER_RULE, remedy="use --unit token")
 
 

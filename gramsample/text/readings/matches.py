@@ -27,7 +27,10 @@ class Doubt(NamedTuple):
 
 
 def no_automaton(terminal: str) -> Doubt:
-    return Doubt(f"terminal {terminal} has no automaton, so some strings may not parse", "use --unit token")
+    return Doubt(
+        f"terminal {terminal} cannot be turned into an exact automaton, so some strings may not parse",
+        "use --unit token",
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -67,7 +67,7 @@ def _with_text(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> tuple[Cfg, 
     if indenter:
         # The last role is for `BEGINNING`.
         roles = np.append(indenter.roles, PLAIN)[list(tagged.letters)]
-        what = f"{grammar.name}: following its indentation"
+        what = f"{grammar.name}: modelling its indentation"
         tagged = tagged._replace(cfg=guarded(tagged.cfg, replace(indenter, roles=roles), limits, what))
     all_spelled = not fusing or fusing.is_exact
     if fusing and fusing.usual:
@@ -88,7 +88,8 @@ def _warn_of_fusing(grammar: Grammar, cfg: Cfg, fusing: Fusing) -> None:
     if hidden := [labels[letter] for before, letter in pairs if before is None]:
         warn(
             f"{grammar.name}: some words with {listed(hidden, shown=str)} are left out: in some states of "
-            "the parser, the lexer reads every such text as another terminal; check their priorities"
+            "the parser, the lexer reads every matching text as another terminal; check the terminals' "
+            "priorities"
         )
     if fused := [f"{labels[before]} {labels[letter]}" for before, letter in pairs if before is not None]:
         warn(
@@ -96,7 +97,10 @@ def _warn_of_fusing(grammar: Grammar, cfg: Cfg, fusing: Fusing) -> None:
             f"no ignorable text keeps the two tokens apart; {grammar.frontend.fusing_remedy}"
         )
     elif not hidden:
-        warn(f"{grammar.name}: some words are left out, as the lexer reads all their texts as other words")
+        warn(
+            f"{grammar.name}: some words are left out, as the lexer splits every text for them into other "
+            "tokens"
+        )
 
 
 def _left_out(grammar: Grammar, letters: Sequence[str], speller: TokenSpeller, library: Library) -> list[str]:
@@ -123,17 +127,19 @@ def _cause(grammar: Grammar, letter: int, name: str, speller: TokenSpeller, libr
     if name in grammar.tokens:
         return None
     if indenter is not None and indenter.roles[letter] == NEWLINE and not indenter.breaks:
-        return "the newline terminal must match a line feed, and the alphabet must hold one"
+        return "the newline terminal must match a line feed, and the alphabet must include the line feed"
     if cause := grammar.frontend.why_unread(grammar.terminals[name], library):
         return cause
     if pattern is None:
-        return "declared without text; give some with --token {name}=TEXT"
+        return "no pattern is defined; give a text with --token {name}=TEXT"
     if not library.written(pattern):
         if library.matched(pattern):
-            return "no text is within the alphabet; give a wider --alphabet"
+            return "every matching text has a character outside the alphabet; give a wider --alphabet"
         return "no text matches the pattern; correct it"
     if speller.has_text(letter):
         return None
     if name in grammar.ignored:
-        return "the lexer ignores every such text"
-    return "the lexer reads every such text as another terminal; check their priorities and order"
+        return "the lexer ignores every matching text"
+    return (
+        "the lexer reads every matching text as another terminal; check the terminals' priorities and order"
+    )

@@ -41,7 +41,7 @@ class SlotTexts:
         self.readings = cache(self._readings)
 
     def _new_allowance(self) -> Spend:
-        what = f"{self._grammar.name}: finding the words that have a text"
+        what = f"{self._grammar.name}: finding the sequences of tokens that the lexer can produce"
         return self._grammar.limits.allowance("rules", what, steps_a_unit=_STEPS_PER_RULE)
 
     @cached_property
