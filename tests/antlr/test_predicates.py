@@ -27,6 +27,9 @@ LEXERS = {
     "a rule that enters a mode": (
         f"T: '1'; U: '2' {PREDICATE} -> type(T), mode(M); {WORDS} mode M; I: [a-z] -> type(ID), mode(0);"
     ),
+    "a guarded alternative that matches a comment": (
+        f"T: ('*' | '<' {PREDICATE} | '>')+; NOTE: '<' '*'* '>' -> skip; {WORDS}"
+    ),
     "a token joined by more": f"O: '<' -> more; T: '1' | '2' {PREDICATE}; {WORDS}",
 }
 

@@ -5,7 +5,8 @@ all fail, or just when they hold if the rules have no other text. Its fallback t
 to fail, so that a rule like `A: {inTemplate()}? '}';` does not hide a later `B: '}';` for ever.
 
 Where a rule also has texts that pass no predicate, the others are a special case, as the spaces are in
-`NEWLINE: {atStart()}? ' '+ | '\\n';`. They are never written, and they do not compete with a gap.
+`NEWLINE: {atStart()}? ' '+ | '\\n';`. They are never written, and they do not compete with white space
+in a gap, for which there is often no good substitute. They do compete with a comment.
 """
 
 import random
@@ -18,7 +19,7 @@ from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Automaton
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Source
-from gramsample.automata.regular import union
+from gramsample.automata.regular import intersection, union
 from gramsample.formats.antlr.machine import Machine, State
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect, Stack, moved
 from gramsample.formats.antlr.readings import Wanted, reading
@@ -159,11 +160,16 @@ class Simulator:
             position, stack = end, after
         return None
 
-    def skips(self, text: str, begin: int, end: int, effect: Effect) -> bool:
+    def skips(
+        self, text: str, begin: int, end: int, effect: Effect, second: "Simulator | None" = None
+    ) -> bool:
+        """A `second` simulator must agree on each ignored token that is not white space."""
         stack, empty = effect.needs, 0
         while begin < end or stack != effect.leaves:
             token = self.read(text, begin, stack)
             if token is None or not token.hidden or token.end > end or empty > _EMPTY_MATCHES:
+                return False
+            if second and text[begin : token.end].strip() and second.read(text, begin, stack) != token:
                 return False
             empty = empty + 1 if token.end == begin else 0
             begin, stack = token.end, token.stack
@@ -205,7 +211,8 @@ class _AntlrSlot(Slot):
         self._token = token
 
     def skips(self, text: str, begin: int, end: int) -> bool:
-        return self._gap_simulator.skips(text, begin, end, self._gap) and (
+        holding = None if self._gap_simulator is self._simulator else self._simulator
+        return self._gap_simulator.skips(text, begin, end, self._gap, holding) and (
             self.gap_failing is None or self.gap_failing.skips(text, begin, end, self._gap)
         )
 
@@ -222,7 +229,13 @@ class _AntlrSlot(Slot):
         return self._gap.stays and self._simulator.settles(text, begin, self._gap.needs[0])
 
     def reading(self, matches: Matches) -> Automaton:
-        return NOTHING if self._token is None else self._simulator.reading(matches, self._token, hidden=False)
+        if self._token is None:
+            return NOTHING
+        found = self._simulator.reading(matches, self._token, hidden=False)
+        if self.token_failing is None:
+            return found
+        failing = self.token_failing.reading(matches, self._token, hidden=False)
+        return intersection(found, failing, matches.spend)
 
     def ignorable(self, matches: Matches) -> Mapping[str, Automaton]:
         """A gap that changes the mode is taken to be any run of the tokens that some mode ignores."""
