@@ -61,9 +61,11 @@ def test_an_ambiguous_grammar_needs_natural_for_a_rules_weight_but_not_for_a_ban
 @pytest.mark.parametrize("distribution", ["uniform", "natural", "cover"])
 @pytest.mark.parametrize("grammar", [lists, lists_abnf], ids=["lark", "abnf"])
 def test_a_rule_of_weight_zero_never_occurs(grammar, distribution):
+    loaded = grammar()
+
     def names(**weight):
-        texts = drawn(grammar(), min_size=5, max_size=15, distribution=distribution, weight=weight)
-        return sum(len(gramsample.parse(grammar(), text).find_all("name")) for text in texts)
+        texts = drawn(loaded, min_size=5, max_size=15, distribution=distribution, weight=weight)
+        return sum(len(gramsample.parse(loaded, text).find_all("name")) for text in texts)
 
     assert names(name=0) == 0 < names()
 

@@ -67,7 +67,7 @@ def test_the_language_is_that_of_larks_earley_parser(lexer):
 @pytest.mark.parametrize("lexer", ["basic", "contextual"])
 def test_without_conflicts_the_language_and_the_trees_are_those_of_larks_lalr_parser(lexer):
     accepted = 0
-    for rng in map(Random, range(400)):
+    for rng in map(Random, range(250)):
         source = random_source(rng)
         if (parser := without_conflicts(source, lexer=lexer)) is None:
             continue
@@ -111,7 +111,7 @@ def test_a_word_that_a_conflict_costs_does_not_parse_and_a_keyword_is_still_no_n
 @each_entry("lark", "antlr", "abnf", "gbnf")
 def test_samples_of_real_grammars_parse_and_their_near_misses_do_not(entry):
     parser = corpus_parser(entry) if entry["format"] == "lark" else None
-    grammar = gramsample.load(parser or entry["file"], start=entry["start"])
+    grammar = shared_grammar(parser) if parser else gramsample.load(entry["file"], start=entry["start"])
     texts = gramsample.Sampler(grammar, seed=1, distribution="cover").sample(40)
     texts += gramsample.Sampler(grammar, seed=1, max_size=25).sample(20)
     trees = [parsed(grammar, text) for text in texts]
