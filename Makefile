@@ -2,6 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find gramsample -name '*.pyx' -o -name '*.pxd')
+# Compiling every module of every dependency would take a third of the set-up. Python compiles those that are
+# imported instead, and must be allowed to keep them.
+PIP_INSTALL := PIP_COMPILE=0 $(BIN)/python -m pip install --quiet --disable-pip-version-check
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench sanitize clean
 
@@ -39,12 +43,12 @@ $(VENV)/.installed: pyproject.toml setup.py $(KERNELS)
 	@echo "[2/3] Making a virtual environment in $(VENV)"
 	@$(PYTHON) -m venv $(VENV)
 	@echo "[3/3] Installing the dependencies and compiling the kernels; this takes a minute or so, once"
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@$(PIP_INSTALL) --editable .
 	@touch $@
 
 # Installing ".[extra]" would compile the kernels again.
 $(VENV)/.extra-%: $(VENV)/.installed
 	@echo "Installing the packages of the extra '$*'"
 	@$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement $@.txt
+	@$(PIP_INSTALL) --requirement $@.txt
 	@mv $@.txt $@

@@ -122,8 +122,7 @@ cdef class Partition:
     cdef list pending
 
     def __init__(self, Graph graph):
-        cdef Py_ssize_t index, live = 0, done = 0, count = len(graph.accepting) + 1
-        cdef Edge* edge
+        cdef Py_ssize_t count = len(graph.accepting) + 1
         self.graph, self.pending = graph, []
         self.memory = bytearray(count * (8 * (graph.width + 1) + sizeof(State) + sizeof(Block) + sizeof(int32_t)))
         self.masks = <uint64_t*>PyByteArray_AS_STRING(self.memory)
@@ -131,6 +130,11 @@ cdef class Partition:
         self.blocks = <Block*>(self.states + count)
         self.order = <int32_t*>(self.blocks + count)
         memset(self.states, -1, count * sizeof(State))
+        self.refine(graph, count)
+
+    cdef void refine(self, Graph graph, Py_ssize_t count):
+        cdef Py_ssize_t index, live = 0, done = 0
+        cdef Edge* edge
         for index in range(graph.count):
             edge = graph.edge(index)
             edge.sibling, self.states[edge.target].incoming = self.states[edge.target].incoming, index

@@ -65,6 +65,7 @@ cdef class Table:
     cdef Pool* pools
     cdef FarSum** far  # By rule: NULL, or its sums by length.
 
+    cdef void sort_by_length(self, int32_t symbols) noexcept nogil
     cdef void* kept(self, array) except NULL
     cdef inline double factor(self, int32_t rule, int32_t length, int32_t split) noexcept nogil:
         if self.by_split[rule]:

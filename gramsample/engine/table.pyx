@@ -47,7 +47,7 @@ cdef inline void add(Scaled* total, double mantissa, int64_t exponent) noexcept 
 @cython.final
 cdef class Table:
     def __init__(self, layout, weights, factors=None, lists=None):
-        cdef int32_t symbol, length, size = layout.size, symbols = len(layout.low)
+        cdef int32_t symbol, size = layout.size
         rules = layout.program.rules
         self.layout, self.arrays, self.letters, self.near = layout, [], len(weights), NEAR
         self.values = <Scaled*>self.kept(np.zeros(layout.node_count, SCALED))
@@ -64,21 +64,25 @@ cdef class Table:
         self.classes = <int32_t*>self.kept(np.minimum(layout.classes, self.class_count - 1))
         self.by_split = <uint8_t*>self.kept(layout.has_splits & (factors != factors[:, :1]).any(axis=1))
 
-        # A counting sort. Each length's start moves on to the next one's as its symbols are placed.
         present = layout.low[self.letters :] <= layout.high[self.letters :]
         changes = np.bincount(layout.low[self.letters :][present] + 2, minlength=size + 4)
         changes -= np.bincount(layout.high[self.letters :][present] + 3, minlength=size + 4)
         self.starts = <int64_t*>self.kept(changes.cumsum().cumsum().astype(np.int64))
         self.order = <int32_t*>self.kept(np.empty(layout.node_count, np.int32))
-        for symbol in range(self.letters, symbols):
-            for length in range(self.low[symbol], self.high[symbol] + 1):
-                self.order[self.starts[length + 1]] = symbol
-                self.starts[length + 1] += 1
+        self.sort_by_length(len(layout.low))
         for symbol in range(self.letters if size else 0):
             self.values[self.base[symbol] + 1] = normalised(weights[symbol], 0)
         self.weights, self.lists = weights, lists or {}
         for node, pool in self.lists.items():
             self.settle(node, *pool)
+
+    cdef void sort_by_length(self, int32_t symbols) noexcept nogil:
+        """A counting sort. Each length's start moves on to the next one's as its symbols are placed."""
+        cdef int32_t symbol, length
+        for symbol in range(self.letters, symbols):
+            for length in range(self.low[symbol], self.high[symbol] + 1):
+                self.order[self.starts[length + 1]] = symbol
+                self.starts[length + 1] += 1
 
     cdef void* kept(self, array) except NULL:
         """The data of a contiguous array, which then lives as long as the table."""

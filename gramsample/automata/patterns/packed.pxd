@@ -34,6 +34,7 @@ cdef class PackedDfa:
     cdef Machine machine
     cdef list kept
 
+    cdef void pack(self, list rows, Py_ssize_t farthest, str literal)
     cdef void* allocated(self, Py_ssize_t size) except NULL
 
 

@@ -113,6 +113,9 @@ cdef void fill_guide(uint8_t* guide, const Edge* edges, int32_t last) noexcept:
 cdef class PackedDfa:
     def __init__(self, list rows, Py_ssize_t farthest, str literal):
         self.kept = [rows]
+        self.pack(rows, farthest, literal)
+
+    cdef void pack(self, list rows, Py_ssize_t farthest, str literal):
         cdef Py_ssize_t at, count = len(rows)
         cdef State* states = <State*>self.allocated(count * sizeof(State))
         cdef Edge* edges = <Edge*>self.allocated(sum([1 + len(row[2]) for row in rows]) * sizeof(Edge))

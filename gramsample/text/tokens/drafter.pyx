@@ -186,11 +186,15 @@ cdef class Drafter:
         # The first stays empty. It is that of item -1, the space that a lexer may lack.
         self.shortcuts = <Shortcut*>&shortcuts[0] + 1
         cdef uint32_t[::1] scratch = np.empty(self.room + 1, np.uint32)
-        for index in range(len(items) - 1):
-            self.find_shortcut(self.items + index, self.shortcuts + index, &scratch[0])
+        self.find_shortcuts(len(items) - 1, &scratch[0])
+
+    cdef void find_shortcuts(self, Py_ssize_t count, uint32_t* scratch):
         cdef const Shortcut* blank = self.shortcuts + self.space
+        cdef Py_ssize_t index
         cdef int char
-        for index in range(len(items) - 1):
+        for index in range(count):
+            self.find_shortcut(self.items + index, self.shortcuts + index, scratch)
+        for index in range(count):
             for char in range(BEYOND + 1 if self.shortcuts[index].before[blank.first] & 1 else 0):
                 self.shortcuts[index].before[char] |= (blank.before[char] & 1) << SPACE
 
