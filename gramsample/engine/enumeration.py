@@ -24,6 +24,7 @@ from gramsample.program.model import Program
 
 _FIRST_REACH = 16  # Sizes in the first table. Each later one has twice as many.
 _KEPT_NODES = 4096  # Neighbouring words pass through the same few.
+_KEPT_LENGTH = 256  # A longer node has many children, and most listings need only its first.
 _BYTES_A_WORD = 120  # A tuple in a list and in a set, besides eight bytes a letter.
 
 
@@ -55,12 +56,15 @@ class _Ranked:
     def __init__(self, table: Table, is_counted: bool) -> None:
         layout, children = table.layout, Children(table)
         self._members, low = layout.program.members, layout.low.tolist()
-        self._children = lru_cache(_KEPT_NODES)(lambda node: tuple(children.of(node))[::-1])
+        kept = lru_cache(_KEPT_NODES)(lambda node: tuple(children.of(node)))
+        self._children: Callable[[Node], Iterator[tuple[Node, ...]]] = lambda node: (
+            iter(kept(node)) if node[1] <= _KEPT_LENGTH else children.of(node)
+        )
         if is_counted and not exact.fits(table):
             steps = layout.program.limits.steps
             raise LimitError(
                 f"skipping words of size {layout.size:,} needs exact counts, which are past the limit "
-                f"steps={steps:,}; ask for a smaller size, or raise it with --limit steps={10 * steps}"
+                f"steps={steps:,}; ask for a smaller size, or raise the limit with --limit steps={10 * steps}"
             )
         counts = exact.derivations_of(layout, range(len(low))) if is_counted else None
         self._count: Callable[[Node], int] = lambda node: (
@@ -70,10 +74,16 @@ class _Ranked:
     def words(self, root: Node, skip: int) -> Generator[tuple[Word, int], None, int]:
         """Returns how many are still to be skipped."""
         members, word = self._members, list[int]()
-        # The letters that are kept, the number of their members together, and what comes after them.
-        choices: list[tuple[int, int, _Pending]] = [(0, 1, (root, self._count(root), None))]
+        # The letters that are kept, the number of their members together, the children that are still to be
+        # tried for the next node, and what comes after that node.
+        choices: list[tuple[int, int, Iterator[tuple[Node, ...]], _Pending]] = [(0, 1, iter([(root,)]), None)]
         while choices:
-            done, weight, pending = choices.pop()
+            done, weight, children, pending = choices[-1]
+            if (parts := next(children, None)) is None:
+                choices.pop()
+                continue
+            for part in reversed(parts):
+                pending = part, self._count(part) * (pending[1] if pending else 1) if skip else 1, pending
             if skip and skip >= (passed := weight * (pending[1] if pending else 1)):
                 skip -= passed
                 continue
@@ -85,12 +95,8 @@ class _Ranked:
             if pending is None:
                 yield tuple(word), skip
                 skip = 0
-                continue
-            for parts in self._children(pending[0]):
-                rest: _Pending = pending[2]
-                for part in reversed(parts):
-                    rest = part, self._count(part) * (rest[1] if rest else 1) if skip else 1, rest
-                choices.append((len(word), weight, rest))
+            else:
+                choices.append((len(word), weight, self._children(pending[0]), pending[2]))
         return skip
 
 
@@ -107,7 +113,7 @@ class _Distinct:
         self._program, self._children = table.layout.program, Children(table)
         letters = range(len(self._program.members))
         self._lists = {(letter, 1): _List(iter(()), [(letter,)], True) for letter in letters}
-        what, remedy = "telling the words of an ambiguous source apart", "list fewer"
+        what, remedy = "removing the duplicate words of an ambiguous grammar or circuit", "list fewer words"
         self._spend = self._program.limits.allowance("memory", what, remedy=remedy)
 
     def words(self, root: Node, skip: int) -> Generator[tuple[Word, int], None, int]:

@@ -170,3 +170,11 @@ def test_the_commands(tmp_path):
     assert (record["count"], record["size"], record["min_size"], record["max_size"]) == ("4", None, 2, 9)
     endless = run("list", "--format", "regex", "a*", "--out-dir", "out", cwd=tmp_path)
     assert endless.returncode == 2 and "is infinite" in endless.stderr and not list(tmp_path.iterdir())
+
+
+def test_long_words_come_in_order_whether_skipped_or_not():
+    grammar = gramsample.loads('start: "a" start "b" start |', format="lark")
+    first = list(itertools.islice(gramsample.words(grammar, size=600), 60))
+    assert len(set(first)) == 60 and all(text.count("a") == text.count("b") == 300 for text in first)
+    assert all(min(itertools.accumulate(1 if char == "a" else -1 for char in text)) == 0 for text in first)
+    assert list(itertools.islice(gramsample.words(grammar, size=600, skip=50), 10)) == first[50:]
