@@ -44,12 +44,14 @@ def records(
 class Writer:
     """Writes records as they are, whatever the locale and its line ends. A terminal gets them escaped."""
 
-    def __init__(self, output: str, out_dir: str | os.PathLike[str] | None, first: int = 0) -> None:
-        """`first` is the number of the first record."""
+    def __init__(
+        self, output: str, out_dir: str | os.PathLike[str] | None, first: int = 0, *, is_single: bool = False
+    ) -> None:
+        """`first` is the number of the first record. A single record need not be told from others."""
         check_choice("output", output, _ENDS)
         self._output, self._folder, self._number = output, checked_folder(out_dir), first
-        self._is_ambiguity_told = output in _JSON
-        self._has_headings = False
+        self._is_ambiguity_told = output in _JSON or is_single
+        self._is_single, self._has_headings = is_single, False
         if self._folder is not None:
             make_folder(self._folder)
 
@@ -82,7 +84,7 @@ class Writer:
         """From the first text that spans lines, each has a heading with its number."""
         parts = []
         for record in records:
-            self._has_headings |= b"\n" in record
+            self._has_headings |= b"\n" in record and not self._is_single
             if self._has_headings:
                 parts.append(f"── {self._number} ".ljust(_HEADING_WIDTH, "─"))
             parts.append(escaped(record.decode("utf-8", "surrogateescape")))

@@ -192,7 +192,8 @@ class Sampler(Generic[Text]):
         check_integer("samples", samples)
         if output == "tree":
             self._request.grammar_with_trees()
-        writer, first, ahead = Writer(output, out_dir, self._number), self._number, self._handed_out(samples)
+        writer = Writer(output, out_dir, self._number, is_single=samples == 1)
+        first, ahead = self._number, self._handed_out(samples)
         writer.write(records(self._request.source, output, ahead.samples, ahead.sizes))
         batches = self._take(samples - len(ahead.samples), output=output)
         with (

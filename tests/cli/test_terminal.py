@@ -55,6 +55,12 @@ def test_texts_that_span_lines_get_headings_at_a_terminal_and_a_warning_on_a_pip
     assert done.data == b"a\nb\nc\nlong\n" and "line breaks" in done.messages
 
 
+def test_a_single_sample_needs_no_heading_and_no_warning():
+    arguments = "--format", "regex", r"b\nc", "-k", 1, "--seed", 1
+    assert on_terminal("sample", *arguments) == "guarantee: exact; seed: 1\nb\nc\n"
+    assert "line breaks" not in call("sample", *map(str, arguments)).messages
+
+
 TARGET = """
 def parse(text):
     if "b" in text and len(text) > 2:
