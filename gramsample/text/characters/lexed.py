@@ -148,7 +148,7 @@ def warn_of_missing(grammar: Grammar, names: Sequence[str]) -> None:
             f"declares it without any text; give it some with --token {declared[0]}=TEXT"
         )
     if others := [grammar.terminals[name].label for name in names if name not in declared]:
-        cause = "no text in the alphabet matches it"
+        cause = "every matching text has a character outside the alphabet"
         if grammar.frontend.has_lexer:
-            cause += ", or the lexer always reads such text as another terminal"
+            cause += " or is read by the lexer as another terminal"
         warn(f"{grammar.name}: strings that need {listed(others, shown=str)} are left out, because {cause}")
