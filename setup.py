@@ -26,6 +26,8 @@ DIRECTIVES = {
 }
 # Cython's own support code, such as that for memoryviews, is compiled once instead of into each kernel.
 SHARED = "gramsample._cython"
+# Shortcuts into Python's own objects, which Cython would repeat at each use and inner loops do not need.
+SHORTCUTS = ["USE_PYLONG_INTERNALS", "USE_DICT_VERSIONS", "USE_PYTYPE_LOOKUP", "FAST_THREAD_STATE"]
 # The start of each C function that sets up a module, constructs or frees an object, or reports an error.
 # So an inner loop does not belong in an `__init__`.
 COLD_FUNCTION = re.compile(
@@ -46,7 +48,8 @@ UNOPTIMISED = """\
 def extension(name: str, source: str, level: str) -> Extension:
     # Fused multiply-adds round differently, which would make a seed's output depend on the processor.
     flags = [] if os.name == "nt" else [level, "-g0", "-ffp-contract=off", "-Wno-unused-function"]
-    return Extension(name, [source], extra_compile_args=flags)
+    macros = [(f"CYTHON_{each}", "0") for each in SHORTCUTS]
+    return Extension(name, [source], extra_compile_args=flags, define_macros=macros)
 
 
 class BuildKernels(build_ext):
