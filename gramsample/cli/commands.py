@@ -128,7 +128,7 @@ def sample(
     sampler.write(samples, output=output, out_dir=out_dir)
     if check and not sampler.dropped:
         verb = "accepted" if invalid else "rejected"
-        note(f"check: its own parser {verb} none of the texts (0.0% dropped)")
+        note(f"check: the grammar's own parser {verb} none of the texts (0.0% dropped)")
 
 
 def list_(
