@@ -1,82 +1,118 @@
-"""The README and the reference page say what the product does."""
+"""The README and the manual say what the product does, and their examples run."""
 
+import os
 import re
-import shlex
 import subprocess
 import sys
 from dataclasses import asdict
 from pathlib import Path
 
 import pytest
+import typer.main
 
 import gramsample
+from gramsample.cli.main import app
 from gramsample.limits import Limits
-from tests.cli.running import run
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    path.relative_to(ROOT).as_posix() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+]
+# A command goes on after a backslash, and to the end of a here-document.
+COMMAND = r".*<<END\n(?:.*\n)*?END\n|(?:.*\\\n)*.*\n"
 
 
 def text_of(page):
     return (ROOT / page).read_text(encoding="utf-8")
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```$", text_of(page), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
-def test_the_commands_succeed(page, tmp_path):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    (tmp_path / "data.json").write_text("[1]")
-    lines = "".join(blocks(page, "sh")).splitlines()
-    # The tutorial's test runs `fuzz`.
-    commands = [line for line in lines if re.match("gramsample (?!fuzz)", line)]
-    assert commands
-    for command in commands:
-        assert run(*shlex.split(command, comments=True)[1:], cwd=tmp_path).returncode == 0
+def shell(command, folder, given=""):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return subprocess.run(
+        command,
+        input=given,
+        shell=True,
+        cwd=folder,
+        env=os.environ | {"PATH": path},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+    )
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/trees.md", "docs/steering.md"])
-def test_the_output_shown_is_what_the_commands_print(page):
-    (block,) = blocks(page, "console")
-    shown = re.findall(r"^\$ (?:echo '(.*)' \| )?gramsample (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE)
-    assert len(shown) == block.count("$ ")
-    for given, command, output in shown:
-        done = run(*shlex.split(command), stdin=given + "\n", cwd=ROOT)
-        assert done.stderr + done.stdout == output
+def is_shown(shown, printed):
+    """`...` stands for any lines, or within a line for any text."""
+    parts = [
+        r"(?:.*\n)*?" if line == "..." else ".*".join(map(re.escape, line.split("..."))) + "\n"
+        for line in shown.splitlines()
+    ]
+    # What comes last may lack its line end, as a shrunk file does.
+    return bool(re.fullmatch("".join(parts), printed + "\n" * (printed[-1:] not in ("", "\n"))))
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/usage.md", "docs/trees.md", "docs/steering.md", "docs/mutation.md"]
-)
-def test_the_python_runs(page, tmp_path):
-    (code,) = blocks(page, "python")
-    calls = [f"{name}()" for name in re.findall(r"def (test_\w+)", code)]
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    script = tmp_path / "page.py"
-    script.write_text("\n".join([code, *calls]), encoding="utf-8")
-    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True)
-    assert done.returncode == 0, done.stderr
+def test_output_is_compared_whole_and_in_order():
+    assert is_shown("a\n...\nc ...\n", "a\nb\nb\nc d\n")
+    assert not any(is_shown("a\nb\n", printed) for printed in ["a\n", "b\na\n", "a\nb\nc\n", "a\nbb\n"])
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if {kind for kind, _ in blocks(page)} - {"text"}])
+def test_the_examples_do_what_the_page_says(page, tmp_path):
+    """`console` shows its output, `sh` succeeds, and `python` prints its comments. `text` is not run."""
+    for folder in "examples", "tests":
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    for kind, block in blocks(page):
+        if kind == "console":
+            steps = re.findall(rf"^\$ ({COMMAND})((?:(?!\$ ).*\n)*)", block, re.MULTILINE)
+            assert "".join(f"$ {command}{shown}" for command, shown in steps) == block
+            for command, shown in steps:
+                printed = shell(command, tmp_path).stdout
+                assert is_shown(shown, printed), f"$ {command}{printed}"
+        elif kind == "sh":
+            for command in re.findall(COMMAND, block):
+                done = shell(command, tmp_path)
+                assert done.returncode == 0, f"$ {command}{done.stdout}"
+        elif kind == "python":
+            calls = [f"{name}()" for name in re.findall(r"def (test_\w+)", block)]
+            done = shell("cat > page.py; python page.py", tmp_path, "\n".join([block, *calls]))
+            assert done.returncode == 0, done.stdout
+            shown = "".join(re.findall(r"^# (.*\n)", block, re.MULTILINE))
+            assert is_shown(shown or "...", done.stdout), done.stdout
+        else:
+            assert kind == "text"
+
+
+@pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "code", text_of(page), flags=re.DOTALL)
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)", prose):
-        path = page.parent / target if target else page
+        path = (ROOT / page).parent / target if target else ROOT / page
         assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", text_of(path), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
 
 
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES[1:] if f"]({page})" not in text_of("README.md")] == []
+
+
+def test_every_flag_is_in_the_manual():
+    named = set(re.findall(r"--[a-z-]+", "".join(map(text_of, PAGES))))
+    commands = typer.main.get_command(app).commands.values()
+    flags = {flag for command in commands for each in command.params for flag in each.opts if "--" in flag}
+    assert len(flags) > 30 and flags - named == set()
+
+
 def test_every_limit_is_listed_with_its_default():
-    rows = re.findall(r"^\| `(\w+)` \| ([\d,]+) \|", text_of("docs/limits.md"), re.MULTILINE)
+    rows = re.findall(r"^\| `(\w+)` \| ([\d,]+) \|", text_of("docs/reference/commands.md"), re.MULTILINE)
     assert {name: int(default.replace(",", "")) for name, default in rows} == asdict(Limits())
 
 
 def test_every_public_name_exists_and_is_documented():
     for name in gramsample.__all__:
         assert getattr(gramsample, name).__doc__
-        assert f"`{name}`" in text_of("docs/usage.md")
+        assert f"`{name}`" in text_of("docs/reference/python.md")
