@@ -34,9 +34,9 @@ LEXERS = {
 }
 
 
-def written(folder, lexer):
+def written(folder, lexer, body="ID ID T ID"):
     paths = folder / "P.g4", folder / "L.g4"
-    paths[0].write_text("parser grammar P; options { tokenVocab = L; } s: ID ID T ID EOF;", encoding="utf-8")
+    paths[0].write_text(f"parser grammar P; options {{ tokenVocab = L; }} s: {body} EOF;", encoding="utf-8")
     paths[1].write_text(f"lexer grammar L; {lexer}", encoding="utf-8")
     return paths
 
@@ -63,3 +63,23 @@ def test_a_guarded_alternative_gives_no_text_and_lets_spaces_part_tokens(judge, 
 def test_a_predicate_holds_where_a_token_has_no_other_text(tmp_path):
     grammar = gramsample.load(written(tmp_path, f"T: {PREDICATE} '1'; ID: [a-z]; WS: ' ' -> skip;")[0])
     assert all("1" in text for text in gramsample.Sampler(grammar, seed=1).sample(10))
+
+
+@pytest.mark.parametrize(
+    "brace", ["", f"INNER: {PREDICATE} '}}'; BRACE: '}}';"], ids=["alone", "hidden token"]
+)
+def test_a_rare_text_is_found_that_a_guarded_closing_token_does_not_take(judge, tmp_path, brace):
+    """Each PART but the first must begin with '%', and must not look like CLOSE with the '%' after it.
+
+    That BRACE can be read only if a predicate fails is no reason to count on it for the other tokens.
+    """
+    paths = written(
+        tmp_path,
+        f"OPEN: '<' -> pushMode(RAW); {brace} {WORDS} "
+        f"mode RAW; PART: ~'%'+ | '%' ~'%'*; CLOSE: '%' [a-z]* '%' {PREDICATE} -> popMode;",
+        f"OPEN PART PART PART PART CLOSE {'BRACE' if brace else ''}",
+    )
+    texts = gramsample.Sampler(gramsample.load(paths[0]), seed=1).sample(20)
+    judge.load(*paths)
+    expected = ["OPEN", *["PART"] * 4, "CLOSE", *(["INNER"] if brace else [])]
+    assert [judge.tokens(text) for text in texts] == [expected] * 20

@@ -96,14 +96,28 @@ class SlotTexts:
         return False
 
     def spelled(self, word: Sequence[int], slots: Sequence[Slot]) -> list[tuple[str, str]] | None:
-        """Each token's text and the gap before it; None if there are none, or no automata can tell."""
+        """Each token's text and the gap before it; None if there are none, or no automata can tell.
+
+        The slots' own demands are tried before those of their fallbacks.
+        """
+        has_fallback = any(slot.fallback for slot in slots)
         with self._lock:
-            self._allowance = self._new_allowance()
-            try:
-                found = [
-                    self.readings(slot.relaxed, letter)
-                    for slot, letter in zip(slots, [*word, END], strict=True)
-                ]
-                return self.remainders.spelled([*filter(None, found)]) if all(found) else None
-            except (LimitError, NoText):
-                return None
+            for strict in (True, False) if has_fallback else (False,):
+                self._allowance = self._new_allowance()
+                with suppress(LimitError, NoText):
+                    found = [
+                        self.readings(self._strictest(slot, letter) if strict else slot.relaxed, letter)
+                        for slot, letter in zip(slots, [*word, END], strict=True)
+                    ]
+                    if all(found) and (spellings := self.remainders.spelled([*filter(None, found)])):
+                        return spellings
+        return None
+
+    def _strictest(self, slot: Slot, letter: int) -> Slot:
+        """The slot, or its fallback if the slot reads no text at all.
+
+        A free slot gives way too: a second automaton for every keyword would pass the limit on work.
+        """
+        readings = self.readings(slot, letter) if self.witness(slot, letter) is None else None
+        token = readings[1] if readings else None
+        return slot if any(reading.edges for reading in token or ()) else slot.relaxed
