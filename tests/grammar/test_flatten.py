@@ -150,7 +150,7 @@ def test_a_huge_repeat_is_not_written_out():
 
 
 @needs_corpus
-@pytest.mark.filterwarnings("ignore:.*no text in the alphabet")
+@pytest.mark.filterwarnings("ignore:.*outside the alphabet")
 @pytest.mark.parametrize("name", ["json_rfc8259", "uri_rfc3986", "toml"])
 def test_rfc_grammars_become_unambiguous(name):
     (entry,) = (entry for entry in entries("abnf") if name in entry["path"])

@@ -231,7 +231,7 @@ def test_a_fixed_text_replaces_the_pattern_and_still_keeps_its_distance():
 def test_terminals_without_text_are_left_out_with_a_warning():
     with pytest.warns(GramsampleWarning, match=r"'GHOST'.*token={'GHOST': 'TEXT'}"):
         assert strings(by_char('start: "a" | GHOST\n%declare GHOST'), 2) == ["a"]
-    with pytest.warns(GramsampleWarning, match=r"é.*no text in the alphabet"):
+    with pytest.warns(GramsampleWarning, match=r"é.*outside the alphabet"):
         assert strings(by_char('root ::= "a" | "é"', "gbnf", alphabet="ascii"), 2) == ["a"]
 
 
