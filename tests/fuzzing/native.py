@@ -9,7 +9,10 @@ from pathlib import Path
 import gramsample
 from tests.corpus import EXAMPLES
 
-HAS_AFL = all(map(shutil.which, ("afl-fuzz", "afl-clang-fast")))
+# AFL++ has a Python of its own, which can load only the kernels that were built for its version.
+HAS_AFL = all(map(shutil.which, ("afl-fuzz", "afl-clang-fast"))) and (
+    f"Python 3.{sys.version_info.minor}." in subprocess.getoutput("afl-fuzz -h")
+)
 GRAMMAR = EXAMPLES / "tiny.lark"
 
 _QUIET = ("NO_UI", "SKIP_CPUFREQ", "NO_AFFINITY", "I_DONT_CARE_ABOUT_MISSING_CRASHES")

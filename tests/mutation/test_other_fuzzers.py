@@ -67,7 +67,7 @@ def test_trimming_proposes_only_shorter_texts_of_the_language(started):
     assert afl.init_trim(bytearray(b"[1, \xff")) == afl.init_trim(bytearray(b"0")) == 0
 
 
-@pytest.mark.skipif(not HAS_AFL, reason="AFL++ and clang are not installed")
+@pytest.mark.skipif(not HAS_AFL, reason="needs clang, and AFL++ with this version of Python")
 @pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="AFL++ refuses the options of `make sanitize`")
 def test_afl_runs_the_mutator_and_trims_with_it(tmp_path):
     (tmp_path / "in").mkdir()
