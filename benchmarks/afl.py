@@ -31,7 +31,7 @@ def main():
     arguments.add_argument("--seconds", type=int, default=60)
     options = arguments.parse_args()
     if not HAS_AFL:
-        sys.exit("This needs AFL++ and clang.")
+        sys.exit("This needs clang, and AFL++ with this version of Python.")
     print(f"| Fuzzer | Found in {options.seconds} s | Median time of those |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         program = built(Path(folder))
