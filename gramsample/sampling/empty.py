@@ -11,26 +11,22 @@ def drawer_for(request: Request, rejection: Rejection | None = None) -> Drawer:
     try:
         return Drawer(request, rejection)
     except NoWordError as error:
-        if not isinstance(request.source, Grammar):
-            raise
-        raise type(error)(_explained(error, request.source, request)) from None
+        raise type(error)(_explained(error, request)) from None
 
 
-def _explained(error: NoWordError, grammar: Grammar, request: Request) -> str:
+def _explained(error: NoWordError, request: Request) -> str:
     from gramsample.text.missing import SEE_WARNINGS, why_no_word
     from gramsample.trees.conflicts import lost_word
 
+    grammar = request.source
+    assert isinstance(grammar, Grammar)  # For a circuit, `Drawer` raises another error.
     if message := why_no_word(grammar):
         return message
-    message = str(error)
+    conflict = f"\n{lost}" if (lost := lost_word(grammar)) else ""
     if isinstance(error, NoWordOfSizeError):
-        message += f" (sizes are in {grammar.unit_name})"
-    if lost := lost_word(grammar):
-        return f"{message}\n{lost}"
-    if isinstance(error, NoWordOfSizeError):
-        return message
+        return f"{error} (sizes are in {grammar.unit_name}){conflict}"
+    if conflict:
+        return f"{error}{conflict}"
     if any(not weight for _, weight in request.steering.weights):
-        return (
-            f"{message}; a weight of 0 bans every word that uses its terminal or rule, so raise that weight"
-        )
-    return f"{message}; {SEE_WARNINGS}"
+        return f"{error}; a weight of 0 bans every word that uses its terminal or rule, so raise that weight"
+    return f"{error}; {SEE_WARNINGS}"

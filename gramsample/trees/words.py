@@ -13,7 +13,7 @@ from gramsample.trees.earley import Earley
 from gramsample.trees.parsing import parse_text
 from gramsample.trees.tree import spans_of
 
-_LEFT_OUT = "this text is excluded by the alphabet, by the texts given for a token, or by a weight of 0"
+EXCLUDED = "this text is excluded by the alphabet, by the texts given for a token, or by a weight of 0"
 
 
 def character_letters(language: Language) -> Callable[[str], int]:
@@ -55,7 +55,7 @@ class WordReader:
         word = list(map(self.letter_of, text))
         if not self._parser.chart(word):
             parse_text(self._grammar, text, name)
-            raise ParseError.at(name, text, word.index(-1) if -1 in word else 0, _LEFT_OUT, ())
+            raise ParseError.at(name, text, word.index(-1) if -1 in word else 0, EXCLUDED, ())
         return [
             *(Token(letter, char, "") for letter, char in zip(word, text, strict=True)),
             Token(END, "", ""),
@@ -78,12 +78,12 @@ class WordReader:
                 Token(each, token.text, gap) for each in self._letters[terminal] if chart.expected >> each & 1
             ]
             if not options:
-                raise ParseError.at(name, text, offset + len(gap), _LEFT_OUT, ())
+                raise ParseError.at(name, text, offset + len(gap), EXCLUDED, ())
             options.sort(key=self.is_pooled_out)
             column = chart.column([(each.letter, column, at) for at, each in enumerate(options, len(edges))])
             edges += options
             offset, gap = offset + len(gap) + len(token.text or ""), ""
         if not chart.complete:
-            raise ParseError.at(name, text, len(text), _LEFT_OUT, ())
+            raise ParseError.at(name, text, len(text), EXCLUDED, ())
         shifted = edges if len(edges) == column else self._parser.shifted(chart, edges)
         return [*shifted, Token(END, "", gap)]

@@ -11,6 +11,7 @@ from gramsample.text.model import Grammar
 from gramsample.text.speller import END, Token
 from gramsample.trees.parsing import parse_text
 from gramsample.trees.tree import Tree
+from gramsample.trees.words import EXCLUDED
 
 
 def example_trees(grammar: Grammar, examples: Sequence[Example], lexical: Lexical | None) -> Iterator[Tree]:
@@ -23,13 +24,7 @@ def example_trees(grammar: Grammar, examples: Sequence[Example], lexical: Lexica
             return tree
         parse_text(grammar, text, name)
         offset = next((at for at, char in enumerate(text) if lexical.letter_of(char) < 0), 0)
-        raise ParseError.at(
-            name,
-            text,
-            offset,
-            "this text is excluded by the alphabet, by the texts given for a token, or by a weight of 0",
-            (),
-        )
+        raise ParseError.at(name, text, offset, EXCLUDED, ())
 
     errors, total, done = [], sum(len(example.text or "") for example in examples) or 1, 0
     with progress.task("Learning") as update:
