@@ -67,7 +67,7 @@ def test_the_language_is_that_of_larks_earley_parser(lexer):
 @pytest.mark.parametrize("lexer", ["basic", "contextual"])
 def test_without_conflicts_the_language_and_the_trees_are_those_of_larks_lalr_parser(lexer):
     accepted = 0
-    for rng in map(Random, range(250)):
+    for rng in map(Random, range(400)):
         source = random_source(rng)
         if (parser := without_conflicts(source, lexer=lexer)) is None:
             continue
