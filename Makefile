@@ -2,8 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find gramsample -name '*.pyx' -o -name '*.pxd')
-# Compiling every module of every dependency would take a third of the set-up. Python compiles those that are
-# imported instead, and must be allowed to keep them.
+# Compiling every module of every dependency is slow, and most are never used. Python compiles those that
+# are imported instead, and must be allowed to keep them.
 PIP_INSTALL := PIP_COMPILE=0 $(BIN)/python -m pip install --quiet --disable-pip-version-check
 unexport PYTHONDONTWRITEBYTECODE
 

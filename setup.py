@@ -1,7 +1,7 @@
 """Finds the packages and builds the Cython kernels; everything else is in pyproject.toml.
 
-Most of the C that Cython writes only converts arguments and calls Python. Optimising it would double the time
-of a build and gain nothing, so only the rest is optimised.
+Most of the C that Cython writes only converts arguments and calls Python. Optimising it is slow, and saves
+only a few per cent on calls with tiny inputs, so only the rest is optimised.
 """
 
 import gc
