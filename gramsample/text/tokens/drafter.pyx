@@ -35,6 +35,7 @@ cdef enum:
     UNDELIVERED = -3
     ATTEMPTS = 8
     RARE_ATTEMPTS = 256  # Rivals may leave a pattern one text in fifty, and the search costs a millisecond.
+    NO_MEMORY = -2
     NO_CONTEXT = -1
     ANY_CONTEXT = -2
     BEYOND = 128  # In place of the next character: one that is not ASCII, or the end of the text.
@@ -348,10 +349,12 @@ cdef class Drafter:
         page.left, page.next = 255, BEYOND
         if levels != NULL and size and levels[0] == UNDELIVERED:
             return IMPOSSIBLE
+        if not reserve(page, room):
+            return -1
         while True:
-            if not reserve(page, 2 * room):
-                return -1
             at = self.usual_tokens(page, word, at, levels, variants, spans)
+            if at == NO_MEMORY:
+                return -1
             if at < 0:
                 break
             level = levels[at] if levels else -1
@@ -397,7 +400,10 @@ cdef class Drafter:
             page.gap = page.spaced & (token.right & page.left == 0)
             if rough:
                 page.gap = GAPS[page.gap][next_bits(&page.stream) & 15]
-            if rest + self.token_room(page) > page.room or (levels and levels[at] != -1):
+            # The buffer grows here, as `token` draws other numbers: a text must not depend on the room left.
+            if not reserve(page, self.token_room(page)):
+                return NO_MEMORY
+            if levels and levels[at] != -1:
                 return at
             if variants and page.spellings.first[variants[at]] < page.spellings.first[variants[at] + 1]:
                 return at
