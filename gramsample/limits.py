@@ -44,7 +44,7 @@ class Limits:
     steps: int = 100_000_000_000
     """Multiplications to fill one count table."""
     trials: int = 20_000_000
-    """Walks behind one count, or behind one sample."""
+    """Walks behind one count, or behind one sample. One of a part of the word counts for its share."""
     paper: int = 5_000_000
     """Steps in which the paper's method builds its program and lists the small nodes."""
 

@@ -16,13 +16,6 @@ _SECONDS_A_WORK = 4e-9  # As measured over the corpus, to within a half.
 _MOVES = 100  # For a dozen words, for each unit of the variance of log W.
 
 
-class Aim(NamedTuple):
-    variance: float
-    """Of the log count, from all passes together."""
-    work: float = math.inf
-    """The most that they may take."""
-
-
 class Round(NamedTuple):
     size: int
     variance: float
@@ -31,14 +24,15 @@ class Round(NamedTuple):
     """Of one walk, with its parse."""
 
 
-def foresee_passes(earlier: Round, latest: Round, size: int, aim: Aim) -> None:
+def foresee_passes(earlier: Round, latest: Round, size: int, precision: float, work: float) -> None:
+    """The passes are to give the log count with a variance of `precision`, in no more than this work."""
     if latest.size <= earlier.size or latest.table_seconds + _WALKS * latest.walk_seconds < _LEAST_SECONDS:
         return
     power = math.log(latest.walk_seconds / earlier.walk_seconds, latest.size / earlier.size)
     scale = size / latest.size
     variance = latest.variance * scale
     walk = latest.walk_seconds * scale ** min(max(power, _GROWTH[0]), _GROWTH[1])
-    passes = min(walk * (_PASS_WALKS * variance**2 + variance) / aim.variance, aim.work * _SECONDS_A_WORK)
+    passes = min(walk * (_PASS_WALKS * variance**2 + variance) / precision, work * _SECONDS_A_WORK)
     seconds = passes + walk * (_WALKS + _MOVES * variance)
     progress.foresee(seconds + _ROUNDS * latest.table_seconds * scale**2, FASTER)
 

@@ -22,13 +22,14 @@ _VISITED_FROM = 256  # A longer word visits the small nodes in about the same pr
 
 
 class IndependentWords:
-    """Safe across threads. With `rejects`, a walk is kept with probability W; without, always."""
+    """Safe across threads. With a `ceiling`, a walk is kept with probability W / ceiling; without, always."""
 
     def __init__(
-        self, table: Table, sizes: NDArray[np.int64], by_words: bool, *, rejects: bool = False
+        self, table: Table, sizes: NDArray[np.int64], by_words: bool, *, ceiling: float | None = None
     ) -> None:
-        self._table, self._sizes, self._rejects, self._local = table, sizes, rejects, threading.local()
-        self._logs = table_logs(table, sizes) if by_words else None
+        self._table, self._sizes, self._local = table, sizes, threading.local()
+        self._rejects, self._ceiling = ceiling is not None, ceiling or 1.0
+        self._logs = table_logs(table, sizes, opened=self._rejects) if by_words else None
         self._start = table.layout.program.start or 0
 
     def epoch_end(self, sample: int) -> int | None:
@@ -40,7 +41,9 @@ class IndependentWords:
         words = blank_words(self._sizes, self._logs, size_keys, keys)
         if sample >= _PLAIN_SAMPLES and not self._rejects:
             self._expansions.draw(self._start, words, keys)
-        elif not self._walker().draw(self._start, words, keys, self._table.layout.program.limits.trials):
+        elif not self._walker().draw(
+            self._start, words, keys, self._table.layout.program.limits.trials, self._ceiling
+        ):
             raise self._too_many_rejections()
         return words
 
@@ -58,15 +61,15 @@ class IndependentWords:
 
     def _draw_by_words(self, logs: NDArray[np.float64], keys: Keys) -> Words:
         """A size is drawn by the table's values, and a walk that is not kept draws its size again."""
-        walker, weight = self._walker(), np.ones(1)
+        walker = self._walker()
         sizes, bounds = self._sizes.tolist(), np.cumsum(np.exp2(logs - logs.max())).tolist()
 
         def kept(chance: Random) -> list[int]:
             for _ in range(self._table.layout.program.limits.trials):
                 word = np.empty(chance.choices(sizes, cum_weights=bounds)[0], np.int32)
-                if len(word):
-                    walker.trials((self._start, len(word)), chance.getrandbits(64), word, weight)
-                if not len(word) or chance.random() < weight[0]:
+                start = np.array([[self._start, len(word)]], np.int32)
+                weight = walker.trials(start, chance.getrandbits(64), word)[0] if len(word) else 1
+                if chance.random() * self._ceiling < weight:
                     return list(word.tolist())
             raise self._too_many_rejections()
 
@@ -82,7 +85,8 @@ class IndependentWords:
 
     def _too_many_rejections(self) -> LimitError:
         budget = self._table.layout.program.limits.trials
+        other_way = "use --method fpras, or " if self._ceiling == 1 else ""
         return LimitError(
             f"drawing one sample took {budget:,} attempts without success, which is the limit "
-            f"trials={budget:,}; use --method fpras, or raise the limit with --limit trials={4 * budget}"
+            f"trials={budget:,}; {other_way}raise the limit with --limit trials={4 * budget}"
         )

@@ -13,6 +13,8 @@ class Estimate(NamedTuple):
     value: float
     low: float
     high: float
+    unseen: bool = False
+    """Whether the interval is mostly an allowance for words that no walk has met."""
 
     @property
     def error(self) -> float:
@@ -31,12 +33,6 @@ class Estimate(NamedTuple):
 def _power_of_two(exponent: float) -> Fraction:
     whole = math.floor(exponent)
     return Fraction(2 ** (exponent - whole)) * Fraction(2) ** whole
-
-
-def bernstein_radius(count: float, variance: float, delta: float) -> float:
-    """Bounds the error of a mean of variables in [0, 1], but for probability delta (Maurer and Pontil)."""
-    log = math.log(4) - math.log(delta)
-    return math.sqrt(2 * variance * log / count) + 7 * log / (3 * (count - 1))
 
 
 def student_quantile(freedom: int, delta: float) -> float:

@@ -35,7 +35,7 @@ class Layout:
     steps: int
     """At least the number of children of all nodes."""
     has_splits: NDArray[np.bool_]
-    """By rule, whether it is binary, and both its parts have several lengths."""
+    """By rule, whether it is binary, and both its parts have several lengths at some size."""
     long_rules: NDArray[np.int32]
     """The rules whose two parts both have so many lengths that their far splits are best summed by FFT."""
 
@@ -85,8 +85,8 @@ def layout_of(program: Program, size: int) -> Layout:
     nodes, shares = int(widths.sum()), int(share_widths.sum())
     lefts, rights = widths[rules.left], np.where(rules.right == UNIT, 0, widths[rules.right])
     splits = np.minimum(lefts.astype(float) * rights, size * size / 2)
-    narrower = np.minimum(lefts, rights)
-    has_splits, is_long = narrower > 1, narrower > _LONGEST_DIRECT
+    varies, is_long = program.shortest < program.longest, np.minimum(lefts, rights) > _LONGEST_DIRECT
+    has_splits = varies[rules.left] & varies[rules.right] & (rules.right != UNIT)
     long_rules = np.flatnonzero(is_long).astype(np.int32)
     far_sums = len(long_rules) * size
 

@@ -10,8 +10,7 @@ down by the move's width, and the node that this reaches is kept with its word. 
 until its own heavy path reaches a node of the same symbol and length. So a move can change the middle
 of a list, and the bounds between its items.
 
-That is exact if the table's pools are all full lists. With the pools of checkpoints it is
-as good as they are, and no node is kept.
+The table's pools must all be full lists.
 """
 
 cimport cython
@@ -45,14 +44,13 @@ cdef class Mover:
     cdef Table table
     cdef Walker walker
     cdef Oracle old, new
-    cdef bint ordered, exact
+    cdef bint ordered
     cdef int32_t depth, hanging
     cdef Span[::1] path, stack
     cdef uint8_t[::1] in_pool, replaced
     cdef int32_t[::1] proposal, kept
 
-    def __init__(self, Table table, Oracle one, Oracle other, bint exact):
-        self.exact = exact
+    def __init__(self, Table table, Oracle one, Oracle other):
         size = table.layout.size
         self.table, self.ordered, self.old, self.new = table, table.layout.program.ordered, one, other
         self.walker = Walker(table, one)
@@ -60,19 +58,6 @@ cdef class Mover:
         self.in_pool = np.zeros(size + 1, np.uint8)
         self.replaced = np.zeros(table.letters, np.uint8)
         self.proposal, self.kept = np.zeros((2, size + 1), np.int32)
-
-    def redraw(self, int32_t symbol, int32_t[::1] word, uint64_t state, int64_t walks):
-        cdef Span root = Span(symbol, 0, word.shape[0])
-        cdef double total = 0, weight
-        cdef int64_t walk, spent = 0
-        with nogil:
-            for walk in range(walks):
-                self.walker.trial(root, &self.proposal[0], next_unit(&state), &state)
-                weight = self.walker.weight(self.walker.oracle)
-                total += weight
-                if next_unit(&state) * total <= weight:
-                    memcpy(&word[0], &self.proposal[0], 4 * <size_t>root.length)
-                check_signals(&spent, root.length)
 
     def run(self, int32_t symbol, int32_t[::1] word, uint64_t state, int64_t moves, double least, double octaves):
         cdef Span root = Span(symbol, 0, word.shape[0])
@@ -89,32 +74,13 @@ cdef class Mover:
                 changed += redrawn
         return changed
 
-    def exchange(self, int32_t symbol, int32_t[::1] word, uint64_t state, int64_t moves):
-        cdef int32_t length = word.shape[0], begin, middle, end
-        cdef int64_t move, accepted = 0, spent = 0
-        cdef int32_t* proposal = &self.proposal[0]
-        with nogil:
-            for move in range(moves):
-                begin, middle, end = next_below(&state, length + 1), next_below(&state, length + 1), next_below(&state, length + 1)
-                begin, middle = min(begin, middle), max(begin, middle)
-                middle, end = min(middle, end), max(middle, end)
-                begin, middle = min(begin, middle), max(begin, middle)
-                memcpy(proposal, &word[0], 4 * <size_t>length)
-                memcpy(proposal + begin, &word[0] + middle, 4 * <size_t>(end - middle))
-                memcpy(proposal + begin + end - middle, &word[0] + begin, 4 * <size_t>(middle - begin))
-                if self.new.read(symbol, proposal, length):
-                    memcpy(&word[0], proposal, 4 * <size_t>length)
-                    accepted += 1
-                check_signals(&spent, length)
-        return accepted
-
     cdef int32_t move(self, Span root, int32_t* word, int32_t width, uint64_t* state) except -1 nogil:
         """Returns how many letters were redrawn. If any were, `new` has read the word, else `old` still has."""
         cdef double odds = 1
         cdef Span top = root, light
         self.descend(&top, width, state)
         cdef Span hole = top
-        cdef int32_t cut = top.length - width if top.length > 2 * width and self.exact else 0, index, count
+        cdef int32_t cut = top.length - width if top.length > 2 * width else 0, index, count
         cdef bint is_pooled = self.table.is_pooled(top.symbol, top.length)
         cut = 0 if is_pooled else cut
         if top.symbol < self.table.letters or (not cut and not is_pooled and top.length > WIDEST * width):
@@ -144,7 +110,7 @@ cdef class Mover:
         memcpy(&self.proposal[index], &self.kept[top.begin + hole.length], 4 * <size_t>(root.length - index))
 
         self.new.read(root.symbol, &self.proposal[0], root.length)
-        odds *= self.walker.weight(self.new)
+        odds *= self.walker.weight(self.new, 0, self.walker.traced)
         for index in range(self.depth):
             odds *= cover(self.table, self.old, self.path[index], &count)
             odds /= cover(self.table, self.new, self.path[index], &count)

@@ -2,33 +2,36 @@
 
 The variance of log W grows about linearly with the length. Lengths are cut into bands that each add a
 little of it, and the checkpoints are the nodes at which walks enter a band from above. Overlap elsewhere
-is still corrected, by the weight of the next checkpoint up, so these choices bear on the variance only.
+is corrected by the weight of the next checkpoint up.
 
-A node that a word enters v times on average adds about v^2 / walks to the variance of the log count,
-times the relative variance of one walk. For a given cost, the sum is least with walks in proportion to
-v / sqrt(cost).
+A checkpoint that a uniform word enters v times on average needs walks for two reasons.
+
+- Its noise. M walks of relative variance r add v^2 r / M to the variance of the log count. For a given cost,
+  the sum over the checkpoints is least with M in proportion to v sqrt(r / cost).
+- What they may not see. No weight at a node is above K, one over the least factor. So if the weights sum
+  to S, words that no walk met may add 3 v K / S to the log count, but for one time in e^3.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.engine.factors import Floats, Learned, learn_factors
-from gramsample.engine.forecast import Aim
+from gramsample.engine.factors import Learned
 from gramsample.engine.layout import Layout, Node
-from gramsample.engine.table import Table
-from gramsample.graphs import gathered
-from gramsample.program.model import UNIT
-from gramsample.program.oracle import Oracle
+from gramsample.engine.overlaps import Floats, Indexes
 
-_LEAST_SPREAD = 0.05  # Overlap that the trial walks did not meet may still be there.
 _LEAST_WALKS = 0.2  # A checkpoint that is due less than this share of a walk is left out.
-_START = 4  # Starting a walk takes about as long as so many letters.
+_START = 40  # A walk that stops at pools takes about as long as the parse of so many letters.
 _MEMORY_A_LETTER = 64  # Pools get a small share of the memory limit, since several passes are held at once.
 _LEAST_PASSES = 16  # That the limit on trials is to allow.
+# The table's value counts as so many walks of a group, and the group's mean as so many of a checkpoint.
+_TABLE_WALKS, _GROUP_WALKS = 2, 4
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,6 @@ class Tuning:
 
     most_listed: int = 4096
     """The most words in an exactly listed node."""
-    least_yield: float = 0.02
-    """The least mean weight of a walk that does without factors and checkpoints."""
     band_variance: float = 1.2
     """What one band adds to the variance of log W. The cost goes with (e^v - 1) / v^2, least near 1.6."""
     refresh: float = 1.0
@@ -50,76 +51,106 @@ class Tuning:
 DEFAULT_TUNING = Tuning()
 
 
+class Aim(NamedTuple):
+    """For one pass."""
+
+    variance: float
+    """Of its log count."""
+    unseen: float
+    """The most that words which it does not meet may add to that."""
+    work: float = math.inf
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """Arrays have an entry for each possible checkpoint, shortest first, and then one for the roots."""
+
     learned: Learned
+    roots: Sequence[Node]
     band: int
     """The width of a band of lengths."""
-    spread: float
-    """The relative variance of the weight of one walk."""
-    checkpoints: NDArray[np.int32]
-    """A row for each, shortest first: its symbol and its length. The last is the longest root."""
-    noise: Floats
-    """For each, what it would add to the variance of a pass's log count with a single walk."""
+    nodes: NDArray[np.int32]
+    """A symbol and a length. The roots are given as the longest."""
+    visits: Floats
+    means: Floats
+    """Of the weights of its walks."""
+    spreads: Floats
+    """Their relative variance."""
+    least: Indexes
+    """The walks that it keeps however seldom it is visited, so as not to be overcounted again."""
+    effort: float
+    """The oracle's work for one letter."""
+    left_unseen: float = math.inf
+    """The `unseen` of the survey's last pass."""
 
     @property
     def layout(self) -> Layout:
         return self.learned.table.layout
 
-    @property
+    @cached_property
     def has_pools(self) -> bool:
-        return len(self.checkpoints) > 1
+        return bool(self.visits[:-1].any() or self.least[:-1].any())
 
-    def walks(self, variance: float, work: float = math.inf) -> NDArray[np.int64]:
-        """By checkpoint, enough for a pass of that variance, or as many as the work and limits allow."""
-        limits, cost = self.layout.program.limits, self.checkpoints[:, 1] + float(_START)
-        walks = self.wanted(variance)
-        letters = (walks * cost)[:-1].sum()
+    @property
+    def bands(self) -> int:
+        return math.ceil(self.roots[-1][1] / self.band) if self.has_pools else 1
+
+    def walks(self, aim: Aim) -> Indexes:
+        """Those that are wanted, or as many as the work and the limits allow."""
+        limits, walks = self.layout.program.limits, self.wanted(aim)
         walks /= max(
             1,
-            letters * self.learned.work / work,
-            letters * _MEMORY_A_LETTER / limits.memory,
-            walks.sum() * _LEAST_PASSES / limits.trials,
+            self.work(walks) / aim.work,
+            (walks * self.nodes[:, 1])[:-1].sum() * _MEMORY_A_LETTER / limits.memory,
+            self.trials(walks) * _LEAST_PASSES / limits.trials,
         )
         walks[-1] = max(walks[-1], 2)
         return np.where(walks < _LEAST_WALKS, 0, np.ceil(walks)).astype(np.int64)
 
-    def wanted(self, variance: float) -> Floats:
-        cost = self.checkpoints[:, 1] + float(_START)
-        wanted: Floats = np.sqrt(self.noise / cost) * np.sqrt(self.noise * cost).sum() / variance
-        return wanted
+    def wanted(self, aim: Aim) -> Floats:
+        noise, cost = self._noise, self.nodes[:, 1] + float(_START)
+        for_noise = np.sqrt(noise / cost) * np.sqrt(noise * cost).sum() / aim.variance
+        for_unseen = 3 * self.visits * self.learned.heaviest / (self.means * aim.unseen)
+        return np.asarray(np.max([for_noise, for_unseen, self.least], axis=0), np.float64)
 
-    def variance(self, walks: NDArray[np.int64]) -> float:
-        """A rough guess at the variance of a pass's log count."""
-        return float((self.noise / np.maximum(walks, _LEAST_WALKS)).sum())
+    def work(self, walks: Floats | Indexes) -> float:
+        return float((walks * (self.nodes[:, 1] + float(_START))).sum() * self.effort)
 
+    def trials(self, walks: Floats | Indexes) -> float:
+        """A walk counts for its share of the longest root's length."""
+        return float((walks * self.nodes[:, 1]).sum() / self.roots[-1][1])
 
-def make_plan(
-    derivations: Table, roots: Sequence[Node], key: int, oracle: Oracle, tuning: Tuning, aim: Aim
-) -> Plan:
-    """The roots are of one symbol, shortest first. `aim` is only for the forecast."""
-    layout, size = derivations.layout, roots[-1][1]
-    learned = learn_factors(derivations, roots[-1], key, oracle, tuning.most_listed, aim)
-    band = math.ceil(size / max(math.ceil(learned.variance / tuning.band_variance), 1))
-    indexes, entries = np.zeros(0, np.int64), np.zeros(0)
-    if band < size:
-        layout.program.limits.check(
-            "steps", layout.steps, f"the table of estimates for size {size:,}", "ask for a smaller size"
-        )
-        visits = np.zeros(layout.node_count)
-        visits[[layout.index(root) for root in roots]] = 1 / len(roots)
-        entries = learned.table.push_down(visits, band)
-        entries[[layout.index(node) for node in learned.table.lists]] = 0
-        indexes = layout.in_order((entries > 0) & _above_overlap(layout, learned.factors)[layout.symbols])
-    checkpoints = np.array([*layout.nodes(indexes), roots[-1]], np.int32)
-    spread = max(math.expm1(min(learned.variance * band / size, 2 * tuning.band_variance)), _LEAST_SPREAD)
-    noise = np.append(entries[indexes], 1) ** 2 * np.minimum(checkpoints[:, 1] / band, 1) * spread
-    return Plan(learned, band, spread, checkpoints, noise)
+    def variance(self, walks: Indexes) -> float:
+        """A rough guess at that of a pass's log count."""
+        return float((self._noise / np.maximum(walks, _LEAST_WALKS)).sum())
 
+    def unseen(self, walks: Indexes, sums: Floats) -> float:
+        """What words that these walks did not meet may add to the log count. `sums` are of their weights."""
+        visits = self.by_group(self.visits * (walks > 0))
+        return float(3 * self.learned.heaviest * (visits / (self.by_group(sums) + 1)).max())
 
-def _above_overlap(layout: Layout, factors: Floats) -> NDArray[np.bool_]:
-    """The symbols whose walks can meet a rule that was seen to overlap."""
-    rules = layout.program.rules
-    own = np.bincount(rules.heads(), (factors < 1).any(axis=1), len(layout.low)) > 0
-    parts = [[part for rule in group for part in rule if part != UNIT] for group in rules.by_symbol()]
-    return np.array(gathered(parts, own.tolist()), np.bool_)
+    def smoothed_means(self, walks: Indexes, sums: Floats, entries: Indexes | slice = _ALL) -> Floats:
+        """Of the weights. A few unlucky walks must not make a part look too small to be visited again."""
+        group_sums, group_walks = self.by_group(sums, entries), self.by_group(walks, entries)
+        of_group = (group_sums + _TABLE_WALKS) / (group_walks + _TABLE_WALKS)
+        return (sums + _GROUP_WALKS * of_group) / (walks + _GROUP_WALKS)
+
+    def by_group(self, values: Floats | Indexes, entries: Indexes | slice = _ALL) -> Floats:
+        """For each entry, the sum over those of its symbol and band. Alone, many have too few walks."""
+        return np.asarray(np.bincount(self._groups[entries], values)[self._groups[entries]], np.float64)
+
+    @cached_property
+    def _groups(self) -> Indexes:
+        symbols, lengths = self.nodes[:-1].T.astype(np.int64)
+        keys = symbols * self.layout.size + (lengths - 1) // self.band
+        return np.unique(np.append(keys, -1), return_inverse=True)[1]
+
+    @cached_property
+    def _noise(self) -> Floats:
+        """With one walk each. A pooled word that is heavy in one band tends to be so in the next ones too.
+
+        So the sum is multiplied by half the number of bands that add to it, as measured on textbook grammars.
+        """
+        noise = self.visits**2 * self.spreads
+        by_band = np.bincount((self.nodes[:, 1] - 1) // self.band, self.visits * np.sqrt(self.spreads))
+        return noise * max(float(by_band.sum() ** 2 / (by_band**2).sum() - 1) / 2, 1)

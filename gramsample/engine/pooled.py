@@ -1,51 +1,48 @@
 """Almost uniform words from the FPRAS.
 
-A word is chosen by weight from a few walks of the table of estimates. Words built from one set of pools
-share ancestors, so each is then refreshed by Metropolis moves. Long moves take new parts from the pools.
-Short ones use no pool, and so cannot spoil the uniform distribution.
+A word is a walk of the corrected table, kept with probability W / ceiling. That would be exact if the pools
+were, and if no weight were above the ceiling, which is set from trial walks.
 
-Every epoch of samples has pools of its own, sized to keep their error below that of chance among
-its samples. Epochs start short, so that a few samples come quickly, and their bounds depend on
-nothing but the sample's number.
+Words from one set of pools share its errors, and some of their parts. So every epoch of samples has pools
+of its own, sized to keep their error below that of chance among its samples, and each word is then refreshed
+by Metropolis moves, which use no pool. Epochs start short, so that a few samples come quickly, and their
+bounds depend on nothing but the sample's number. Without pools, the samples are independent.
 """
 
 import math
 import threading
 from random import Random
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gramsample import progress
-from gramsample.engine.forecast import FASTER, Aim
-from gramsample.engine.layout import Node
+from gramsample.engine.forecast import FASTER
+from gramsample.engine.independent import IndependentWords
 from gramsample.engine.moves import Mover
-from gramsample.engine.plan import Tuning, make_plan
-from gramsample.engine.pools import log2_words, run_pass
-from gramsample.engine.ranges import blank_words, table_logs
+from gramsample.engine.overlaps import Floats, Indexes
+from gramsample.engine.plan import Aim, Tuning
+from gramsample.engine.pools import Pass, run_pass
+from gramsample.engine.survey import make_plan
 from gramsample.engine.table import Table
-from gramsample.engine.walk import Walker
 from gramsample.errors import warn
-from gramsample.program.keys import Keys, derive
+from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.oracle import Oracle
 from gramsample.program.words import Words
 
-Letters = NDArray[np.int32]
-
 _FIRST_EPOCH = 32  # Small pools, so that a few samples come quickly.
-_LONGEST_EPOCH = 512  # Pools must grow with the epoch, so a longer one would only take more memory.
-_POOL_ERROR = 70  # The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch).
-_POOL_WORK = 1200  # But it stops at this much work a letter of the epoch, over epsilon^2: half a millisecond.
-_MOST_DEVIATION = 6  # Past this many epsilons in the log count of the first pass, the user is warned.
-_ROOT_WALKS = 4  # A word is chosen from this many walks for each unit of their relative variance.
-_SIZE_WALKS = 8  # To count a size of a range, and as many again for each sample that is to have it.
-_LONG_MOVES = 8  # For each sweep: one for each band of the word, up to so many.
-_LONG_OCTAVES = 3  # Long moves are from an eighth of the word to all of it.
-_MOVE_VARIANCE = 3  # Of log W over the widest short move. Wider ones are too seldom accepted.
-_OCTAVES = 2  # Short moves are down to a quarter as wide, for the places where wide ones are rejected.
+_LONGEST_EPOCH = 128  # Now and then one pooled word is the ancestor of half an epoch.
+_POOL_ERROR = 20  # The variance of a pass's log count is this many times epsilon^2 / (samples in the epoch).
+_POOL_WORK = 450  # But it stops at this much work a letter of the epoch, over epsilon^2: 0.15 milliseconds.
+_HASTE = 4  # The first epoch has pools so many times smaller than that. It is a small part of a long run.
+_MOST_DEVIATION = 10  # Past this many epsilons in the log count of the first pass, the user is warned.
+_MOST_UNSEEN = 30  # So too if words that no walk has met may add this many. The survey aims at far less.
+_EXCESS = 0.05  # Epsilons: the share of the trial walks' weight that lies above the ceiling.
+_LEAST_TRIALS = 200  # To set a ceiling.
+_SPARE_TRIALS = 15  # A sample is to take one part in so many of the limit on trials, on average.
+_MOVE_VARIANCE = 3  # Of log W over the widest move. Wider ones are too seldom accepted.
+_OCTAVES = 2  # Moves are down to a quarter as wide, for the places where wide ones are rejected.
 _LEAST_ACCEPTED = 0.1  # Of the letters that a move tries. Below this, moves are made narrower.
-_EXCHANGES = 20  # Accepted ones for a word, in a language that accepts half of them.
 _TRIAL_WORDS, _TRIAL_MOVES = 6, 10  # Sixty moves tell how many letters one redraws.
 
 
@@ -55,13 +52,6 @@ def epoch_of(sample: int) -> range:
     length = min(1 << (sample.bit_length() - 1), _LONGEST_EPOCH)
     first = sample - sample % length
     return range(first, first + length)
-
-
-class _Epoch(NamedTuple):
-    samples: range
-    table: Table
-    logs: NDArray[np.float64] | None
-    """The log count of each size, if sizes are drawn by their words."""
 
 
 class PooledWords:
@@ -79,100 +69,116 @@ class PooledWords:
     ) -> None:
         self._sizes, self._by_words = sizes, by_words
         self._epsilon, self._key, self._tuning = epsilon, key, tuning
-        self._start, size = derivations.layout.program.start or 0, int(sizes[-1])
-        roots: list[Node] = [(self._start, size) for size in sizes.tolist() if size]
+        self._start = derivations.layout.program.start or 0
+        roots = [(self._start, size) for size in sizes.tolist() if size]
         self._plan = plan = make_plan(
             derivations, roots, derive(key, "plan"), oracle, tuning, self._aim(epoch_of(0))
         )
         self._lock, self._local = threading.Lock(), threading.local()
-        deviation = math.sqrt(plan.variance(plan.walks(*self._aim(epoch_of(0)))))
-        if plan.has_pools and deviation > _MOST_DEVIATION * epsilon:
-            warn(
-                f"the ambiguity at size {size:,} is too deep to estimate well (the estimates vary by a "
-                f"factor of about {math.exp(min(deviation, 99)):.3g}), so samples may be skewed by more "
-                f"than epsilon={epsilon}; ask for a smaller size, or use a smaller --epsilon and a larger "
-                "--limit memory"
-            )
-        self._first = self._latest = self._run(epoch_of(0))
-        self._root_walks = math.ceil(tuning.pool_factor * (1 + _ROOT_WALKS * plan.spread))
-        # After so many sweeps, about epsilon / 2 of the letters have never been redrawn.
-        self._sweeps = tuning.refresh * math.log(2 / epsilon)
-        self._fit_moves(size, Random(derive(key, "trial")))
+        self._closest = plan.learned.closest or plan.learned
+        walks = self._walks(epoch_of(0))
+        done = self._run(epoch_of(0), walks, oracle)
+        self._warn_if_poor(
+            math.sqrt(plan.variance(walks)), min(plan.left_unseen, plan.unseen(walks, done.sums))
+        )
+        self._first = self._words(done, walks, sizes)
+        self._latest = epoch_of(0), self._first
+        # After so many sweeps, about epsilon of the letters have never been redrawn.
+        self._sweeps = tuning.refresh * math.log(1 / epsilon) * plan.has_pools
+        if self._sweeps:
+            self._fit_moves(self._words(done, walks, sizes[-1:]), Random(derive(key, "trial")))
 
     def epoch_end(self, sample: int) -> int | None:
-        return epoch_of(sample).stop if self._plan.has_pools or self._by_words else None
+        return epoch_of(sample).stop if self._plan.has_pools else None
 
     def draw(self, sample: int, size_keys: Keys, keys: Keys) -> Words:
-        epoch = self._epoch(sample)
-        words = blank_words(self._sizes, epoch.logs, size_keys, keys)
-        pooled, plain = self._mover(epoch.table), self._mover(self._plan.learned.table)
-        bounds = words.bounds.tolist()
+        words = self._source(sample).draw(sample, size_keys, keys)
+        if not self._sweeps:
+            return words
+        mover, bounds = self._mover(), words.bounds.tolist()
         with progress.task("Drawing words", FASTER) as update:
-            for place, key in enumerate(keys.tolist()):
+            for place, key in enumerate(mixed(keys, derive(self._key, "moves")).tolist()):
                 if len(word := words.letters[bounds[place] : bounds[place + 1]]):
-                    self._fill(word, pooled, plain, key)
+                    moves = self._sweeps * max(len(word), min(self._width, self._sizes[-1])) / self._redrawn
+                    mover.run(self._start, word, key, math.ceil(moves), self._width / 2**_OCTAVES, _OCTAVES)
                 update(bounds[place + 1] / max(bounds[-1], 1))
         return words
 
-    def _fill(self, word: Letters, pooled: Mover, plain: Mover, key: int) -> None:
-        start, size, sweeps = self._start, len(word), self._sweeps
-        pooled.redraw(start, word, key, self._root_walks)
-        if self._plan.has_pools:
-            moves = round(sweeps * min(size // self._plan.band, _LONG_MOVES))
-            pooled.run(start, word, derive(key, "long"), moves, size / 2**_LONG_OCTAVES, _LONG_OCTAVES)
-            plain.exchange(start, word, derive(key, "exchange"), self._exchanges)
-        moves = math.ceil(sweeps * max(size, min(self._width, self._sizes[-1])) / self._redrawn)
-        plain.run(start, word, derive(key, "short"), moves, self._width / 2**_OCTAVES, _OCTAVES)
+    def _warn_if_poor(self, deviation: float, unseen: float) -> None:
+        if deviation > _MOST_DEVIATION * self._epsilon:
+            cause = f"the estimates vary by a factor of about {math.exp(min(deviation, 99)):.3g}"
+        elif unseen > _MOST_UNSEEN * self._epsilon:
+            cause = "a large part of the language may not have been met"
+        else:
+            return
+        warn(
+            f"the ambiguity at size {self._sizes[-1]:,} is too deep to estimate well ({cause}), so samples "
+            f"may be skewed by more than epsilon={self._epsilon}; ask for a smaller size, or use a smaller "
+            "--epsilon and a larger --limit memory"
+        )
 
-    def _fit_moves(self, size: int, chance: Random) -> None:
+    def _fit_moves(self, longest: IndependentWords, chance: Random) -> None:
         """Finds a width at which moves are accepted, and how many letters each then redraws."""
-        pooled, plain = self._mover(self._first.table), self._mover(self._plan.learned.table)
-        words, moves = np.empty((_TRIAL_WORDS, size), np.int32), _TRIAL_WORDS * _TRIAL_MOVES
-        for word in words:
-            pooled.redraw(self._start, word, chance.getrandbits(64), self._root_walks)
-        self._width = size * min(_MOVE_VARIANCE / (self._plan.learned.variance + 1e-9), 2**_OCTAVES * 4)
+        mover, moves, size = self._mover(), _TRIAL_WORDS * _TRIAL_MOVES, int(self._sizes[-1])
+        keys = np.array([chance.getrandbits(64) for _ in range(_TRIAL_WORDS)], np.uint64)
+        words = longest.draw(0, keys, keys).letters.reshape(_TRIAL_WORDS, size)
+        self._width = size * min(_MOVE_VARIANCE / (self._closest.variance + 1e-9), 2**_OCTAVES * 4)
         while True:
             least = self._width / 2**_OCTAVES
             redrawn = sum(
-                plain.run(self._start, word, chance.getrandbits(64), _TRIAL_MOVES, least, _OCTAVES)
+                mover.run(self._start, word, chance.getrandbits(64), _TRIAL_MOVES, least, _OCTAVES)
                 for word in words
             )
             self._redrawn = max(redrawn / moves, 1)
             if self._redrawn >= _LEAST_ACCEPTED * min(self._width / 2, size):
                 break
             self._width /= 2
-        self._exchanges = 0
-        if self._plan.has_pools and self._plan.layout.program.ordered and self._sweeps:
-            exchanged = sum(
-                plain.exchange(self._start, word, chance.getrandbits(64), _TRIAL_MOVES) for word in words
-            )
-            self._exchanges = _EXCHANGES * moves // exchanged if exchanged >= moves / 2 else 0
 
-    def _epoch(self, sample: int) -> _Epoch:
+    def _source(self, sample: int) -> IndependentWords:
         samples = epoch_of(sample)
-        if not samples.start or self.epoch_end(sample) is None:
+        if not samples.start or not self._plan.has_pools:
             return self._first
         with self._lock:
-            if samples != self._latest.samples:
-                self._latest = self._run(samples)
-            return self._latest
+            if samples != self._latest[0]:
+                walks = self._walks(samples)
+                done = self._run(samples, walks, self._oracles()[0])
+                self._latest = samples, self._words(done, walks, self._sizes)
+            return self._latest[1]
 
     def _aim(self, samples: range) -> Aim:
         precision = len(samples) * self._tuning.pool_factor / self._epsilon**2
-        return Aim(_POOL_ERROR / precision, _POOL_WORK * int(self._sizes[-1]) * precision)
+        precision /= 1 if samples.start else _HASTE
+        work = _POOL_WORK * int(self._sizes[-1]) * precision
+        return Aim(_POOL_ERROR / precision, _MOST_UNSEEN * self._epsilon, work)
 
-    def _run(self, samples: range) -> _Epoch:
-        key, oracle = derive(self._key, "epoch", samples.start), self._oracles()[0]
+    def _walks(self, samples: range) -> Indexes:
+        plan, aim = self._plan, self._aim(samples)
+        if plan.has_pools:
+            # A small ambiguous part adds little to the variance of the count, but its share is to be right.
+            share = (plan.visits * plan.nodes[:, 1]).sum() / (self._sizes.mean() * (plan.bands + 1) / 2)
+            walks = plan.walks(aim._replace(variance=aim.variance * min(float(share), 1)))
+        else:
+            # This one pass serves all samples, so it may take as long as a later epoch's would.
+            enough = Aim(math.inf, aim.unseen / 4, self._aim(epoch_of(_LONGEST_EPOCH)).work)
+            walks = np.maximum(plan.walks(aim._replace(unseen=self._epsilon / 2)), plan.walks(enough))
+        walks[-1] = max(walks[-1], _LEAST_TRIALS)
+        return walks
+
+    def _run(self, samples: range, walks: Indexes, oracle: Oracle) -> Pass:
         with progress.task("Preparing to sample", FASTER) as update:
-            table = run_pass(self._plan, self._plan.walks(*self._aim(samples)), key, oracle, update)
-        if not self._by_words:
-            return _Epoch(samples, table, None)
-        logs, walker = table_logs(table, self._sizes), Walker(table, oracle)
-        for place, share in enumerate(np.exp2(logs - logs.max()).tolist()):
-            if size := int(self._sizes[place]):
-                count = math.ceil(_SIZE_WALKS * (1 + share * len(samples) * max(self._plan.spread, 1)))
-                logs[place] = log2_words(table, walker, (self._start, size), count, derive(key, size))
-        return _Epoch(samples, table, logs)
+            return run_pass(self._plan, walks, derive(self._key, "epoch", samples.start), oracle, update)
+
+    def _words(self, done: Pass, walks: Indexes, sizes: NDArray[np.int64]) -> IndependentWords:
+        weights, trials = done.weights[-walks[-1] :], self._plan.layout.program.limits.trials
+        ceiling = _ceiling(weights, _EXCESS * self._epsilon)
+        if ceiling > (reachable := float(weights.mean()) * trials / _SPARE_TRIALS):
+            ceiling = reachable
+            if _ceiling(weights, self._epsilon) > reachable:
+                warn(
+                    f"the limit trials={trials:,} allows too few walks for each sample, so samples may be "
+                    f"skewed by more than epsilon={self._epsilon}; raise it with --limit trials={4 * trials}"
+                )
+        return IndependentWords(done.table, sizes, self._by_words and len(sizes) > 1, ceiling=ceiling)
 
     def _oracles(self) -> tuple[Oracle, Oracle]:
         if not hasattr(self._local, "oracles"):
@@ -181,5 +187,11 @@ class PooledWords:
         oracles: tuple[Oracle, Oracle] = self._local.oracles
         return oracles
 
-    def _mover(self, table: Table) -> Mover:
-        return Mover(table, *self._oracles(), table is self._plan.learned.table)
+    def _mover(self) -> Mover:
+        return Mover(self._closest.table, *self._oracles())
+
+
+def _ceiling(weights: Floats, excess: float) -> float:
+    """The level above which these weights have that share of their sum."""
+    heaviest = np.sort(weights)[::-1]
+    return float(((heaviest.cumsum() - excess * heaviest.sum()) / np.arange(1, len(weights) + 1)).max())

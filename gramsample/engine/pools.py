@@ -6,66 +6,76 @@ This is the paper's `estimateSample` with its `union` step averaged over the ord
 children: the same mean, and less variance.
 """
 
-import math
 from collections.abc import Callable
-from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.engine.layout import Node
+from gramsample.engine.overlaps import Floats, Indexes
 from gramsample.engine.plan import Plan
 from gramsample.engine.rejection import weights_of
 from gramsample.engine.table import Table
 from gramsample.engine.walk import Walker
 from gramsample.program.keys import derive
 from gramsample.program.oracle import Oracle
-from gramsample.program.words import Pool
+
+
+class Pass(NamedTuple):
+    table: Table
+    """With a pool at each checkpoint that had walks."""
+    weights: Floats
+    """Of all walks, in the order of the plan."""
+    sums: Floats
+    """For each entry of the plan, of its weights."""
 
 
 def run_pass(
-    plan: Plan, walks: NDArray[np.int64], key: int, oracle: Oracle, update: Callable[[float], None]
-) -> Table:
-    """With a pool at each checkpoint that has walks, but for the root."""
-    if not walks[:-1].any():
-        return plan.learned.table
-    layout, lengths = plan.layout, plan.checkpoints[:, 1]
-    letters, done = int((walks * lengths)[:-1].sum()), 0
-    layout.program.limits.check(
-        "memory", 4 * letters, "the store of intermediate samples", "ask for a smaller size"
-    )
-    table = Table(layout, plan.learned.table.weights, plan.learned.factors, plan.learned.table.lists)
-    walker = Walker(table, oracle)
-    for band, places in groupby(
-        np.flatnonzero(walks[:-1]).tolist(), lambda at: (lengths[at] - 1) // plan.band
-    ):
-        table.fill((band + 1) * plan.band)
-        pools = {}
-        for place in places:
-            node, count = tuple(plan.checkpoints[place].tolist()), int(walks[place])
-            words, weights = np.empty(count * node[1], np.int32), np.empty(count)
-            walker.trials(node, derive(key, place), words, weights, True)
-            running = np.cumsum(weights)
-            pools[node] = Pool(table.log2(node) + math.log2(running[-1] / count), words, running)
-            done += len(words)
-            update(done / letters)
-        for node, pool in pools.items():
-            table.settle(node, *pool)
-    return table.fill()
-
-
-def log2_words(
-    table: Table,
-    walker: Walker,
-    root: Node,
-    walks: int,
+    plan: Plan,
+    walks: Indexes,
     key: int,
-    update: Callable[[float], None] | None = None,
-) -> float:
-    """The last stage, which keeps no pool: an estimate of the root's count."""
-    total, done = 0.0, 0
-    for weights in weights_of(walker, root, walks, key, stratified=True):
-        total, done = total + weights.sum(), done + len(weights)
-        if update:
-            update(done / walks)
-    return table.log2_sum(root) + math.log2(total / walks)
+    oracle: Oracle,
+    update: Callable[[float], None],
+    *,
+    smoothed: bool = False,
+) -> Pass:
+    """It ends with walks from the roots. If `smoothed`, it has less noise, but is biased."""
+    layout, table, lengths = plan.layout, plan.learned.table, plan.nodes[:, 1]
+    letters, done = int((walks * lengths).sum()), 0
+    weights: list[Floats] = []
+    sums = np.zeros(len(walks))
+
+    def walked(starts: NDArray[np.int32], key: int, words: NDArray[np.int32] | None) -> Floats:
+        nonlocal done
+        before = len(weights)
+        for some, count in weights_of(Walker(table, oracle, stratified=True), starts, key, words):
+            weights.append(some)
+            done += count
+            update(done / letters)
+        return np.concatenate(weights[before:])
+
+    bands = []
+    if len(places := np.flatnonzero(walks[:-1])):
+        pooled = letters - int(walks[-1] * lengths[-1])
+        layout.program.limits.check(
+            "memory", 4 * pooled, "the store of intermediate samples", "ask for a smaller size"
+        )
+        table = Table(layout, table.weights, plan.learned.factors, table.lists)
+        bands = np.split(places, np.flatnonzero(np.diff((lengths[places] - 1) // plan.band)) + 1)
+    for band in bands:
+        table.fill(int(lengths[band[-1]]))
+        counts = walks[band]
+        word_ends, ends = (counts * lengths[band]).cumsum(), counts.cumsum()
+        words = np.empty(word_ends[-1], np.int32)
+        found = walked(np.repeat(plan.nodes[band], counts, axis=0), derive(key, int(band[0])), words)
+        sums[band] = np.add.reduceat(found, ends - counts)
+        means = plan.smoothed_means(counts, sums[band], band) if smoothed else sums[band] / counts
+        nodes = [(symbol, length) for symbol, length in plan.nodes[band].tolist()]
+        logs = np.log2(means) + [table.log2(node) for node in nodes]
+        pools = zip(np.split(words, word_ends[:-1]), np.split(found, ends[:-1]), strict=True)
+        for node, log, (own_words, own_weights) in zip(nodes, logs.tolist(), pools, strict=True):
+            table.settle(node, log, own_words, own_weights.cumsum())
+    table.fill()
+    roots = np.array(plan.roots, np.int32)[::-1]
+    sums[-1] = walked(roots[np.arange(walks[-1]) * len(roots) // walks[-1]], derive(key, "roots"), None).sum()
+    return Pass(table, np.concatenate(weights), sums)

@@ -48,9 +48,10 @@ def count_range(
     return Count(value, low, high, guarantee, seed)
 
 
-def table_logs(table: Table, sizes: NDArray[np.int64]) -> NDArray[np.float64]:
-    start = table.layout.program.start or 0
-    return np.array([table.log2((start, size)) if size else 0.0 for size in sizes.tolist()])
+def table_logs(table: Table, sizes: NDArray[np.int64], *, opened: bool = False) -> NDArray[np.float64]:
+    """`opened` is for walks that choose a child of the root even if it has a pool."""
+    start, log2 = table.layout.program.start or 0, table.log2_sum if opened else table.log2
+    return np.array([log2((start, size)) if size else 0.0 for size in sizes.tolist()])
 
 
 def blank_words(

@@ -53,7 +53,8 @@ cdef class Table:
     cdef const int32_t* low
     cdef const int32_t* high
     cdef const int32_t* classes
-    cdef const uint8_t* by_split
+    cdef const uint8_t* has_splits
+    cdef const uint8_t* by_split  # Whether the rule's factor differs between its splits.
     cdef const int64_t* base
     cdef const int64_t* share_base
     cdef const double* factors
@@ -67,16 +68,22 @@ cdef class Table:
 
     cdef void sort_by_length(self, int32_t symbols) noexcept nogil
     cdef void* kept(self, array) except NULL
+    cdef inline int64_t cell(self, int32_t rule, int32_t length, int32_t split) noexcept nogil:
+        if not self.has_splits[rule]:
+            return rule * self.class_count + self.classes[length]
+        if 2 * split <= length:
+            return rule * self.class_count + self.classes[split]
+        return rule * self.class_count + self.class_count // 2 + self.classes[length - split]
     cdef inline double factor(self, int32_t rule, int32_t length, int32_t split) noexcept nogil:
-        if self.by_split[rule]:
-            length = min(split, length - split)
-        return self.factors[rule * self.class_count + self.classes[length]]
+        return self.factors[self.cell(rule, length, split) if self.class_count > 1 else rule]
     cdef inline double* shares_of(self, int32_t symbol, int32_t length) noexcept nogil:
         return (
             self.shares
             + self.share_base[symbol]
             + <int64_t>(length - self.low[symbol]) * (self.first[symbol + 1] - self.first[symbol])
         )
+    cdef inline bint has_words(self, int32_t symbol, int32_t length) noexcept nogil:
+        return self.low[symbol] <= length <= self.high[symbol] and self.values[self.base[symbol] + length].mantissa != 0
     cdef inline bint is_pooled(self, int32_t symbol, int32_t length) noexcept nogil:
         return self.pools and self.pools[self.base[symbol] + length].letters
     cdef inline void add_splits(self, int32_t rule, int32_t length, int32_t least, int32_t most, Scaled* total) noexcept nogil

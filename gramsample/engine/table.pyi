@@ -34,7 +34,7 @@ class Table:
     ) -> None:
         """A weight for each letter, and perhaps a factor above 0 for each rule, or a row of them by class.
 
-        The class is that of a child's shorter part if its rule has splits, and else that of its length.
+        A row is laid out as in `overlaps`.
         """
 
     def fill(self, last: int = -1) -> Table:

@@ -61,7 +61,8 @@ cdef class Table:
         factors = np.ones(len(rules.left)) if factors is None else factors
         factors = factors[:, None] if factors.ndim == 1 else factors
         self.factors, self.class_count = <double*>self.kept(factors), factors.shape[1]
-        self.classes = <int32_t*>self.kept(np.minimum(layout.classes, self.class_count - 1))
+        self.classes = <int32_t*>self.kept(layout.classes)
+        self.has_splits = <uint8_t*>self.kept(layout.has_splits)
         self.by_split = <uint8_t*>self.kept(layout.has_splits & (factors != factors[:, :1]).any(axis=1))
 
         present = layout.low[self.letters :] <= layout.high[self.letters :]

@@ -3,7 +3,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from gramsample.engine.table cimport Table, product
-from gramsample.program.oracle cimport Child, Oracle
+from gramsample.program.oracle cimport Child, Oracle, Word
 
 
 cdef struct Span:
@@ -89,12 +89,16 @@ cdef inline double cover(Table table, Oracle oracle, Span span, int32_t* count) 
 cdef class Walker:
     cdef Table table
     cdef Oracle oracle
-    cdef bint tracing
-    cdef int64_t traced, walks, first_even_walk
+    cdef bint tracing, stratified
+    cdef int64_t traced, walks
     cdef double[::1] phases
     cdef int64_t[::1] last_walks
     cdef Span[::1] stack
     cdef Step[::1] trace
+    cdef int32_t[::1] letters  # Those of `words`.
+    cdef Word words[64]  # The walks that the oracle reads together.
+    cdef int64_t trace_bounds[65]
+    cdef int64_t run_first, run_stop  # The starts at the same node as the latest.
 
     cdef inline int record(self, Span span, Child child) except -1 nogil:
         if self.traced == self.trace.shape[0]:
@@ -105,6 +109,7 @@ cdef class Walker:
         return 0
     cdef int grow(self) except -1
     cdef int walk(self, Span span, int32_t* word, double first_choice, uint64_t* state) except -1 nogil
+    cdef int probe(self, Span span, int32_t rule, int32_t* word, uint64_t* state) except -1 nogil
     cdef inline double pool_choice(self, int64_t node, uint64_t* state) noexcept nogil
-    cdef int trial(self, Span span, int32_t* word, double first_choice, uint64_t* state) except -1 nogil
-    cdef double weight(self, Oracle oracle) except -1 nogil
+    cdef int32_t walk_ahead(self, const int32_t[:, ::1] starts, int64_t first, uint64_t* state) except -1 nogil
+    cdef double weight(self, Oracle oracle, int64_t first, int64_t stop) except -1 nogil

@@ -1,7 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample.engine.layout import Node
 from gramsample.engine.table import Table
 from gramsample.program.keys import Keys
 from gramsample.program.oracle import Oracle
@@ -10,23 +9,24 @@ from gramsample.program.words import Words
 class Walker:
     """For one thread. Without an oracle it takes no account of overlap, and can only `draw`."""
 
-    def __init__(self, table: Table, oracle: Oracle | None) -> None: ...
+    def __init__(self, table: Table, oracle: Oracle | None, stratified: bool = False) -> None:
+        """`stratified` walks are not independent: they spread evenly over first choices, and over pools."""
+
     def trials(
-        self,
-        node: Node,
-        state: int,
-        letters: NDArray[np.int32],
-        weights: NDArray[np.float64],
-        stratified: bool = False,
-    ) -> None:
-        """One walk for each of `weights`. `letters` has room for all their words, or for just one."""
+        self, starts: NDArray[np.int32], state: int, letters: NDArray[np.int32] | None = None
+    ) -> NDArray[np.float64]:
+        """The weight of a walk from each start: a symbol and a length. Their words go into `letters`."""
 
-    def overlaps(self, node: Node, state: int, classes: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Of one walk. A child's cell is the place of its factor, in an array of so many classes a rule.
+    def overlaps(self, starts: NDArray[np.int32], state: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Of a walk from each start: a symbol, a length, and the rule to begin with or -1.
 
-        First a row for each node opened: the cell of the child that it chose, and how many of the other rows
-        are its own. Those have a cell, and how many children in it contain the node's part of the word.
+        First a row for each node opened: its walk, symbol and length, the cell of the child that it chose,
+        and how many of the other rows are its own. Those have a cell, and how many children in it contain
+        the node's part of the word. A child's cell is the place of its factor.
         """
 
-    def draw(self, symbol: int, words: Words, keys: Keys, budget: int) -> bool:
-        """Fill in blank words, by rejection if there is an oracle. False if one used up its budget."""
+    def draw(self, symbol: int, words: Words, keys: Keys, budget: int, ceiling: float = 1) -> bool:
+        """Fill in blank words. False if one used up its budget.
+
+        With an oracle, a walk is kept with probability W / ceiling.
+        """

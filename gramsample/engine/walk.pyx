@@ -11,11 +11,10 @@ Zimmermann and Van Cutsem).
 """
 
 cimport cython
-from libc.stdint cimport uint8_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from gramsample.engine.table cimport Pool
-from gramsample.program.rng cimport next_unit
+from gramsample.program.rng cimport next_below, next_unit
 
 import numpy as np
 
@@ -28,11 +27,14 @@ cdef double LEAST_WEIGHT = 1e-150
 
 @cython.final
 cdef class Walker:
-    def __init__(self, Table table, Oracle oracle):
+    def __init__(self, Table table, Oracle oracle, bint stratified=False):
+        self.stratified = stratified
         self.table, self.oracle, self.tracing = table, oracle, oracle is not None
         self.stack = np.zeros(table.layout.size + 1, SPAN)
         self.trace = np.zeros(256, STEP)
-        self.phases = self.last_walks = None
+        self.letters = np.empty((table.layout.size + 1) * (oracle.lanes if self.tracing else 0), np.int32)
+        self.phases = np.zeros(table.layout.node_count * stratified)
+        self.last_walks = np.zeros(table.layout.node_count * stratified, np.int64)
 
     cdef int grow(self) except -1:
         self.trace = np.tile(self.trace.base, 2)
@@ -80,9 +82,9 @@ cdef class Walker:
 
     cdef inline double pool_choice(self, int64_t node, uint64_t* state) noexcept nogil:
         """Uniform on [0, 1), and independent within a walk. Stratified walks take turns around each pool."""
-        if not self.first_even_walk or self.last_walks[node] == self.walks:
+        if not self.stratified or self.last_walks[node] == self.walks:
             return next_unit(state)
-        if self.last_walks[node] < self.first_even_walk:
+        if not self.last_walks[node]:
             self.phases[node] = next_unit(state)
         self.last_walks[node] = self.walks
         self.phases[node] += GOLDEN
@@ -90,82 +92,112 @@ cdef class Walker:
             self.phases[node] -= 1
         return self.phases[node]
 
-    cdef int trial(self, Span span, int32_t* word, double first_choice, uint64_t* state) except -1 nogil:
-        """Walk a whole word, and have the oracle read it if the walk had any choice to make."""
-        self.traced = 0
-        self.walks += 1
-        self.walk(span, word, first_choice, state)
-        if self.traced:
-            self.oracle.read(span.symbol, word, span.length)
-        return 0
+    cdef int probe(self, Span span, int32_t rule, int32_t* word, uint64_t* state) except -1 nogil:
+        """A walk that begins with this rule, and with any split alike. It is a plain one if the rule has no word."""
+        cdef int32_t left = self.table.left[rule], right = self.table.right[rule], split, found = 0
+        cdef Child child = Child(rule, span.length)
+        for split in range(span.length if right < 0 else 1, span.length + 1):
+            if self.table.has_words(left, split) and (right < 0 or self.table.has_words(right, span.length - split)):
+                found += 1
+                child.split = child.split if next_below(state, found) else split
+        if not found:
+            return self.walk(span, word, next_unit(state), state)
+        self.record(span, child)
+        if right >= 0:
+            self.walk(Span(right, child.split, span.length - child.split), word, -1, state)
+        return self.walk(Span(left, 0, child.split), word, -1, state)
 
-    cdef double weight(self, Oracle oracle) except -1 nogil:
-        """W of the trace, from an oracle that has read its word."""
+    cdef int32_t walk_ahead(self, const int32_t[:, ::1] starts, int64_t first, uint64_t* state) except -1 nogil:
+        """Walk from as many starts as the oracle reads together, and return their number."""
+        cdef int32_t lane, count = min(self.oracle.lanes, starts.shape[0] - first)
+        cdef int32_t* word = &self.letters[0]
+        cdef int64_t at
+        cdef double choice
+        cdef Span span
+        self.traced = 0
+        for lane in range(count):
+            at, choice = first + lane, next_unit(state)
+            span = Span(starts[at, 0], 0, starts[at, 1])
+            if self.stratified:
+                if not at or at == self.run_stop:
+                    self.run_first, self.run_stop = at, at + 1
+                    while self.run_stop < starts.shape[0] and not memcmp(&starts[self.run_stop, 0], &starts[at, 0], 8):
+                        self.run_stop += 1
+                choice = min((at - self.run_first + choice) / (self.run_stop - self.run_first), 1 - 1e-15)
+            self.walks += 1
+            if starts.shape[1] > 2 and starts[at, 2] >= 0:
+                self.probe(span, starts[at, 2], word, state)
+            else:
+                self.walk(span, word, choice, state)
+            self.words[lane], self.trace_bounds[lane + 1] = Word(word, span.length, span.symbol), self.traced
+            word += span.length
+        if self.traced:
+            self.oracle.read_ahead(self.words, count)
+        return count
+
+    cdef double weight(self, Oracle oracle, int64_t first, int64_t stop) except -1 nogil:
+        """W of a stretch of the trace, from an oracle that has read its word."""
         cdef double weight = 1
         cdef int32_t count
         cdef int64_t index
-        for index in range(self.traced):
+        for index in range(first, stop):
             weight /= cover(self.table, oracle, self.trace[index].span, &count)
             weight = min(max(weight, LEAST_WEIGHT), 1 / LEAST_WEIGHT)
         return weight
 
-    def trials(self, node, uint64_t state, int32_t[::1] letters, double[::1] weights, bint stratified=False):
-        cdef Span span = Span(node[0], 0, node[1])
-        cdef int64_t count = weights.shape[0], trial, spent = 0
-        cdef int64_t step = span.length if letters.shape[0] >= count * span.length else 0
-        cdef double choice
-        if stratified and self.phases is None:
-            self.phases = np.zeros(self.table.layout.node_count)
-            self.last_walks = np.zeros(self.table.layout.node_count, np.int64)
-        self.first_even_walk = self.walks + 1 if stratified else 0
+    def trials(self, const int32_t[:, ::1] starts, uint64_t state, int32_t[::1] letters=None):
+        cdef int64_t done = 0, written = 0, spent = 0
+        cdef int32_t lane
+        cdef double[::1] weights = np.empty(starts.shape[0])
         with nogil:
-            for trial in range(count):
-                choice = next_unit(&state)
-                if stratified:
-                    choice = min((trial + choice) / count, 1 - 1e-15)
-                self.trial(span, &letters[trial * step], choice, &state)
-                weights[trial] = self.weight(self.oracle)
-                check_signals(&spent, span.length)
+            while done < starts.shape[0]:
+                for lane in range(self.walk_ahead(starts, done, &state)):
+                    if self.trace_bounds[lane] < self.trace_bounds[lane + 1]:
+                        self.oracle.turn_to(self.words, lane)
+                    weights[done] = self.weight(self.oracle, self.trace_bounds[lane], self.trace_bounds[lane + 1])
+                    if letters is not None:
+                        memcpy(&letters[written], self.words[lane].letters, 4 * <size_t>self.words[lane].length)
+                    done, written = done + 1, written + self.words[lane].length
+                    check_signals(&spent, self.words[lane].length)
+        return weights.base
 
-    def overlaps(self, node, uint64_t state, int64_t class_count):
-        cdef const int32_t[::1] classes = self.table.layout.classes
-        cdef const uint8_t[::1] has_splits = self.table.layout.has_splits.view(np.uint8)
-        cdef Span span = Span(node[0], 0, node[1])
-        cdef int32_t[::1] word = np.empty(span.length, np.int32)
-        cdef int32_t count, child
-        cdef int64_t index, cell, used = 0
+    def overlaps(self, const int32_t[:, ::1] starts, uint64_t state):
+        cdef int64_t done = 0, index, cell, nodes = 0, used = 0, spent = 0
+        cdef int32_t lane, count, child
+        cdef Step step
         cdef Child each
-        self.first_even_walk = 0
-        self.trial(span, &word[0], next_unit(&state), &state)
-        opened, held = np.zeros((self.traced, 2), np.int64), np.empty((self.traced + 1, 2), np.int64)
-        cdef int64_t[:, ::1] nodes = opened, holders = held
-        for index in range(self.traced):
-            span = self.trace[index].span
-            count = self.oracle.containing(span.symbol, span.begin, span.length)
-            if used + count > holders.shape[0]:
-                holders = held = np.resize(held, (2 * (used + count), 2))
-            for child in range(-1, count):
-                each = self.trace[index].child if child < 0 else self.oracle.found[child]
-                cell = each.rule * class_count + classes[
-                    min(each.split, span.length - each.split) if has_splits[each.rule] else span.length
-                ]
-                if child < 0:
-                    nodes[index, 0] = cell
-                    continue
-                if not child or cell != holders[used - 1, 0]:
-                    holders[used, 0], holders[used, 1] = cell, 0
-                    nodes[index, 1] += 1
-                    used += 1
-                holders[used - 1, 1] += 1
-        return opened, held[:used]
+        cdef int64_t[:, ::1] opened = np.empty((256, 5), np.int64), held = np.empty((256, 2), np.int64)
+        while done < starts.shape[0]:
+            for lane in range(self.walk_ahead(starts, done, &state)):
+                self.oracle.turn_to(self.words, lane)
+                for index in range(self.trace_bounds[lane], self.trace_bounds[lane + 1]):
+                    step = self.trace[index]
+                    count = self.oracle.containing(step.span.symbol, step.span.begin, step.span.length)
+                    if nodes == opened.shape[0]:
+                        opened = np.resize(opened.base, (2 * nodes, 5))
+                    if used + count > held.shape[0]:
+                        held = np.resize(held.base, (2 * (used + count), 2))
+                    opened[nodes, 0], opened[nodes, 1], opened[nodes, 2] = done, step.span.symbol, step.span.length
+                    opened[nodes, 3], opened[nodes, 4] = self.table.cell(step.child.rule, step.span.length, step.child.split), 0
+                    for child in range(count):
+                        each = self.oracle.found[child]
+                        cell = self.table.cell(each.rule, step.span.length, each.split)
+                        if not child or cell != held[used - 1, 0]:
+                            held[used, 0], held[used, 1] = cell, 0
+                            opened[nodes, 4] += 1
+                            used += 1
+                        held[used - 1, 1] += 1
+                    nodes += 1
+                check_signals(&spent, starts[done, 1])
+                done += 1
+        return opened.base[:nodes], held.base[:used]
 
-    def draw(self, int32_t symbol, words, const uint64_t[::1] keys, int64_t budget):
+    def draw(self, int32_t symbol, words, const uint64_t[::1] keys, int64_t budget, double ceiling=1):
         cdef int32_t[::1] letters = words.letters
         cdef const int64_t[::1] bounds = words.bounds
         cdef int64_t index, tries, spent = 0
         cdef uint64_t state
         cdef Span span = Span(symbol, 0, 0)
-        self.first_even_walk = 0
         with nogil:
             for index in range(keys.shape[0]):
                 span.length = <int32_t>(bounds[index + 1] - bounds[index])
@@ -173,9 +205,14 @@ cdef class Walker:
                     continue
                 state, tries = keys[index], 0
                 while True:
-                    self.trial(span, &letters[bounds[index]], -1, &state)
+                    self.traced = 0
+                    self.walk(span, &letters[bounds[index]], next_unit(&state) if self.tracing else -1, &state)
                     check_signals(&spent, span.length)
-                    if not self.traced or next_unit(&state) < self.weight(self.oracle):
+                    if not self.tracing:
+                        break
+                    if self.traced:
+                        self.oracle.read(symbol, &letters[bounds[index]], span.length)
+                    if next_unit(&state) * ceiling < self.weight(self.oracle, 0, self.traced):
                         break
                     tries += 1
                     if tries >= budget:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import itemgetter
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,7 +17,10 @@ class Lookahead:
     by_left: Rules
     """For each symbol B, the pairs (A, C) of the rules A -> B C."""
     by_right: Rules
-    """For each symbol C, the pairs (A, B) of the rules A -> B C, and (A, UNIT) for A -> C, in order of B."""
+    """For each symbol C, the pairs (A, B) of the rules A -> B C, and (A, UNIT) for A -> C.
+
+    Those with A = C come first, and then they are in order of B.
+    """
     begins: NDArray[np.uint64]
     """For each letter, the bit set of the symbols that can begin with it."""
     precedes: NDArray[np.uint64]
@@ -28,7 +30,7 @@ class Lookahead:
 _LOOKAHEADS: WeakKeyDictionary[Program, Lookahead] = WeakKeyDictionary()
 
 
-def recogniser_for(program: Program, size: int) -> Recogniser:
+def earley_for(program: Program, size: int) -> Recogniser:
     symbols = len(program.shortest)
     needed = symbols * (5 * (size + 1) + len(program.members) * 2)
     program.limits.check("memory", needed, f"the chart for size {size:,}", "ask for a smaller size")
@@ -55,7 +57,8 @@ def _lookahead(program: Program) -> Lookahead:
                 by_right[right].append((head, left))
                 next_letters[left] |= first[right]
     follow = gathered([[head for head, _ in group] for group in by_right], next_letters)
-    by_right = [sorted(group, key=itemgetter(1)) for group in by_right]
+    for symbol, group in enumerate(by_right):
+        group.sort(key=lambda pair: (pair[0] != symbol, pair[1]))
     return Lookahead(
         Rules.of(by_left), Rules.of(by_right), _transposed(first, letters), _transposed(follow, letters + 1)
     )

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gramsample.grammar.cfg import Cfg, Letter, Rule
-from gramsample.grammar.lookahead import recogniser_for
+from gramsample.grammar.oracles import oracle_for
 from gramsample.grammar.shortest import live_rules, shortest_lengths
 from gramsample.graphs import components, reachable
 from gramsample.limits import Limits
@@ -62,7 +62,7 @@ def assembled(
         has_empty_word=has_empty_word,
         ordered=True,
         unambiguous=unambiguous,
-        oracle=recogniser_for,
+        oracle=oracle_for,
         limits=limits,
     )
     originals = range(len(cfg.names))

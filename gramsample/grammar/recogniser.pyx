@@ -37,7 +37,8 @@ cdef class Recogniser(Oracle):
     cdef list corner_rows
     cdef int32_t symbols, letters, size, stride, row, queued, touched
     cdef int64_t used
-    cdef const int32_t[::1] first, left, right
+    cdef const int32_t[::1] first, left, right, longest
+    cdef const int64_t[::1] next_head  # For each rule of `by_right`, the first later one with another head.
     cdef const int32_t[::1] left_first, left_head, left_next, right_first, right_head, right_before
     cdef const uint64_t[:, ::1] begins, precedes
     cdef int32_t[::1] slots, low, high, queue, touched_symbols, stack
@@ -52,6 +53,8 @@ cdef class Recogniser(Oracle):
         by_left, by_right = lookahead.by_left, lookahead.by_right
         self.left_first, self.left_head, self.left_next = by_left.first, by_left.left, by_left.right
         self.right_first, self.right_head, self.right_before = by_right.first, by_right.left, by_right.right
+        changes = np.append(np.flatnonzero(np.diff(by_right.left)) + 1, len(by_right.left)).astype(np.int64)
+        self.longest, self.next_head = program.longest, np.repeat(changes, np.diff(changes, prepend=0))
         self.begins, self.precedes = lookahead.begins, lookahead.precedes
         self.row = self.symbols // 64 + 1
         self.slots = np.zeros(<int64_t>self.symbols * (size + 1), np.int32)
@@ -150,36 +153,78 @@ cdef class Recogniser(Oracle):
             self.queued += 1
 
     cdef void complete(self, int32_t next_letter) noexcept nogil:
-        """Pass each fresh origin up through the rules that end in its symbol, once."""
-        cdef int32_t symbol, block, rule, head, before, joined, part, lowest = 0
-        cdef uint64_t origins, middles
+        """Pass each fresh origin up through the rules that end in its symbol, once.
+
+        A right-recursive symbol gains its origins one by one. Its other rules wait until it has them all.
+        """
+        cdef int32_t symbol, block, first, others, stop
+        cdef uint64_t origins, latest
+        cdef uint64_t* fresh
         cdef const uint64_t* allowed = &self.precedes[next_letter, 0]
-        cdef const int32_t* heads = &self.right_head[0]
-        cdef const int32_t* befores = &self.right_before[0]
-        cdef const uint64_t* ended
         while self.queued:
             self.queued -= 1
             symbol = self.queue[self.queued]
+            first, stop = self.right_first[symbol], self.right_first[symbol + 1]
+            others = first
+            while others < stop and self.right_head[others] == symbol:
+                others += 1
             self.waiting[symbol] = False
-            for block in range(self.high[symbol], self.low[symbol] - 1, -1):
-                origins = self.fresh[symbol * self.stride + block]
-                if not origins:
-                    continue
-                self.fresh[symbol * self.stride + block] = 0
-                self.work += self.right_first[symbol + 1] - self.right_first[symbol]
-                joined, ended = -1, &self.ended[block]
-                for rule in range(self.right_first[symbol], self.right_first[symbol + 1]):
-                    head, before = heads[rule], befores[rule]
-                    middles = origins if before < 0 else origins & ended[before * self.stride]
-                    if not middles or not allowed[head >> 6] >> (head & 63) & 1:
-                        continue
-                    if before < 0:
-                        self.add(head, block, origins)
-                        continue
-                    if before != joined:
-                        joined, lowest = before, self.join(before, block, middles)
-                    for part in range(lowest, block + 1):
-                        self.add(head, part, self.joined[part])
+            block = self.high[symbol]
+            while block >= self.low[symbol]:
+                fresh, origins = &self.fresh[symbol * self.stride + block], 0
+                while fresh[0]:
+                    if others > first:
+                        self.add(symbol, block, self.extended(first, others, block, fresh[0]))
+                    latest, fresh[0] = fresh[0], 0
+                    origins |= latest
+                    if others > first:
+                        self.pass_up(first, others, block, latest, allowed)
+                if origins:
+                    self.pass_up(others, stop, block, origins, allowed)
+                block -= 1
+
+    cdef inline uint64_t extended(self, int32_t first, int32_t stop, int32_t block, uint64_t origins) noexcept nogil:
+        """By all repeats of those right-recursive rules that add one letter, in steps that double."""
+        cdef uint64_t steps = 0  # The origins from which one step leads back.
+        cdef int32_t rule, width = 1
+        for rule in range(first, stop):
+            if self.longest[self.right_before[rule]] == 1:
+                steps |= self.ended[self.right_before[rule] * self.stride + block]
+        while origins & steps and width < 64:
+            origins |= (origins & steps) >> width
+            steps &= steps << width
+            width *= 2
+        return origins
+
+    cdef inline void pass_up(
+        self, int32_t first, int32_t stop, int32_t block, uint64_t origins, const uint64_t* allowed
+    ) noexcept nogil:
+        """Through these rules of `by_right`, for the heads that the next letter may follow."""
+        cdef int32_t rule = first, head, before, part, joined = -1, lowest = 0
+        cdef uint64_t middles
+        cdef const int32_t* heads = &self.right_head[0]
+        cdef const int32_t* befores = &self.right_before[0]
+        cdef const uint64_t* ended = &self.ended[block]
+        while rule < stop:
+            head, before = heads[rule], befores[rule]
+            middles = origins if before < 0 else origins & ended[before * self.stride]
+            self.work += 1
+            rule += 1
+            if not middles:
+                continue
+            if not allowed[head >> 6] >> (head & 63) & 1:
+                rule = self.next_head[rule - 1]
+            elif before < 0:
+                self.add(head, block, origins)
+            elif self.longest[before] == 1:
+                self.add(head, block, middles >> 1)
+                if middles & 1:
+                    self.add(head, block - 1, 1ULL << 63)
+            else:
+                if before != joined:
+                    joined, lowest = before, self.join(before, block, middles)
+                for part in range(lowest, block + 1):
+                    self.add(head, part, self.joined[part])
 
     cdef inline int32_t join(self, int32_t before, int32_t block, uint64_t middles) noexcept nogil:
         """Put in `joined` the origins of the items of `before` that end at the middles. Returns their first block."""

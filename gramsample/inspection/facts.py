@@ -147,9 +147,8 @@ def _shared_model(circuit: Circuit, seed: int) -> list[int] | None:
         return None
     table = count_table(layout_of(program, size))
     walker = Walker(table, program.oracle(program, size))
-    word, weight = Words.blank(np.array([size])), np.empty(1)
+    word, root = Words.blank(np.array([size])), np.array([[program.start, size]], np.int32)
     for walk in range(_WALKS):
-        walker.trials((program.start, size), derive(seed, "overlap", walk), word.letters, weight)
-        if weight[0] < 1:
+        if walker.trials(root, derive(seed, "overlap", walk), word.letters)[0] < 1:
             return compiled.models(word)[0]
     return None

@@ -9,10 +9,21 @@ from libc.stdlib cimport free, realloc
 
 
 cdef class Oracle:
+    def __cinit__(self):
+        self.lanes = 1
+
     cdef int read(self, int32_t symbol, const int32_t* word, int32_t length) except -1 nogil:
         """Take in a word of at least one letter. Returns 1 if the symbol derives it, else 0."""
         with gil:
             raise NotImplementedError
+
+    cdef int read_ahead(self, const Word* words, int32_t count) except -1 nogil:
+        """Be told of the next words, for an oracle that is quicker with many at once."""
+        return 0
+
+    cdef int turn_to(self, const Word* words, int32_t lane) except -1 nogil:
+        """`read`, for one of those words."""
+        return self.read(words[lane].symbol, words[lane].letters, words[lane].length)
 
     cdef int32_t containing(self, int32_t symbol, int32_t begin, int32_t length) except -1 nogil:
         """Put the children of the node that contain its part of the word in `found`, and count them."""

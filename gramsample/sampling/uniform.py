@@ -15,7 +15,7 @@ from gramsample.engine.independent import IndependentWords
 from gramsample.engine.layout import layout_of
 from gramsample.engine.listing import Lister, one_letter_lists
 from gramsample.engine.plan import DEFAULT_TUNING, Tuning
-from gramsample.engine.rejection import yields_enough
+from gramsample.engine.rejection import ample_yield
 from gramsample.engine.result import Guarantee
 from gramsample.engine.sizes import SizeRange
 from gramsample.program.keys import Keys, derive
@@ -58,8 +58,8 @@ class UniformWords:
             return
         oracle = program.oracle(program, layout.size)
         probed = roots[:_PROBED_SIZES] + roots[_PROBED_SIZES :: len(roots) // _PROBED_SIZES + 1]
-        if shortcuts and yields_enough(table, oracle, probed, tuning.least_yield, derive(seed, "yield")):
-            self.guarantee, self._words = "proved", independent(table, rejects=True)
+        if shortcuts and ample_yield(table, oracle, probed, derive(seed, "yield")):
+            self.guarantee, self._words = "proved", independent(table, ceiling=1)
             return
         from gramsample.engine import pooled
 

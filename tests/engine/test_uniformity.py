@@ -144,9 +144,12 @@ def test_long_words_of_equal_letters_have_a_hypergeometric_first_half(way):
         assert sharing(words) < 0.01
 
 
-def test_words_from_pools_share_stretches_until_they_are_refreshed(monkeypatch):
-    monkeypatch.setitem(WAYS, "stale", ("fpras", Tuning(refresh=0)))
-    assert sharing(drawn(case("brackets"), 100, 2000, "stale")) > 0.1
+@pytest.mark.filterwarnings("ignore:the ambiguity at size 100 is too deep")
+def test_words_from_small_pools_share_stretches_until_they_are_refreshed(monkeypatch):
+    for refresh in 0, 1:
+        monkeypatch.setitem(WAYS, "small", ("fpras", Tuning(refresh=refresh, pool_factor=0.03)))
+        shared = sharing(drawn(case("brackets"), 100, 500, "small"))
+        assert shared < 0.01 if refresh else shared > 0.1
 
 
 def test_pools_that_cannot_be_large_enough_are_reported():
