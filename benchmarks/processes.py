@@ -1,13 +1,17 @@
-"""Timing a fresh process."""
+"""Timing a fresh process, of this checkout or of an earlier commit."""
 
 import compileall
+import json
 import subprocess
 import sys
+import tempfile
+import venv
 from pathlib import Path
 from typing import NamedTuple
 
 import gramsample
 
+PROJECT = Path(__file__).parent.parent
 GRAMSAMPLE = [sys.executable, "-m", "gramsample"]
 
 # A child's peak memory starts at its parent's, so a small process stands between.
@@ -49,3 +53,23 @@ def fastest(*commands, runs=3):
     """The best run of each command. They take turns, so that a busy spell hits them alike."""
     rounds = [[timed(*command) for command in commands] for _ in range(runs)]
     return map(min, zip(*rounds, strict=True))
+
+
+def installed(commit):
+    """A Python that has it."""
+    folder = PROJECT / "build" / commit
+    if not (folder / "bin" / "gramsample").exists():
+        venv.create(folder, with_pip=True)
+        subprocess.run(
+            [folder / "bin" / "pip", "install", "-q", f"git+{PROJECT.as_uri()}@{commit}"], check=True
+        )
+    return folder / "bin" / "python"
+
+
+def script(python, code, *arguments, patience=None):
+    """What it prints, as JSON. It runs in another folder, so that this checkout is not on the path."""
+    command = [python, "-c", code, *map(str, arguments)]
+    done = subprocess.run(
+        command, cwd=tempfile.gettempdir(), capture_output=True, check=True, timeout=patience
+    )
+    return json.loads(done.stdout)

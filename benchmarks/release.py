@@ -2,7 +2,7 @@
 
 python -m benchmarks.release [--python PATH] [PART ...]
 
-Without `--python`, the commit is installed into build/release, once.
+Without `--python`, the commit is installed under build/, once.
 """
 
 import argparse
@@ -11,15 +11,12 @@ import os
 import subprocess
 import sys
 import tempfile
-import venv
 from pathlib import Path
 
-from benchmarks.processes import LAUNCHER
-from tests.corpus import CASES, EXAMPLES, ROOT, entries
-from tests.engine.twins import NAMES, twins, worst_letter
+from benchmarks.processes import LAUNCHER, installed, script
+from tests.corpus import CASES, EXAMPLES, ROOT, real_grammars
 
 COMMIT = "02e29d5"
-PROJECT = Path(__file__).parent.parent
 THROUGHPUT = """
 import json, sys, time, warnings, gramsample
 warnings.simplefilter("ignore")
@@ -35,34 +32,6 @@ while len(rates) < 5:
         rates.append((count / seconds, size / seconds))
 print(json.dumps(max(rates)))
 """
-TWIN = """
-import json, sys, time, gramsample
-grammar, size = gramsample.load(json.load(open(sys.argv[1]))), int(sys.argv[2])
-began = time.process_time()
-if size == 100:
-    result = gramsample.count(grammar, size=size, seed=1, jobs=1).value
-else:
-    result = gramsample.Sampler(grammar, size=size, seed=1).sample(300)
-print(json.dumps([time.process_time() - began, result]))
-"""
-
-
-def installed():
-    folder = PROJECT / "build" / "release"
-    if not (folder / "bin" / "gramsample").exists():
-        venv.create(folder, with_pip=True)
-        subprocess.run(
-            [folder / "bin" / "pip", "install", "-q", f"git+{PROJECT.as_uri()}@{COMMIT}"], check=True
-        )
-    return folder / "bin" / "python"
-
-
-def script(python, code, *arguments):
-    """Run from another folder, so that this checkout is not on the path."""
-    command = [python, "-c", code, *map(str, arguments)]
-    return json.loads(
-        subprocess.run(command, cwd=tempfile.gettempdir(), capture_output=True, check=True).stdout
-    )
 
 
 def command(python, *arguments, patience):
@@ -82,17 +51,10 @@ def shown(run):
 
 
 def hard_grammars():
-    if ROOT is None:
-        return {}
-    wild = json.loads((ROOT / "wild" / "manifest.json").read_text(encoding="utf-8"))
-    listed = [*entries("antlr"), *({**each, "file": ROOT / "wild" / each["path"]} for each in wild)]
-    found = {
-        each["file"].stem: [each["file"], "--start", each["start"]]
-        for each in listed
-        if each["format"] == "antlr"
+    return {
+        name: [path, *(["--start", reading["start"]] if reading else [])]
+        for name, (path, reading) in real_grammars().items()
     }
-    latex = [ROOT / "lark" / "latex.lark", "--start", "latex_string"]
-    return found | {"latex": latex, "email": [ROOT / "abnf" / "email_rfc5322.abnf"]}
 
 
 def grammars(pythons):
@@ -162,39 +124,13 @@ def throughput(pythons):
         )
 
 
-def ambiguous(pythons):
-    import gramsample
-
-    print("\n| Twin | 300 of size 200 | Release | Worst letter | At 1,000 | Count at 100 | Release | Error |")
-    print("|---|---|---|---|---|---|---|---|")
-    for entry in (each for each in entries("lark") if each["file"].stem in NAMES):
-        plain, twin = twins(entry["file"], entry["start"])
-        plain = gramsample.load(plain)
-        with tempfile.NamedTemporaryFile("w") as file:
-            json.dump(twin, file)
-            file.flush()
-            (ours, texts), (theirs, _) = (script(python, TWIN, file.name, 200) for python in pythons)
-            (counting, count), (before, _) = (script(python, TWIN, file.name, 100) for python in pythons)
-            _, longer = script(pythons[0], TWIN, file.name, 1000)
-        worst = [
-            worst_letter(gramsample.Sampler(plain, size=size, seed=1).sample(10_000), drawn)
-            for size, drawn in ((200, texts), (1000, longer))
-        ]
-        error = count / gramsample.count(plain, size=100).value - 1
-        print(
-            f"| {entry['file'].stem} | {ours:.1f} s | {theirs:.1f} s | {worst[0]:.1f} | {worst[1]:.1f} "
-            f"| {counting:.1f} s | {before:.1f} s | {error:+.1%} |",
-            flush=True,
-        )
-
-
 def main():
-    parts = {part.__name__: part for part in (throughput, ambiguous, large, keywords, grammars)}
+    parts = {part.__name__: part for part in (throughput, large, keywords, grammars)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--python", help=f"A Python that has commit {COMMIT} installed.")
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     options = parser.parse_args()
-    pythons = sys.executable, options.python or installed()
+    pythons = sys.executable, options.python or installed(COMMIT)
     os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     for name in options.parts or parts:
         parts[name](pythons)

@@ -21,6 +21,21 @@ def entries(*formats):
     return [{**entry, "file": ROOT / entry["path"]} for entry in manifest if entry["format"] in formats]
 
 
+def real_grammars():
+    """The large or ambiguous ones, by name: each file, and the options to load it with."""
+    if ROOT is None:
+        return {}
+    wild = json.loads((ROOT / "wild" / "manifest.json").read_text(encoding="utf-8"))
+    listed = [*entries("antlr"), *({**each, "file": ROOT / "wild" / each["path"]} for each in wild)]
+    found = {
+        each["file"].stem: (each["file"], {"start": each["start"]})
+        for each in listed
+        if each["format"] == "antlr"
+    }
+    latex = ROOT / "lark" / "latex.lark", {"start": "latex_string"}
+    return found | {"latex": latex, "email": (ROOT / "abnf" / "email_rfc5322.abnf", {})}
+
+
 def each_entry(*formats):
     """Runs a test once for each such `entry`, or skips it, saying why."""
     cases = [pytest.param(entry, id=entry["path"]) for entry in entries(*formats)]
