@@ -145,7 +145,7 @@ def generated(_, only):
         if only not in f"{name} {(kind := 'held out' if family in HELD_OUT else 'tuned')}":
             continue
         # The constants were chosen on lower seeds.
-        cases = {seed: hard_case(name, seed) for seed in range(100, 100 + CASES_A_FAMILY)}
+        cases = {seed: hard_case(name, seed).estimated() for seed in range(100, 100 + CASES_A_FAMILY)}
         runs = [counted(case, seed) for seed, case in cases.items()]
         drawn = [(case, *sampled(case, seed, 300)) for seed, case in list(cases.items())[:SAMPLED_A_FAMILY]]
         sizes, seconds = [case.size for case in cases.values()], [run.seconds for run in runs]

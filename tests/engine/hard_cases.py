@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gramsample
+from gramsample import pipeline
 from tests.corpus import CASES
 from tests.engine import hard_circuits as circuits
 from tests.engine import hard_grammars as grammars
+from tests.engine.hard_parts import MARK, Builder
 
 TUNED = (
     grammars.beside_plain,
@@ -21,8 +23,6 @@ TUNED = (
     grammars.shared_alternatives,
     circuits.wide_dnf,
     circuits.product_of_unions,
-)
-HELD_OUT = (
     grammars.deep_inside,
     grammars.two_languages,
     grammars.lists_of_unions,
@@ -33,7 +33,17 @@ HELD_OUT = (
     circuits.union_of_products,
     circuits.nested_circuit,
 )
-"""The engine's constants were chosen before these were first run."""
+HELD_OUT = (
+    grammars.layers_of_decoys,
+    grammars.far_apart,
+    grammars.enough_letters,
+    grammars.cut_into_pieces,
+    grammars.sums_of_unions,
+    grammars.open_ended,
+    circuits.thresholds,
+    circuits.blocks_in_blocks,
+)
+"""The engine and its constants were fixed before these were written."""
 FAMILIES = {family.__name__: family for family in TUNED + HELD_OUT}
 FIXED = {
     (row["file"], row["size"]): row
@@ -62,6 +72,11 @@ class Case(NamedTuple):
         values = np.array(list(map(self.statistic, samples)))
         return float(np.corrcoef(values[1:], values[:-1])[0, 1]) if values.var() else 0.0
 
+    def estimated(self):
+        """The same case, by `method="fpras"` if rewriting its rules would give an exact answer."""
+        is_exact = pipeline.program(self.source, "auto").unambiguous
+        return self._replace(options={**self.options, "method": "fpras"}) if is_exact else self
+
 
 def fixed_case(file, size, **reading):
     row, is_circuit = FIXED[file, size], file.endswith(".dnf")
@@ -84,9 +99,7 @@ def hard_case(name, seed, sizes=(30, 200)):
         return Case(
             source, size, {}, part.models, part.marks / part.models, lambda model: len(selectors & {*model})
         )
-    build = grammars.Builder(size, rng)
+    build = Builder(size, rng)
     part, size = family(build)
     source, words = gramsample.load({"<start>": [[part.symbol]], **build.rules}), part.words[size]
-    return Case(
-        source, size, {"size": size}, words, part.marks[size] / words, lambda text: text.count(grammars.MARK)
-    )
+    return Case(source, size, {"size": size}, words, part.marks[size] / words, lambda text: text.count(MARK))

@@ -6,6 +6,7 @@ The `selectors` are those variables. Their mean number that is true in a model i
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -35,6 +36,28 @@ def differing(variables):
     """Some two differ, which is so in all models but two."""
     terms = (("and", sign * x, -sign * y) for x, y in combinations(variables, 2) for sign in (1, -1))
     return Part(("or", *terms), 2 ** len(variables) - 2)
+
+
+def threshold(variables, ones):
+    """At least so many true ones, by every way to share that number between the two halves."""
+
+    @cache
+    def formula(own, least):
+        if least <= 0 or len(own) == 1:
+            return ("and", *own[: max(least, 0)])
+        left, right = own[: len(own) // 2], own[len(own) // 2 :]
+        shares = range(max(least - len(right), 0), min(least, len(left)) + 1)
+        return ("or", *(("and", formula(left, each), formula(right, least - each)) for each in shares))
+
+    models = sum(math.comb(len(variables), each) for each in range(ones, len(variables) + 1))
+    return Part(formula(tuple(variables), ones), models)
+
+
+def any_block(variables, rng):
+    """Terms over separate variables. No term holds in a product of so many ways."""
+    blocks = pieces(variables, min(rng.randint(2, 5), len(variables)))
+    models = 2 ** len(variables) - math.prod(2 ** len(each) - 1 for each in blocks)
+    return Part(("or", *(("and", *each) for each in blocks)), models)
 
 
 def overlapping(variables, rng):
@@ -107,3 +130,15 @@ def nested_circuit(variables, rng):
         part = rival(selector, used + own, product([part, overlapping(own, rng)]), rng)
         used += [selector, *own]
     return part
+
+
+def thresholds(variables, rng):
+    own = variables[1:]
+    return rival(variables[0], own, threshold(own, rng.randint(len(own) // 5, len(own) // 2)), rng)
+
+
+def blocks_in_blocks(variables, rng):
+    """A product of unions, beside a plain part."""
+    own = pieces(variables[1:], min(rng.randint(14, 40), len(variables) - 1))
+    part = product([rival(each[0], each[1:], any_block(each[1:], rng), rng) for each in own])
+    return rival(variables[0], variables[1:], part, rng)

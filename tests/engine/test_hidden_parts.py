@@ -10,7 +10,7 @@ import pytest
 import gramsample
 from tests.engine import hard_circuits
 from tests.engine.hard_cases import FAMILIES, FIXED, fixed_case, hard_case
-from tests.engine.hard_grammars import MARK, Builder
+from tests.engine.hard_parts import MARK, Builder
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -38,7 +38,7 @@ def test_each_part_gets_its_share_of_one_run(file, size):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_generated_case_is_counted_and_sampled(family):
-    case = hard_case(family, 1, (40, 60))
+    case = hard_case(family, 1, (40, 60)).estimated()
     assert_counted(case, 1)
     assert abs(case.deviation(gramsample.Sampler(case.source, seed=1, **case.options).sample(128))) < 4
 
@@ -70,6 +70,12 @@ PARTS = {
     **{kind: getattr(Builder, kind) for kind in ("equal", "equal_in_pieces", "equal_by_turns", "majority")},
     "two_to_one": Builder.two_to_one,
     "keywords": Builder.keywords,
+    "pieces": Builder.pieces,
+    "balanced_prefix": Builder.balanced_prefix,
+    "decoy": lambda build: build.decoy(2, 2),
+    "spaced": lambda build: build.spaced(3),
+    "at_least": lambda build: build.at_least(2, 2),
+    "sums": lambda build: build.sums(build.rival(build.pairs(3), 3)),
     "shared": lambda build: build.shared(build.pairs(4), 4, 3),
     "product": lambda build: build.product(build.rival(build.tag(3), 3), build.equal(), build.mark()),
     "sequences": lambda build: build.sequences(build.union(build.rival(build.pairs(3), 3), build.letter(2))),
