@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gramsample import pipeline
 from gramsample.grammar.shortest import live_rules, shortest_lengths
+from gramsample.language.build import language_of
 from gramsample.program.words import Words
 from gramsample.text.model import Grammar
 
 
 def tossed(grammar: Grammar, seed: int, enough: int = 50) -> Iterator[tuple[str, int]]:
     """Texts and their sizes. A word that has grown by `enough` letters is ended by the shortest rules."""
-    language, rng = pipeline.language(grammar, ()), random.Random(seed)
+    language, rng = language_of(grammar, ()), random.Random(seed)
     cfg, letters = language.cfg, len(language.cfg.letters)
     shortest = shortest_lengths(len(cfg.names), letters, cfg.rules)
     options: list[list[tuple[tuple[int, ...], int]]] = [[] for _ in cfg.names]

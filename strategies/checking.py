@@ -8,9 +8,9 @@ ones, as Lark does at times when ignored text can also be read as a token.
 
 from functools import lru_cache, partial
 
-from gramsample import pipeline
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError
+from gramsample.language.build import language_of
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.sampling.drawer import Drawer, Rejection
 from gramsample.sampling.request import Request, checking_parser
@@ -37,7 +37,7 @@ def spelled_check(grammar: Grammar) -> Rejection:
 
 
 def _passes_trials(grammar: Grammar, rejection: Rejection) -> bool:
-    program = pipeline.as_written(grammar, ()).program
+    program = language_of(grammar, ()).as_written.program
     if program.start is None:
         return False
     try:

@@ -13,12 +13,12 @@ import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from gramsample import pipeline
 from gramsample.circuit.cheapest import cheapest_word
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError
 from gramsample.formats.sources import loaded
+from gramsample.language.build import circuit_program
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.program.keys import derive
 from gramsample.program.words import Words
@@ -58,7 +58,7 @@ def _model_drawer(source: object) -> Callable[[st.DrawFn], list[int]]:
 class _Models:
     def __init__(self, circuit: Circuit) -> None:
         self._words = Drawer(Request(circuit, SizeRange(), seed=0)).words
-        self._circuit = pipeline.circuit_program(circuit)
+        self._circuit = circuit_program(circuit)
         self._sample = lru_cache(RECENT_SAMPLES)(self._draw_sample)
         size = self._circuit.size
         self._simplest = self._nearest(self._sample(0), np.ones(size, np.bool_))

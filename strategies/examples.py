@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import cycle, islice
 
-from gramsample import pipeline
 from gramsample.engine.sizes import SizeRange
+from gramsample.language.build import language_of
 from gramsample.sampling.drawer import Rejection
 from gramsample.sampling.empty import drawer_for
 from gramsample.sampling.request import Request
@@ -31,7 +31,7 @@ class Examples:
     ) -> None:
         self._drawer = drawer = drawer_for(Request(grammar, sizes, seed=0, steering=steering), rejection)
         self.language, self._rejection = drawer.language, rejection
-        self._edits, form = Edits(grammar, drawer.language), pipeline.as_written(grammar, steering.weights)
+        self._edits, form = Edits(grammar, drawer.language), language_of(grammar, steering.weights).as_written
         self._most = sizes.top(form.program)
         start, shortest = self.language.cfg.start, self._edits.shortest_trees
         self._simplest_tree = self._edits.simplest(start) if sizes.least else shortest[start]

@@ -12,8 +12,9 @@ from hypothesis.errors import InvalidArgument
 
 from gramsample.automata import charset
 from gramsample.errors import OptionError, suggestion
+from gramsample.language.model import Language
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language, Token, text_of
+from gramsample.text.speller import Token, text_of
 
 Strategies = Mapping[str, st.SearchStrategy[str]]
 

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gramsample import pipeline, progress
+from gramsample import progress
 from gramsample.circuit.model import Circuit
 from gramsample.coverage.purdom import Purdom
 from gramsample.engine.sizes import NO_WORD
 from gramsample.errors import EmptyError, OptionError, abridged, warn, worded
 from gramsample.inspection.productions import obstacles
+from gramsample.language.build import language_of
 from gramsample.program.keys import Keys, derive
 from gramsample.program.words import Words
 from gramsample.sampling.loop import Loop
@@ -106,7 +107,7 @@ class _SuiteSearch:
     def __init__(self, grammar: Grammar, most: int | None, seed: int, check: bool, style: str) -> None:
         self._grammar, self._most, self._seed = grammar, most, seed
         own = checking_parser(grammar) if check else grammar.frontend.own_parser
-        language = pipeline.language(grammar, ())
+        language = language_of(grammar, ())
         builder = TreeBuilder(language.cfg, grammar.productions)
         self._speller, self._shortest = language.speller, builder.shortest
         plain = Vocabulary([*enumerate(LetterSpellings(grammar, language, (), words=True).usual)])

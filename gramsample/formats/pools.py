@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gramsample.errors import OptionError, ParseError, warn
 from gramsample.formats.rules import texts_by_terminal, without_unreachable
-from gramsample.text.model import Grammar, Production, Terminal
+from gramsample.text.model import Grammar, Terminal
 from gramsample.trees.parsing import TextParser
 from gramsample.trees.tree import spans_of
 
@@ -25,9 +25,7 @@ def pooled(grammar: Grammar, token: Mapping[str, tuple[str, ...]]) -> Grammar:
         new
         for old in whole.productions
         for new in (
-            [Production(old.head, body, old.rule) for body in bodies[old.rule]]
-            if old.own_name in bodies
-            else [old]
+            [replace(old, body=body) for body in bodies[old.rule]] if old.own_name in bodies else [old]
         )
     ]
     changed = replace(

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from gramsample import pipeline
 from gramsample.errors import OptionError, ParseError, Verbatim, warn
 from gramsample.fuzzing.failure import Failure
 from gramsample.fuzzing.grouping import Symptom
@@ -10,6 +9,7 @@ from gramsample.fuzzing.options import Target
 from gramsample.fuzzing.runner import running
 from gramsample.fuzzing.shrinking import Shrinker, cut_text
 from gramsample.fuzzing.trial import Trial
+from gramsample.language.build import language_of
 from gramsample.sampling.hooks import Hooks, Rewriter
 from gramsample.text.model import Grammar
 
@@ -18,7 +18,7 @@ _PATIENCE = 10  # The user waits for this one failure, which may be a long file,
 
 def shrunk(grammar: Grammar, text: str, name: str, target: Target, hooks: Hooks | None) -> Failure[Any]:
     grammar = grammar.unpooled or grammar
-    shrinker = Shrinker(grammar, pipeline.language(grammar, ()))
+    shrinker = Shrinker(grammar, language_of(grammar, ()))
     rewriter = Rewriter(grammar, hooks) if hooks else None
     with running(target) as runner:
         outcome = runner.run(text)

@@ -13,9 +13,10 @@ from itertools import combinations, takewhile
 from operator import itemgetter
 from typing import TypeVar
 
+from gramsample.language.model import Language
 from gramsample.sampling.near_misses import NearMisses, with_insertion_moved
 from gramsample.text.model import Grammar
-from gramsample.text.speller import END, Language, Token, text_of, unspelled, word_of, written
+from gramsample.text.speller import END, Token, text_of, unspelled, word_of, written
 from gramsample.trees.edits import DROPPED, UNTOUCHED, Edits, respelled_gap, spliced
 from gramsample.trees.tree import Tree, spans_of, tokens_of
 from gramsample.trees.words import WordReader

@@ -7,7 +7,7 @@ found from the start symbol down, as Earley's algorithm finds spans, so only wha
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from operator import itemgetter
 from typing import Generic, NamedTuple, TypeVar
 
@@ -32,13 +32,13 @@ class Acceptor(ABC, Generic[State]):
     def exits(self, symbol: int, state: State) -> Iterable[State]:
         """The states after a terminal; none for a nonterminal."""
 
-    @abstractmethod
     def entering(self, rule: int, position: int, state: State) -> State | None:
         """The state in which to read the symbol at a position; None if it cannot be read."""
+        return state
 
-    @abstractmethod
     def passing(self, rule: int, position: int, before: State, exit: State) -> State | None:
         """The state after the symbol at a position, given the state in which that symbol ended."""
+        return exit
 
     def opening(self, rule: int, state: State) -> State | None:
         """The state in which a rule's body begins; None if the rule cannot be used."""
@@ -56,7 +56,7 @@ class Copy(NamedTuple, Generic[State]):
     symbol: int
     before: State
     after: State | None
-    """None for a helper that holds the ends of some of the symbol's bodies."""
+    """None where it stands for no one copy: the new start, a plain letter, or a helper of the symbol."""
 
 
 def work_limit(limits: Limits, rules: Sequence[Rule], what: str, states: int = 1) -> Spend:
@@ -65,19 +65,52 @@ def work_limit(limits: Limits, rules: Sequence[Rule], what: str, states: int = 1
     return limits.allowance("rules", what, free=_FREE_STEPS * states * size)
 
 
-class Product(Generic[State]):
-    """A grammar whose symbols are the indexes of `copies`. A copy of a terminal has no rules.
+class Restricted(NamedTuple, Generic[State]):
+    cfg: Cfg
+    copies: list[Copy[State]]
+    """For each of its symbols, what that is a copy of."""
 
-    A rule keeps its `source`. Where it has more than `written_out` paths, helpers share their ends.
+
+def restrict(
+    cfg: Cfg,
+    acceptor: Acceptor[State],
+    spend: Spend,
+    *,
+    tag: Callable[[Copy[State]], Hashable] | None = None,
+    written_out: int = 64,
+) -> Restricted[State]:
+    """The words of a grammar that the automaton accepts, under a new start. A rule keeps its `source`.
+
+    The letters stay as they are, unless `tag` tells their copies apart. Where a rule has more than
+    `written_out` paths, helpers share their ends.
     """
+    product, count = _Product(cfg.rules, cfg.start, acceptor, spend, written_out), len(cfg.letters)
+    copies = [] if tag else [Copy(letter, acceptor.start, None) for letter in range(count)]
+    tagged: dict[Hashable, int] = {}
+    numbers = [copy.symbol for copy in product.copies]
+    for at, copy in enumerate(product.copies):
+        if tag and copy.symbol < count:
+            numbers[at] = tagged.setdefault((copy.symbol, tag(copy)), len(copies))
+            copies += [copy] * (numbers[at] == len(copies))
+    letters = tuple(cfg.letters[copy.symbol] for copy in copies)
+    for at, copy in enumerate(product.copies):
+        if copy.symbol >= count:
+            numbers[at] = len(copies)
+            copies.append(copy)
+    rules = [Rule(len(copies), (numbers[root],)) for root in product.roots]
+    rules += [
+        Rule(numbers[head], tuple([numbers[each] for each in body]), at) for head, body, at in product.rules
+    ]
+    copies.append(Copy(cfg.start, acceptor.start, None))
+    names = tuple(cfg.names[copy.symbol] for copy in copies)
+    return Restricted(Cfg(letters, names, tuple(rules), len(copies) - 1, cfg.weights), copies)
+
+
+class _Product(Generic[State]):
+    """A grammar whose symbols are the indexes of `copies`. A copy of a terminal has no rules."""
 
     def __init__(
-        self,
-        rules: Sequence[Rule],
-        start: int,
-        acceptor: Acceptor[State],
-        spend: Spend,
-        written_out: int = 64,
+        self, rules: Sequence[Rule], start: int, acceptor: Acceptor[State], spend: Spend, written_out: int
     ) -> None:
         self._given, self._acceptor, self._spend, self._written_out = rules, acceptor, spend, written_out
         self._rules_of: dict[int, list[int]] = defaultdict(list)
@@ -103,18 +136,6 @@ class Product(Generic[State]):
             finished = [] if after is None else self._exits[symbol, before][after]
             for item in sorted(finished, key=itemgetter(0)):
                 self._write(number, *item)
-
-    def cfg(self, given: Cfg) -> Cfg:
-        """Over the letters of the grammar whose rules were given, with a new start above the roots."""
-        names, numbers = list(given.names[: len(given.letters)]), []
-        for symbol, _, _ in self.copies:
-            numbers.append(symbol if symbol < len(given.letters) else len(names))
-            if symbol >= len(given.letters):
-                names.append(given.names[symbol])
-        rules = [Rule(len(names), (numbers[root],)) for root in self.roots]
-        for head, body, source in self.rules:
-            rules.append(Rule(numbers[head], tuple([numbers[each] for each in body]), source))
-        return Cfg(given.letters, (*names, given.names[given.start]), tuple(rules), len(names))
 
     def _explore(self) -> None:
         given, acceptor, exits, waiting = self._given, self._acceptor, self._exits, self._waiting

@@ -20,7 +20,7 @@ from typing import NamedTuple
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.lr_table import END_OF_WORD, LrTable
 from gramsample.grammar.merging import merged
-from gramsample.grammar.product import Acceptor, Product, work_limit
+from gramsample.grammar.product import Acceptor, restrict, work_limit
 from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import gathered
 from gramsample.limits import Limits
@@ -213,7 +213,7 @@ class Resolution:
         backwards = replace(tagged.cfg, rules=tuple(rules))
         bars = [reductions[rule.source].bar for rule in tagged.cfg.rules]
         acceptor = _Bars(backwards, [*tagged.letters, len(self._cfg.letters)], bars, broken)
-        cfg = Product(rules, backwards.start, acceptor, work_limit(limits, rules, what)).cfg(backwards)
+        cfg = restrict(backwards, acceptor, work_limit(limits, rules, what)).cfg
         forwards = tuple(Rule(head, body[::-1], source) for head, body, source in cfg.rules)
         return tagged._replace(cfg=merged(replace(cfg, rules=forwards)))
 

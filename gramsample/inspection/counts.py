@@ -4,13 +4,14 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from gramsample import pipeline, progress
+from gramsample import progress
 from gramsample.engine.counting import count_words
 from gramsample.engine.result import decimal
 from gramsample.errors import GramsampleWarning, LimitError
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.normal import cfg_of
 from gramsample.inspection.derivations import derivation_counts
+from gramsample.language.build import language_of
 from gramsample.program.model import Program
 from gramsample.text.model import Grammar
 
@@ -46,7 +47,7 @@ def rows_of(grammar: Grammar, cfg: Cfg, shortest: int, width: int, proved: bool,
     """A row for each size with words, from the shortest to `width` more. Not every row has a count."""
     derivations = dict(enumerate(derivation_counts(cfg, width), shortest))
     totals = {size: total and decimal(total) for size, total in derivations.items() if total != 0}
-    if proved or (program := pipeline.least_ambiguous(grammar, ())).unambiguous:
+    if proved or (program := language_of(grammar, ()).least_ambiguous).unambiguous:
         exact = derivations.values() if proved else derivation_counts(cfg_of(program), width)
         words = {size: _record(n, n, n, "exact") for size, n in enumerate(exact, shortest) if n}
     else:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from gramsample import pipeline
 from gramsample.circuit.model import Circuit, Gate
 from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
@@ -20,6 +19,7 @@ from gramsample.inspection.productions import obstacles
 from gramsample.inspection.report import circuit_report, grammar_report
 from gramsample.inspection.search import LONGEST, Search, ambiguous_word, proved_unambiguous
 from gramsample.inspection.witness import witness_of
+from gramsample.language.build import circuit_program, language_of
 from gramsample.listing.checks import check_spelled
 from gramsample.program.keys import derive
 from gramsample.program.model import UNBOUNDED
@@ -58,7 +58,7 @@ class Inspection(dict[str, Any]):
 
 def grammar_facts(grammar: Grammar, seed: int) -> tuple[Record, list[Record], Search]:
     """With a row for each size that has words, counted or not, and the search for ambiguity."""
-    language, program = pipeline.language(grammar, ()), pipeline.as_written(grammar, ()).program
+    language, program = language_of(grammar, ()), language_of(grammar, ()).as_written.program
     cfg, parser = language.cfg, Earley(language.cfg, grammar)
     dead, names = obstacles(grammar, parser.shortest), Names(grammar)
     rules = list(dict.fromkeys(production.rule for production in grammar.productions))
@@ -109,7 +109,7 @@ def grammar_facts(grammar: Grammar, seed: int) -> tuple[Record, list[Record], Se
 
 def _sure_rows(grammar: Grammar, rows: list[Record]) -> list[Record]:
     """Without the counts that `count` would refuse."""
-    language = pipeline.language(grammar, ())
+    language = language_of(grammar, ())
     doubted = [language.doubt(row["size"]) is not None for row in rows]
     try:
         check_spelled(grammar, rows[0]["size"], rows[-1]["size"])
@@ -123,7 +123,7 @@ def _sure_rows(grammar: Grammar, rows: list[Record]) -> list[Record]:
 
 def _circuit_facts(circuit: Circuit, seed: int) -> Record:
     gates = [node.conjunction for node in circuit.nodes if isinstance(node, Gate)]
-    program = pipeline.circuit_program(circuit).program
+    program = circuit_program(circuit).program
     shared = None if program.unambiguous else _shared_model(circuit, seed)
     status = "absent" if program.unambiguous else "not seen" if shared is None else "shown"
     return {
@@ -141,7 +141,7 @@ def _circuit_facts(circuit: Circuit, seed: int) -> Record:
 
 def _shared_model(circuit: Circuit, seed: int) -> list[int] | None:
     """A model that two children of an "or" have in common, if one is seen."""
-    compiled = pipeline.circuit_program(circuit)
+    compiled = circuit_program(circuit)
     program, size = compiled.program, compiled.size
     if program.start is None:
         return None

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gramsample import pipeline
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import SourceError, listed
 from gramsample.grammar.shortest import Shortest
+from gramsample.language.build import language_of
 from gramsample.program.keys import derive, mixed
 from gramsample.text.model import Grammar
 
@@ -15,14 +15,14 @@ _PROBED_SIZE = 30  # A longer word only has more of the same neighbours.
 
 
 def check_modelled(grammar: Grammar, size: int) -> None:
-    if doubt := pipeline.language(grammar, ()).doubt(size):
+    if doubt := language_of(grammar, ()).doubt(size):
         smaller = f", or a size below {doubt.least:,}" if doubt.least else ""
         raise SourceError(f"{grammar.name}: its words cannot be counted or listed exactly: {doubt}{smaller}")
 
 
 def check_spelled(grammar: Grammar, least: int, most: int) -> None:
     """Where it is not proved that every word has a text, some are tried."""
-    language = pipeline.language(grammar, ())
+    language = language_of(grammar, ())
     if language.all_spelled:
         return
     from gramsample.sampling.cover.words import CoverWords

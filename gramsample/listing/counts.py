@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.counting import count_words
 from gramsample.engine.ranges import count_range
 from gramsample.engine.result import Count
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, warn
+from gramsample.language.build import program_of
 from gramsample.listing.checks import check_modelled, check_spelled
 from gramsample.program.model import Program
 from gramsample.text.model import Grammar
@@ -25,11 +25,11 @@ class Counting:
     overrides: Mapping[str, int]
 
     def of_circuit(self, circuit: Circuit) -> Count:
-        return self._of_size(pipeline.program(circuit, self.method), len(circuit.shown), self.delta)
+        return self._of_size(program_of(circuit, self.method), len(circuit.shown), self.delta)
 
     def of_grammar(self, grammar: Grammar, sizes: SizeRange) -> Count:
         grammar.limits.check("size", sizes.least, "the size asked for")
-        program = pipeline.program(grammar, self.method)
+        program = program_of(grammar, self.method)
         if (most := sizes.last(program)) is None:
             raise OptionError(
                 f"{grammar.name}: it has no longest word, so a size is needed to count words; "

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any, Generic, Self
 
-from gramsample import pipeline
 from gramsample.automata.charset import CharSet
 from gramsample.circuit.model import Circuit
 from gramsample.engine.enumeration import words_of
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, listed, warn
+from gramsample.language.build import circuit_program, language_of, program_of
 from gramsample.listing.checks import check_modelled
 from gramsample.program.words import Words
 from gramsample.sampling.output import Writer, records
@@ -32,7 +32,7 @@ class Listing(Generic[Text]):
 
     def __init__(self, source: Grammar | Circuit, sizes: SizeRange, skip: int, samples: int | None) -> None:
         self._source, self._number = source, skip
-        program = pipeline.program(source, "auto")
+        program = program_of(source, "auto")
         self.is_endless = samples is None and sizes.last(program) is None
         if isinstance(source, Circuit):
             found = _models(source, words_of(program, SizeRange(len(source.shown), len(source.shown)), skip))
@@ -82,12 +82,12 @@ _Found = Iterator[tuple[Any, int]]
 
 
 def _models(circuit: Circuit, words: Iterator[tuple[Sequence[int], int]]) -> _Found:
-    compiled = pipeline.circuit_program(circuit)
+    compiled = circuit_program(circuit)
     return ((compiled.models(Words.of([word]))[0], len(word)) for word, _ in words)
 
 
 def _spellings(grammar: Grammar, words: Iterator[tuple[Sequence[int], int]]) -> _Found:
-    language, is_told = pipeline.language(grammar, ()), False
+    language, is_told = language_of(grammar, ()), False
     for word, _ in words:
         if (tokens := language.speller.arrange(unspelled(word))) is not None:
             yield text_of(tokens), len(word)
@@ -101,7 +101,7 @@ def _spellings(grammar: Grammar, words: Iterator[tuple[Sequence[int], int]]) -> 
 
 def _strings(grammar: Grammar, words: Iterator[tuple[Sequence[int], int]]) -> _Found:
     """A word's strings are counted through as a number is, with a digit for each letter."""
-    language = pipeline.language(grammar, ())
+    language = language_of(grammar, ())
     members = [letter.members for letter in language.cfg.letters]
     sets = [dfa.first_chars() for dfa in map(language.speller.automaton, range(len(members))) if dfa]
     for word, skip in words:

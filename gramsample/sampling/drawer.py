@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from gramsample import pipeline
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError, NoWordError, abridged, listed, warn
+from gramsample.language.build import circuit_program, language_of, program_of
+from gramsample.language.model import Language
 from gramsample.program.keys import Keys, derive, mixed
 from gramsample.program.words import Words
 from gramsample.sampling.hooks import REMEDIES, Hooked, Rewriter
@@ -22,7 +23,7 @@ from gramsample.sampling.uniform import UniformWords
 from gramsample.sampling.weighted import exactly_weighted
 from gramsample.text.model import Grammar
 from gramsample.text.readings.matches import Doubt
-from gramsample.text.speller import Language, Token, text_of
+from gramsample.text.speller import Token, text_of
 from gramsample.text.style import COMPACT, COVERING, MIXED, STYLES, TIDY, Style, Vocabulary
 
 if TYPE_CHECKING:
@@ -75,11 +76,11 @@ class Drawer:
         self._doubt: Doubt | None = None
         self._spell: Callable[[Words, Keys], list[Any]]
         if isinstance(source, Circuit):
-            circuit = pipeline.circuit_program(source)
+            circuit = circuit_program(source)
             self._spell = lambda words, keys: circuit.models(words)
             return
         steering = request.steering
-        self.language = pipeline.language(source, steering.weights)
+        self.language = language_of(source, steering.weights)
         self.style = _style(source, self.language, steering, self.words)
         self._rewriter = Rewriter(source, steering.hooks) if steering.hooks else None
         self.sizes = range(request.sizes.least, max(request.sizes.most or 0, int(self.words.sizes[-1])) + 1)
@@ -208,12 +209,12 @@ def _style(grammar: Grammar, language: Language, steering: Steering, words: Word
 def _word_source(request: Request) -> WordSource:
     source, sizes, seed, steering = request.source, request.sizes, request.seed, request.steering
     if isinstance(source, Circuit):
-        program = pipeline.program(source, request.method)
+        program = program_of(source, request.method)
         sizes = SizeRange(len(source.shown), len(source.shown))
         weights = [float(members) for members in program.members]
     else:
         source.limits.check("size", sizes.least, "the size asked for")
-        language = pipeline.language(source, steering.weights)
+        language = language_of(source, steering.weights)
         cfg = language.cfg.without_weightless()
         if steering.distribution == "cover":
             from gramsample.sampling.cover.words import CoverWords
@@ -224,8 +225,8 @@ def _word_source(request: Request) -> WordSource:
 
             return natural_words(source, replace(steering, hooks=None), sizes)
         if any(weight != 1 for weight in cfg.weights.values()):
-            return exactly_weighted(source, cfg, language.unambiguous, sizes, request.method)
-        program, weights = pipeline.program(source, request.method, steering.weights), cfg.letter_weights()
+            return exactly_weighted(source, language, sizes, request.method)
+        program, weights = program_of(source, request.method, steering.weights), cfg.letter_weights()
     if request.method == "paper":
         from gramsample.paper.sampler import PaperWords
 

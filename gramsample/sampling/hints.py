@@ -18,7 +18,7 @@ def hint_for(drawer: Drawer, sample: int) -> str | None:
     # The paper's algorithm takes too long over a word to draw any that were not asked for.
     if not (hint := drawer.language.hint) or request.method == "paper":
         return hint
-    from gramsample.text.characters.language import BIG_CLASS
+    from gramsample.language.characters import BIG_CLASS
 
     probes = min(_PROBED_LETTERS // (int(drawer.words.sizes[-1]) + 1) + 1, _MOST_PROBES)
     keys = mixed(np.arange(probes, dtype=np.uint64), derive(0, "hint"))

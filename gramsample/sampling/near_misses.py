@@ -20,11 +20,12 @@ from random import Random
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.errors import GramsampleError
+from gramsample.language.model import Language
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language, Token, text_of
+from gramsample.text.speller import Token, text_of
 from gramsample.text.style import DEFAULT_STYLE, Style
 from gramsample.trees.edits import Edits, spliced
 from gramsample.trees.parsing import TextParser

@@ -7,12 +7,13 @@ from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic, Self, Unpack, cast, overload
 
-from gramsample import pipeline, progress
+from gramsample import progress
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, check_choice, check_integer, warn, worded
 from gramsample.formats.inputs import Inputs
 from gramsample.formats.sources import GrammarSource, as_source
+from gramsample.language.build import language_of
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.empty import drawer_for
 from gramsample.sampling.hints import hint_for
@@ -274,7 +275,7 @@ class Sampler(Generic[Text]):
         found = f"only {len(seen.digests):,} distinct sample{'' if len(seen.digests) == 1 else 's'}"
         repeats = f"as the last {seen.repeats:,} draws were repeats"
         if isinstance(source, Grammar):
-            program = pipeline.as_written(source, self._request.steering.weights).program
+            program = language_of(source, self._request.steering.weights).as_written.program
             least, most = int(sizes[0]), int(sizes[-1])
             if SizeRange(least, most).leaves_out_words(program):
                 asked = f"size {least}" if least == most else f"sizes {least}..{most}"

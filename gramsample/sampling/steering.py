@@ -8,8 +8,8 @@ from typing import Any
 
 from gramsample.errors import OptionError, check_choice
 from gramsample.formats.inputs import Example, Inputs, read_dictionary, read_examples
+from gramsample.language.build import Weights
 from gramsample.limits import Limits
-from gramsample.pipeline import Weights
 from gramsample.sampling.hooks import Hook, Hooks, checked_hooks
 from gramsample.text.coding import Coding, coding_of
 from gramsample.text.style import STYLES

@@ -7,9 +7,8 @@ from gramsample.engine.independent import IndependentWords
 from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError
-from gramsample.grammar.cfg import Cfg
-from gramsample.grammar.lalr import is_lalr
 from gramsample.grammar.weighted import Floats, weighted_form
+from gramsample.language.model import Language
 from gramsample.program.model import Program
 from gramsample.text.model import Grammar
 from gramsample.text.style import Vocabulary
@@ -26,18 +25,17 @@ class WeightedWords(IndependentWords):
         super().__init__(table, self.sizes, sizes.by_words)
 
 
-def exactly_weighted(
-    grammar: Grammar, cfg: Cfg, unambiguous: bool, sizes: SizeRange, method: str
-) -> WeightedWords:
+def exactly_weighted(grammar: Grammar, language: Language, sizes: SizeRange, method: str) -> WeightedWords:
     """A word's weight is that of its one derivation. With several, it would have none."""
     if method != "auto":
         raise OptionError(f"method={method!r} takes no weights for rules; leave it out")
-    if not (unambiguous or is_lalr(cfg)):
+    if not language.is_proved:
         raise OptionError(
             f"{grammar.name}: the grammar is not proved unambiguous as written, so two derivations of a "
             "word may use a rule a different number of times; a weight for a rule, other than 0, needs "
             "--distribution natural"
         )
+    cfg = language.cfg.without_weightless()
     program, factors = weighted_form(cfg, cfg.rule_weights(), grammar.limits)
     words = WeightedWords(program, cfg.letter_weights(), factors, sizes)
     words.guarantee = "exact"

@@ -4,7 +4,6 @@ Every reader yields this model. It is immutable and pickles. Every name in a bod
 a production or a key of `terminals`, never both.
 """
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -44,14 +43,14 @@ class Production:
     body: tuple[str, ...]
     rule: str
     """The user's rule behind it."""
+    copied: str | None = None
+    """In a copy for some of the lexer's modes, the head as written. Empty if it only leads to copies."""
 
     @property
     def own_name(self) -> str | None:
         """The head as the user knows it, with a template's arguments; None for a group, option or repeat."""
-        if self.head == self.rule or self.head.startswith(self.rule + "{"):
-            return self.head
-        # A copy of a rule for some of the lexer's modes is numbered.
-        return self.rule if re.sub("@[0-9]+$", "", self.head) == self.rule else None
+        head = self.head if self.copied is None else self.copied
+        return head if head == self.rule or head.startswith(self.rule + "{") else None
 
 
 @dataclass(frozen=True)

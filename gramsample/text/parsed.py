@@ -1,12 +1,12 @@
 """The words that a grammar's parser takes: all of them, or those of its LALR table."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Generic, NamedTuple, TypeVar
 
 from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.product import Acceptor, restrict, work_limit
 from gramsample.grammar.resolved import Resolution, Tagged
-from gramsample.text.contexts import tagged_by
 from gramsample.text.lexer import Lexer
 from gramsample.text.model import Grammar
 
@@ -46,7 +46,7 @@ def parsed(grammar: Grammar, cfg: Cfg, lexer: Lexer, row_of: Callable[[int], Row
     tag_of = cache(lambda context: rows.setdefault(row_of(context), len(rows)))
     if moves := grammar.frontend.context_moves():
         tags = [tag_of(lexer.context(state)) for state in range(len(moves))]
-        return Parsed(tagged_by(grammar, cfg, moves, tags), list(rows), False)
+        return Parsed(_tagged_by(grammar, cfg, moves, tags), list(rows), False)
     if not (table := grammar.table()) or not (
         found := resolution(grammar, cfg, lambda state: tag_of(lexer.context(state)))
     ):
@@ -54,3 +54,29 @@ def parsed(grammar: Grammar, cfg: Cfg, lexer: Lexer, row_of: Callable[[int], Row
     what = f"{grammar.name}: modelling its LALR parser"
     tagged = Tagged.plain(cfg) if found.changes_nothing else found.accepted(grammar.limits, what)
     return Parsed(tagged, list(rows), len(table.starts) == 1)
+
+
+def _tagged_by(grammar: Grammar, cfg: Cfg, moves: Sequence[Mapping[str, int]], tags: Sequence[int]) -> Tagged:
+    """For a lexer that goes by the state of an automaton. Each state has a tag, and the first has 0."""
+    if not any(tags):
+        return Tagged.plain(cfg)
+    acceptor = _Moves(moves, grammar.parser_names(cfg.names[: len(cfg.letters)]))
+    spend = work_limit(grammar.limits, cfg.rules, f"{grammar.name}: modelling the contexts of its lexer")
+    tagged, copies = restrict(cfg, acceptor, spend, tag=lambda copy: tags[copy.after or 0])
+    letters = copies[: len(tagged.letters)]
+    return Tagged(tagged, [copy.symbol for copy in letters], [tags[copy.after or 0] for copy in letters])
+
+
+class _Moves(Acceptor[int]):
+    start = 0
+
+    def __init__(self, moves: Sequence[Mapping[str, int]], names: Sequence[str | None]) -> None:
+        """A letter without a name is ignored text."""
+        self._moves, self._names = moves, names
+
+    def exits(self, symbol: int, state: int) -> Iterable[int]:
+        if symbol >= len(self._names):
+            return ()
+        name = self._names[symbol]
+        after = state if name is None else self._moves[state].get(name)
+        return () if after is None else (after,)

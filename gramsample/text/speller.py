@@ -2,16 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from gramsample.automata.dfa import Dfa
 from gramsample.errors import listed, warn
-from gramsample.grammar.cfg import Cfg
 from gramsample.program.keys import Keys
 from gramsample.program.words import Words
 from gramsample.text.model import Grammar
-from gramsample.text.readings.matches import Doubt
 from gramsample.text.style import DEFAULT_STYLE, Style
 
 END = -1  # The letter of a spelled word's last token, which has no text and holds the last gap.
@@ -83,22 +80,3 @@ class Speller(ABC):
     @abstractmethod
     def automaton(self, letter: int) -> Dfa | None:
         """The texts of a letter, or more; None if the speller alone decides its text."""
-
-
-@dataclass(frozen=True, eq=False)
-class Language:
-    """A grammar over letters, and the way from its words back to text."""
-
-    cfg: Cfg
-    speller: Speller
-    hint: str | None = None
-    """One line of advice for a user at a terminal, when one big class swamps the samples."""
-    unambiguous: bool = False
-    """True if that is known from how it was made."""
-    doubts: tuple[Doubt, ...] = ()
-    all_spelled: bool = True
-    """Whether it is proved that every word has a text."""
-
-    def doubt(self, size: int) -> Doubt | None:
-        """One that bears on the words up to this size."""
-        return next((doubt for doubt in self.doubts if doubt.least <= size), None)

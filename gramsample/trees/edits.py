@@ -12,8 +12,9 @@ from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.packing import simplest
+from gramsample.language.model import Language
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language, Token
+from gramsample.text.speller import Token
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Tree
 

@@ -6,8 +6,9 @@ from functools import cache
 
 from gramsample.automata import charset
 from gramsample.errors import ParseError
+from gramsample.language.model import Language
 from gramsample.text.model import Grammar
-from gramsample.text.speller import END, Language, Token
+from gramsample.text.speller import END, Token
 from gramsample.trees.chart import Chart
 from gramsample.trees.earley import Earley
 from gramsample.trees.parsing import parse_text

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import gramsample
-from gramsample import pipeline
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError, LimitError
 from gramsample.grammar.cfg import Cfg, Letter, Rule
+from gramsample.language.build import language_of
 from gramsample.limits import Limits
 from gramsample.program.keys import mixed
 from gramsample.sampling.cover.words import CoverWords
@@ -22,7 +22,7 @@ def drawn(source, stop, first=0):
 
 
 def json_words(sizes, weights=(), seed=1):
-    cfg = pipeline.language(gramsample.load(EXAMPLES / "json.lark"), weights).cfg
+    cfg = language_of(gramsample.load(EXAMPLES / "json.lark"), weights).cfg
     return cfg, CoverWords(cfg, Limits(), sizes, seed)
 
 
@@ -83,7 +83,7 @@ def test_a_long_word_is_varied_throughout():
 
 def test_a_class_weighs_as_one_letter():
     grammar = gramsample.loads('root ::= ([\\u0100-\\uffff] | "a")+', format="gbnf")
-    cfg = pipeline.language(grammar, ()).cfg
+    cfg = language_of(grammar, ()).cfg
     letters = np.concatenate(drawn(CoverWords(cfg, Limits(), SizeRange(20, 20), 1), 500))
     assert 0.4 < np.mean(letters == cfg.names.index("'a'")) < 0.6
 

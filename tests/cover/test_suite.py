@@ -6,10 +6,10 @@ import pytest
 
 import gramsample
 from benchmarks.rule_coverage import reduced
-from gramsample import pipeline
 from gramsample.errors import EmptyError, OptionError
 from gramsample.grammar.shortest import Shortest
 from gramsample.inspection.productions import obstacles
+from gramsample.language.build import language_of
 from gramsample.text.names import Names
 from tests.corpus import CASES, EXAMPLES
 from tests.cover.commands import run
@@ -58,7 +58,7 @@ def test_what_is_said_of_a_parser_with_conflicts_agrees_with_trying_every_short_
     ruled_out = 0
     for parser, grammar in conflicting_parsers(200):
         truth = {parser.rules.index(rule) for rule in reduced(parser, texts)}
-        reasons = obstacles(grammar, Shortest(pipeline.language(grammar, ()).cfg))
+        reasons = obstacles(grammar, Shortest(language_of(grammar, ()).cfg))
         impossible = [index for index, reason in reasons.items() if "conflict" in reason]
         assert truth.isdisjoint(impossible)
         ruled_out += len(impossible)

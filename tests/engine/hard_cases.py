@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gramsample
-from gramsample import pipeline
+from gramsample.language.build import program_of
 from tests.corpus import CASES
 from tests.engine import hard_circuits as circuits
 from tests.engine import hard_grammars as grammars
@@ -74,7 +74,7 @@ class Case(NamedTuple):
 
     def estimated(self):
         """The same case, by `method="fpras"` if rewriting its rules would give an exact answer."""
-        is_exact = pipeline.program(self.source, "auto").unambiguous
+        is_exact = program_of(self.source, "auto").unambiguous
         return self._replace(options={**self.options, "method": "fpras"}) if is_exact else self
 
 

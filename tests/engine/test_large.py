@@ -9,11 +9,11 @@ import pytest
 from scipy import stats
 
 import gramsample
-from gramsample import pipeline
 from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.table import Table
 from gramsample.grammar.normal import normal_form
+from gramsample.language.build import program_of
 from gramsample.limits import Limits
 from tests.corpus import EXAMPLES
 from tests.engine.oracles import random_cfg
@@ -27,7 +27,7 @@ UNEVEN = [
 
 def test_the_fft_agrees_with_the_direct_sums_and_keeps_their_zeros():
     programs = [normal_form(random_cfg(seed), Limits()).program for seed in range(150)]
-    programs += [pipeline.program(gramsample.loads(source), "fpras") for source in UNEVEN]
+    programs += [program_of(gramsample.loads(source), "fpras") for source in UNEVEN]
     layouts = [layout for program in programs if len((layout := layout_of(program, 1100)).long_rules)]
     assert len(layouts) > 20
     saved = []

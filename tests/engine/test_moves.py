@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import gramsample
-from gramsample import pipeline
 from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.listing import Lister
 from gramsample.engine.moves import Mover
+from gramsample.language.build import program_of
 from tests.engine.test_uniformity import LEVEL, case, language, p_value
 
 
@@ -31,7 +31,7 @@ def mover(program, size, listed=0):
 @pytest.mark.parametrize(("name", "size"), [("arithmetic", 9), ("dangling_else", 9), ("equal_letters", 8)])
 def test_narrow_moves_keep_uniform_words_uniform_and_change_them(name, size, listed):
     grammar = case(name)
-    program, words = pipeline.program(grammar, "fpras"), language(grammar, size)
+    program, words = program_of(grammar, "fpras"), language(grammar, size)
     moves, moved = mover(program, size, listed), []
     starts = [words[at] for at in np.random.default_rng(1).integers(len(words), size=4000)]
     for key, start in enumerate(starts):
@@ -44,7 +44,7 @@ def test_narrow_moves_keep_uniform_words_uniform_and_change_them(name, size, lis
 
 def test_narrow_moves_reach_the_middle_of_a_list():
     grammar = gramsample.loads('start: start item | item\nitem: "a" | "b" | "a" "b"')
-    program, ends = pipeline.program(grammar, "fpras"), []
+    program, ends = program_of(grammar, "fpras"), []
     moves = mover(program, 30)
     for key in range(600):
         word = np.zeros(30, np.int32)
@@ -55,7 +55,7 @@ def test_narrow_moves_reach_the_middle_of_a_list():
 
 def test_moves_reach_all_models_of_a_circuit_evenly():
     circuit = gramsample.loads("p dnf 7 4\n1 2 0\n2 3 -4 0\n-1 5 6 0\n3 7 0\n", format="dnf")
-    program = pipeline.program(circuit, "fpras")
+    program = program_of(circuit, "fpras")
     moves, models = mover(program, 7), []
     first = next(iter(Lister(count_table(layout_of(program, 7)), 4096).words((program.start, 7))))
     for key in range(3000):

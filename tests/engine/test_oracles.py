@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import gramsample
-from gramsample import pipeline
 from gramsample.engine.filling import count_table
 from gramsample.engine.layout import layout_of
 from gramsample.engine.walk import Walker
 from gramsample.grammar.cyk import Cyk
 from gramsample.grammar.lookahead import earley_for
 from gramsample.grammar.normal import normal_form
+from gramsample.language.build import program_of
 from gramsample.limits import Limits
 from tests.engine.hard_cases import fixed_case
 from tests.engine.oracles import random_cfg
@@ -65,6 +65,6 @@ def test_they_agree_on_random_grammars_with_words_of_mixed_lengths():
 )
 def test_they_agree_on_long_words(source):
     grammar = fixed_case(source, 30).source if source.endswith(".lark") else gramsample.loads(source)
-    results = walks(pipeline.program(grammar, "fpras"), [150, 66, 6, 132] * 20)
+    results = walks(program_of(grammar, "fpras"), [150, 66, 6, 132] * 20)
     assert_alike(results)
     assert min(results[0][1]) < 0.1

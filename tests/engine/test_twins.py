@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 import gramsample
-from gramsample import pipeline
+from gramsample.language.build import program_of
 from tests.corpus import EXAMPLES, entries
 from tests.engine.twins import NAMES, twins, worst_letter
 
@@ -31,8 +31,8 @@ def test_letters_have_their_true_frequencies_and_those_of_derivations_do_not(nam
     assert (exact.guarantee, sampler.guarantee) == ("exact", "empirical")
     assert worst_letter(truth, sampler.sample(samples)) < 4
 
-    as_if_unambiguous = replace(pipeline.program(ambiguous, "fpras"), unambiguous=True)
-    monkeypatch.setattr(pipeline, "program", lambda *_: as_if_unambiguous)
+    as_if_unambiguous = replace(program_of(ambiguous, "fpras"), unambiguous=True)
+    monkeypatch.setattr("gramsample.sampling.drawer.program_of", lambda *_: as_if_unambiguous)
     assert worst_letter(truth, gramsample.Sampler(ambiguous, size=size, seed=2).sample(samples)) > 8
 
 

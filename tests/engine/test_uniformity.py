@@ -10,9 +10,9 @@ import pytest
 from scipy import stats
 
 import gramsample
-from gramsample import pipeline
 from gramsample.engine.plan import Tuning
 from gramsample.engine.sizes import SizeRange
+from gramsample.language.build import language_of, program_of
 from gramsample.program.keys import mixed
 from gramsample.sampling.uniform import UniformWords
 from tests.corpus import CASES
@@ -50,10 +50,10 @@ def case(name):
 def drawn(grammar, size, count, way, weights=()):
     """The way "derivations" takes no account of overlap."""
     method, tuning = WAYS.get(way, ("fpras", Tuning()))
-    program = pipeline.program(grammar, method, weights)
+    program = program_of(grammar, method, weights)
     if way == "derivations":
         method, program = "auto", replace(program, unambiguous=True)
-    letters = pipeline.language(grammar, weights).cfg.letter_weights()
+    letters = language_of(grammar, weights).cfg.letter_weights()
     source = UniformWords(
         program,
         letters,
@@ -86,11 +86,11 @@ def p_value(observed, law):
 
 
 def language(grammar, size):
-    return sorted(word for word in words_up_to(pipeline.language(grammar, ()).cfg, size) if len(word) == size)
+    return sorted(word for word in words_up_to(language_of(grammar, ()).cfg, size) if len(word) == size)
 
 
 def letter(grammar, text):
-    speller = pipeline.language(grammar, ()).speller
+    speller = language_of(grammar, ()).speller
     return next(letter for letter in range(9) if "".join(arranged_pieces(speller, [letter])) == text)
 
 

@@ -9,7 +9,7 @@ from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.flatten import flatten
 from gramsample.grammar.from_automata import quadratic_rules
 from gramsample.grammar.lalr import is_lalr
-from gramsample.text.characters.language import char_language
+from gramsample.language.characters import char_language
 from tests.corpus import CASES, EXAMPLES, each_entry, entries, needs_corpus
 from tests.engine.oracles import words_up_to
 

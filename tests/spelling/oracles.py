@@ -7,7 +7,7 @@ import lark
 from lark.indenter import PythonIndenter
 
 import gramsample
-from gramsample import pipeline
+from gramsample.language import build
 from gramsample.text.speller import END, Token
 
 
@@ -67,7 +67,7 @@ def lexed(parser, text):
 
 def sampled(grammar, count, **options):
     """Samples, each with the terminals that were drawn for it; and the words that found no text."""
-    language = pipeline.language(grammar, ())
+    language = build.language_of(grammar, ())
     spell, drawn, unspelled = language.speller.spell, {}, []
 
     def recording(words, keys, **how):
@@ -87,7 +87,7 @@ def sampled(grammar, count, **options):
 
 def language_of(grammar, weight=None):
     """A fresh one each time."""
-    return pipeline.language.__wrapped__(grammar, tuple((weight or {}).items()))
+    return build.language_of.__wrapped__(grammar, tuple((weight or {}).items()))
 
 
 def _pieces(tokens):

@@ -17,8 +17,8 @@ from gramsample.automata.patterns.syntax import Pattern
 from gramsample.errors import GramsampleWarning, LimitError, OptionError, SourceError
 from gramsample.formats.loading import load, loads
 from gramsample.formats.plain import PlainFrontend
+from gramsample.language.characters import char_language
 from gramsample.program.words import Words
-from gramsample.text.characters.language import char_language
 from gramsample.text.model import Grammar, Production, Terminal
 from gramsample.text.style import ROUGH, Style
 from tests.corpus import EXAMPLES

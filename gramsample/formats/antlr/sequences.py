@@ -15,7 +15,7 @@ from itertools import chain
 
 from gramsample.errors import LimitError, SourceError, listed, warn
 from gramsample.formats.antlr.modes import DEFAULT_MODE, Effect, Stack
-from gramsample.grammar.product import Acceptor, Product, work_limit
+from gramsample.grammar.product import Acceptor, restrict, work_limit
 from gramsample.graphs import reachable
 from gramsample.text.model import Grammar, Production
 
@@ -45,7 +45,7 @@ def restricted(grammar: Grammar, effects: Mapping[str, Sequence[Effect]], modes:
             split = _Split(grammar, known, (*modes, _ENDED), depth)
         except LimitError:
             break
-    if not split.product.roots:
+    if not split.cfg.rules:
         raise SourceError(
             f"{grammar.name}: no text matches the start rule {grammar.start!r}: it always needs a token "
             f"after EOF, or a token from a mode that the lexer, starting in {DEFAULT_MODE}, is not in "
@@ -131,9 +131,9 @@ class _Split(Acceptor[Effect]):
         self._staying, self._then = cache(Effect.staying), cache(Effect.then)
         what = f"{grammar.name}: following the lexer's modes"
         spend = work_limit(grammar.limits, cfg.rules, what, len(modes))
-        self.product = Product(cfg.rules, cfg.start, self, spend)
-        reached = ((copy.symbol, copy.before.needs[0]) for copy in self.product.copies)
-        self.cut = bool(self._too_deep.intersection(reached) if self.product.roots else self._too_deep)
+        self.cfg, copies = restrict(cfg, self, spend)
+        reached = ((copy.symbol, copy.before.needs[0]) for copy in copies)
+        self.cut = bool(self._too_deep.intersection(reached) if self.cfg.rules else self._too_deep)
 
     def exits(self, symbol: int, state: Effect) -> list[Effect]:
         effects = self._terminals.get(self._cfg.names[symbol], ())
@@ -153,19 +153,19 @@ class _Split(Acceptor[Effect]):
         return len(state.needs) == 1
 
     def productions(self) -> tuple[Production, ...]:
-        grammar, copies = self._grammar, self.product.copies
-        counts, numbers = Counter(copy.symbol for copy in copies), Counter[int]()
-        names = []
-        for symbol, _, after in copies:
-            name = self._cfg.names[symbol]
-            if counts[symbol] > 1 and name not in grammar.terminals:
-                name += f"{'@' if after else '~@'}{numbers[symbol]}"
-            numbers[symbol] += 1
-            names.append(name)
-        start, rules = grammar.start, {old.head: old.rule for old in grammar.productions}
-        roots = [names[root] for root in self.product.roots]
-        productions = [Production(start, (root,), start) for root in roots if root != start]
-        for head, body, _ in sorted(self.product.rules, key=lambda rule: rule.source):
-            rule = rules[self._cfg.names[copies[head].symbol]]
-            productions.append(Production(names[head], tuple(names[each] for each in body), rule))
+        """A symbol with several copies gets a number for each, after a mark that no rule's name has."""
+        cfg, written = self.cfg, self._grammar.productions
+        counts, rules = Counter(cfg.names[: cfg.start]), {old.head: old.rule for old in written}
+        names = [
+            name if counts[name] == 1 else f"{name}@{at}" for at, name in enumerate(cfg.names[: cfg.start])
+        ]
+        names.append(self._grammar.start)
+        productions = []
+        for head, body, source in sorted(cfg.rules, key=lambda rule: rule.source):
+            own, parts = cfg.names[head], tuple(names[each] for each in body)
+            if source >= 0 or parts != (names[head],):
+                copied = own if source >= 0 else ""
+                productions.append(
+                    Production(names[head], parts, rules[own], None if copied == names[head] else copied)
+                )
         return tuple(productions)

@@ -13,8 +13,9 @@ from gramsample.automata import charset
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import components, gathered
+from gramsample.language.model import Language
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language, unspelled
+from gramsample.text.speller import unspelled
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Tree, distinct_nodes
 from gramsample.trees.words import character_letters

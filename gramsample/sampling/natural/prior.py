@@ -9,10 +9,10 @@ from collections.abc import Hashable, Sequence
 from operator import mul
 
 from gramsample.grammar.cfg import Rule
+from gramsample.language.model import Language
 from gramsample.sampling.natural.roles import Role, roles_of
 from gramsample.sampling.natural.symbols import Symbols
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language
 
 _RARITY = {"tidy": 0.02, "compact": 0.001, "mixed": 0.1, "rough": 0.5}
 """For each style, the weight of what people seldom write, beside 1 for the rest."""

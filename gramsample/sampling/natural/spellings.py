@@ -9,8 +9,8 @@ from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.patterns.texts import Texts
 from gramsample.errors import listed, warn
+from gramsample.language.model import Language
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language
 from gramsample.text.style import Spellings
 
 _WORDS = """

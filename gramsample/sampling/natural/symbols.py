@@ -10,10 +10,11 @@ from gramsample.automata.patterns.packing import packed
 from gramsample.grammar.cfg import Rule
 from gramsample.grammar.shortest import edge_symbols, live_rules, shortest_lengths
 from gramsample.graphs import components, gathered, reachable
+from gramsample.language.model import Language
 from gramsample.sampling.natural.spellings import frequency
 from gramsample.text.characters.lexed import IGNORED_TEXT
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language, Speller
+from gramsample.text.speller import Speller
 
 _BLANK = charset.of(" \t\r\n\f\v")
 _SEPARATORS = charset.of(",;")

@@ -12,12 +12,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from gramsample import pipeline
 from gramsample.collector import collector_paused
 from gramsample.engine.sizes import DEFAULT_WIDTH, SizeRange
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.shortest import shortest_lengths
 from gramsample.grammar.weighted import weighted_form
+from gramsample.language.build import language_of
+from gramsample.language.model import Language
 from gramsample.sampling.natural.counts import Counts, Keys
 from gramsample.sampling.natural.examples import example_trees
 from gramsample.sampling.natural.learned import LearnedWriter
@@ -36,7 +37,6 @@ from gramsample.sampling.natural.written import Written
 from gramsample.sampling.steering import Steering
 from gramsample.sampling.weighted import WeightedWords
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Language
 from gramsample.trees.parsing import parser_of
 
 _KEPT_MODELS = 4  # A test makes many samplers of one grammar, and a learned model is large.
@@ -45,7 +45,7 @@ _LETTERS_A_TOKEN = {"char": 2.5, "token": 1}
 
 @lru_cache(_KEPT_MODELS)
 def natural_words(grammar: Grammar, steering: Steering, sizes: SizeRange) -> WeightedWords:
-    language = pipeline.language(grammar, steering.weights)
+    language = language_of(grammar, steering.weights)
     size = _usual_size(language.cfg, sizes)
     with collector_paused():
         model, roles = (_of_characters if grammar.unit == "char" else _of_tokens)(

@@ -4,7 +4,6 @@ To follow indentation, a lexer's modes or the end of the text, a language has se
 Probabilities are judged and learned for the rules as written, and each copy gets those of its original.
 """
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
@@ -15,7 +14,8 @@ from gramsample.text.model import Grammar, Production
 
 class Written:
     def __init__(self, grammar: Grammar, cfg: Cfg) -> None:
-        self._terminals, self._end = grammar.terminals, grammar.frontend.end_terminal
+        self._end = grammar.frontend.end_terminal
+        self._heads = {each.head: each.copied for each in grammar.productions if each.copied}
         self._numbers: dict[Hashable, int] = {}
         own = list(map(self._key, grammar.productions))
         self.grammar = replace(
@@ -31,23 +31,14 @@ class Written:
         """For the parser's own version of the grammar."""
         return Keys(list(map(self._key, productions)), self._symbols(names))
 
-    def _plain(self, name: str) -> str:
-        return name if name in self._terminals else re.sub("(?<!~)@[0-9]+$", "", name)
-
     def _original(self, production: Production) -> Production | None:
-        head, body = (
-            self._plain(production.head),
-            tuple(self._plain(name) for name in production.body if name != self._end),
-        )
-        return (
-            None
-            if body == (head,) and production.body != (production.head,)
-            else Production(head, body, production.rule)
-        )
+        names = (name for name in (production.head, *production.body) if name != self._end)
+        head, *body = (self._heads.get(name, name) for name in names)
+        return None if production.copied == "" else Production(head, tuple(body), production.rule)
 
     def _key(self, production: Production) -> int:
         original = self._original(production)
         return -1 if original is None else self._numbers.setdefault(original, len(self._numbers))
 
     def _symbols(self, names: Sequence[str]) -> list[int]:
-        return [self._numbers.setdefault(self._plain(name), len(self._numbers)) for name in names]
+        return [self._numbers.setdefault(self._heads.get(name, name), len(self._numbers)) for name in names]

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 from gramsample.automata.dfa import Automaton, bits, explore, minimise
 from gramsample.automata.regular import initials, intersection
-from gramsample.grammar.cfg import Rule
+from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.narrowing import Narrowing
-from gramsample.grammar.product import Copy, Product
+from gramsample.grammar.product import Copy, restrict
 from gramsample.limits import Spend
 from gramsample.text.characters.skeleton import Skeleton
 from gramsample.text.readings.lexing import ByClass, Lexing
@@ -43,12 +43,10 @@ def between_boundaries(
     after it, change its reading. That takes far fewer boundaries.
     """
     acceptor = _BoundaryAcceptor(tokens, _Boundaries(lexemes, lexing, spend, strict))
-    product = Product(tokens.rules, tokens.start, acceptor, lambda steps: spend(_STEP * steps), written_out=1)
-    texts = {at: acceptor.texts[copy] for at, copy in enumerate(product.copies) if copy in acceptor.texts}
-    result = Skeleton([tokens.names[copy.symbol] for copy in product.copies], product.rules, texts)
-    result.start = result.fresh(tokens.names[tokens.start])
-    result.rules += [Rule(result.start, (root,)) for root in product.roots]
-    return result
+    given = Cfg((), tuple(tokens.names), tuple(tokens.rules), tokens.start)
+    cfg, copies = restrict(given, acceptor, lambda steps: spend(_STEP * steps), written_out=1)
+    texts = {at: acceptor.texts[copy] for at, copy in enumerate(copies) if copy in acceptor.texts}
+    return Skeleton(list(cfg.names), list(cfg.rules), texts, cfg.start)
 
 
 class _Boundaries:

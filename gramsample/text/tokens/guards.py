@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.product import Acceptor, Product, work_limit
+from gramsample.grammar.product import Acceptor, restrict, work_limit
 from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import gathered
 from gramsample.limits import Limits
@@ -59,5 +59,4 @@ class _GuardAcceptor(Acceptor[int]):
 
 def guarded(cfg: Cfg, guard: Guard, limits: Limits, what: str) -> Cfg:
     """`what` names the work in the error if it is past the limit on rules."""
-    product = Product(cfg.rules, cfg.start, _GuardAcceptor(cfg, guard), work_limit(limits, cfg.rules, what))
-    return product.cfg(cfg)
+    return restrict(cfg, _GuardAcceptor(cfg, guard), work_limit(limits, cfg.rules, what)).cfg

@@ -9,10 +9,11 @@ from gramsample.automata.patterns.texts import Library
 from gramsample.errors import LimitError, listed, warn
 from gramsample.grammar.cfg import Cfg, Letter
 from gramsample.grammar.merging import merged
-from gramsample.grammar.product import Product, work_limit
+from gramsample.grammar.product import restrict, work_limit
+from gramsample.language.model import Language
 from gramsample.text.model import Grammar
 from gramsample.text.parsed import contexts_of, parsed
-from gramsample.text.speller import Language, warn_of_misfits
+from gramsample.text.speller import warn_of_misfits
 from gramsample.text.tokens.fusing import Fusing, WithText
 from gramsample.text.tokens.guards import guarded
 from gramsample.text.tokens.indentation import DEDENT, INDENT, NEWLINE, PLAIN
@@ -44,7 +45,9 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
         grammar, replace(grammar.cfg(letters), letters=weighted), speller
     )
     doubts = tuple(grammar.frontend.doubts(grammar))
-    return Language(replace(cfg, weights=productions), speller, None, unambiguous, doubts, all_spelled)
+    return Language(
+        replace(cfg, weights=productions), speller, grammar.limits, None, unambiguous, doubts, all_spelled
+    )
 
 
 def _with_text(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> tuple[Cfg, bool, bool]:
@@ -73,11 +76,11 @@ def _with_text(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> tuple[Cfg, 
     if fusing and fusing.usual:
         acceptor, rules = WithText(tagged, rows, fusing), tagged.cfg.rules
         try:
-            product = Product(rules, tagged.cfg.start, acceptor, work_limit(limits, rules, grammar.name))
+            with_text = restrict(tagged.cfg, acceptor, work_limit(limits, rules, grammar.name)).cfg
         except LimitError:
             return tagged.untagged(cfg), unambiguous, False
         if acceptor.has_refused:
-            tagged = tagged._replace(cfg=product.cfg(tagged.cfg))
+            tagged = tagged._replace(cfg=with_text)
             _warn_of_fusing(grammar, cfg, fusing)
     return cfg if tagged.cfg is cfg else merged(tagged.untagged(cfg)), unambiguous, all_spelled
 

@@ -20,6 +20,7 @@ from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.from_automata import right_linear
 from gramsample.grammar.shortest import live_rules
 from gramsample.graphs import reachable
+from gramsample.language.model import Language
 from gramsample.text.characters.lexed import Strings, lexed, warn_of_missing
 from gramsample.text.characters.skeleton import Skeleton
 from gramsample.text.characters.speller import CharacterSpeller
@@ -27,7 +28,7 @@ from gramsample.text.characters.weights import characters_of
 from gramsample.text.model import Grammar
 from gramsample.text.readings.atoms import Atoms
 from gramsample.text.readings.lexing import described, is_one_token
-from gramsample.text.speller import Language, warn_of_misfits
+from gramsample.text.speller import warn_of_misfits
 from gramsample.text.weights import production_weights
 
 BIG_CLASS = 1000  # Characters: far more than ASCII has, so a class such as "any but a quote".
@@ -70,7 +71,7 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     ]
     cfg = replace(_over_letters(skeleton, atoms, parts, letters), weights=productions)
     grammar.limits.check("rules", len(cfg.rules), f"{grammar.name}: the grammar over characters")
-    return Language(cfg, CharacterSpeller(sets), _hint(letters, sets), unambiguous, doubts)
+    return Language(cfg, CharacterSpeller(sets), grammar.limits, _hint(letters, sets), unambiguous, doubts)
 
 
 def _warn_of_joined_words(grammar: Grammar) -> None:
