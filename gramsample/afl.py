@@ -11,7 +11,6 @@ import sys
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, cast
 
 import typer
@@ -54,19 +53,8 @@ def init(seed: int) -> None:
 def _mutator(environment: Mapping[str, str], seed: int) -> Mutator:
     made: list[Mutator] = []
 
-    def afl(
-        source: Any,
-        size: str | None = None,
-        distribution: str | None = None,
-        like: list[Path] | None = None,
-        weight: list[str] | None = None,
-        dictionary: list[Path] | None = None,
-        style: str | None = None,
-        hooks: Path | None = None,
-    ) -> None:
-        given = {"like": like, "weight": weight, "dictionary": dictionary, "style": style, "hooks": hooks}
+    def afl(source: Any, *, size: str | None = None, steering: dict[str, Any]) -> None:
         least, most = options.size_range(size)
-        steering = options.steering({**given, "distribution": distribution})
         made.append(Mutator(source, min_size=least, max_size=most, seed=seed, **steering))
 
     if not (path := environment.get("GRAMSAMPLE_GRAMMAR")):

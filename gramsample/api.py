@@ -15,12 +15,11 @@ from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, ParseError, check_choice, check_fraction, check_integer
 from gramsample.files import checked_folder
 from gramsample.formats.decoding import read_input
-from gramsample.formats.inputs import Inputs
 from gramsample.formats.sources import GrammarSource, as_grammar, as_source
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.hooks import Hook, checked_hooks
 from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
-from gramsample.sampling.steering import COVER, Steering
+from gramsample.sampling.steering import COVER, Steering, SteeringKeywords, steered
 from gramsample.text.model import Grammar
 from gramsample.text.style import STYLES
 from gramsample.text.typed import Text
@@ -215,6 +214,7 @@ def inspect(
     return Inspection(source, seed, None if plot is None else Path(plot))
 
 
+@steered
 def fuzz(
     grammar: "GrammarSource[Text]",
     target: Callable[[Any], object] | Sequence[str | os.PathLike[str]],
@@ -228,11 +228,6 @@ def fuzz(
     timeout: float = 5.0,
     invalid: bool = False,
     distribution: str = COVER,
-    like: Inputs | None = None,
-    weight: Mapping[str, float] | None = None,
-    dictionary: Inputs | None = None,
-    style: str | None = None,
-    hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
     crashes_only: bool = False,
     corpus: str | os.PathLike[str] | None = None,
     guided: bool = False,
@@ -240,6 +235,7 @@ def fuzz(
     out_dir: str | os.PathLike[str] | None = None,
     rejects: type[BaseException] | tuple[type[BaseException], ...] = Exception,
     report: "Callable[[Failure[Text]], object] | None" = None,
+    **options: Unpack[SteeringKeywords],
 ) -> "Failures[Text]":
     """Run a target on random inputs. Returns its distinct failures, each shrunk along the grammar.
 
@@ -274,15 +270,7 @@ def fuzz(
     from gramsample.fuzzing.options import FuzzOptions, Target, checked_target, default_jobs
 
     sizes, source = SizeRange.of(size, min_size, max_size), as_grammar(grammar, "fuzz")
-    steering = Steering.of(
-        source,
-        distribution=distribution,
-        weight=weight,
-        like=like,
-        dictionary=dictionary,
-        style=style,
-        hooks=hooks,
-    )
+    steering = Steering.of(source, distribution, options)
     source = in_natural_unit(source, steering)
     request = Request(source, sizes, chosen_seed(seed), steering=steering, invalid=invalid)
     folder, inputs = checked_folder(out_dir), checked_folder(corpus, "corpus")

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
+from inspect import signature
 from typing import Any, Literal, Unpack, overload
 
 import lark
@@ -13,13 +14,11 @@ from hypothesis import strategies as st
 
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError, OptionError, warn
-from gramsample.formats.inputs import Inputs
 from gramsample.formats.sources import GrammarSource, loaded
 from gramsample.limits import KEPT_GRAMMARS
-from gramsample.sampling.hooks import Hook
-from gramsample.sampling.keywords import SteeringKeywords
+from gramsample.sampling.keywords import SizeKeywords
 from gramsample.sampling.request import in_natural_unit
-from gramsample.sampling.steering import UNIFORM, Steering, Unstated
+from gramsample.sampling.steering import UNIFORM, Steering, SteeringKeywords, Unstated, steered
 from gramsample.text.missing import Missing, why_no_word
 from gramsample.text.model import Grammar
 from gramsample.text.speller import text_of
@@ -36,7 +35,8 @@ _STAND_IN, _STAND_IN_BYTE = "\ufffc", "\x1a"
 """Keeps a declared terminal in the grammar until a value from `explicit` takes its place."""
 
 
-class StrategyKeywords(SteeringKeywords, total=False):
+class StrategyKeywords(SizeKeywords, SteeringKeywords, total=False):
+    distribution: str
     start: str | None
     unit: str | None
     explicit: Mapping[str, st.SearchStrategy[str | bytes]] | None
@@ -54,6 +54,7 @@ def from_cfg(
     alphabet: st.SearchStrategy[str] | Collection[str] | None = ...,
     **options: Unpack[StrategyKeywords],
 ) -> st.SearchStrategy[Text]: ...
+@steered
 def from_cfg(
     grammar: "GrammarSource[Any] | str",
     *,
@@ -65,12 +66,8 @@ def from_cfg(
     alphabet: st.SearchStrategy[str] | Collection[str] | None = None,
     explicit: Mapping[str, st.SearchStrategy[str | bytes]] | None = None,
     distribution: str = UNIFORM,
-    like: Inputs | None = None,
-    weight: Mapping[str, float] | None = None,
-    dictionary: Inputs | None = None,
-    style: str | None = None,
-    hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
     check: bool | None = None,
+    **options: Unpack[SteeringKeywords],
 ) -> st.SearchStrategy[Any]:
     """A strategy for the texts of a context-free grammar, ambiguous or not.
 
@@ -97,10 +94,11 @@ def from_cfg(
     Raises:
         InvalidArgument: On first use, if an argument is wrong or there is no word of these sizes.
     """
-    options = dict(locals())
-    del options["grammar"]
-    shown = {name: value for name, value in options.items() if not isinstance(value, Unstated)}
-    return lazy("from_cfg", grammar, shown, partial(_text_drawer, grammar, **options))
+    given = locals() | options
+    keywords: dict[str, Any] = {name: given.get(name) for name in signature(from_cfg).parameters}
+    del keywords["grammar"]
+    shown = {name: value for name, value in keywords.items() if not isinstance(value, Unstated)}
+    return lazy("from_cfg", grammar, shown, partial(_text_drawer, grammar, **keywords))
 
 
 def _text_drawer(
@@ -114,12 +112,13 @@ def _text_drawer(
     start: object,
     unit: object,
     alphabet: object,
-    **steered: Any,
+    distribution: str,
+    **options: Unpack[SteeringKeywords],
 ) -> Callable[[st.DrawFn], Any]:
     sizes = SizeRange.of(size, min_size, max_size)
     grammar = _grammar(source, start=start, unit=unit, alphabet=alphabet)
-    steering = Steering.of(grammar, **steered)
-    if not isinstance(steered["distribution"], Unstated) or steering.examples:
+    steering = Steering.of(grammar, distribution, options)
+    if not isinstance(distribution, Unstated) or steering.examples:
         grammar = in_natural_unit(grammar, steering)
     elif grammar.unit == "char":
         # A test should still meet odd characters and stray white space.

@@ -83,21 +83,17 @@ def _rounded(digits: str, rounding: str) -> str:
 
 def _others(values: dict[str, Any], *used: str) -> dict[str, Any]:
     """The flags that go to the library as they are, under the same names."""
-    return {name: value for name, value in values.items() if name not in ("source", *used)}
+    return {name: value for name, value in values.items() if name not in ("source", "steering", *used)}
 
 
 def sample(
     source: Any,
+    *,
     size: str | None = None,
     sizes: str = "even",
     samples: int = 10,
     seed: int | None = None,
-    distribution: str | None = None,
-    like: list[Path] | None = None,
-    weight: list[str] | None = None,
-    dictionary: list[Path] | None = None,
-    style: str | None = None,
-    hooks: Path | None = None,
+    steering: dict[str, Any],
     distinct: bool = False,
     invalid: bool = False,
     check: bool = False,
@@ -119,11 +115,11 @@ def sample(
       gramsample sample examples/python.lark --indent -n 60..80 --out-dir programs
       gramsample sample --format regex '\\[a-z]+@\\[a-z]+' -n 12 --output jsonl
     """
-    others = options.steering(_others(locals(), "size", "samples", "output", "out_dir"))
+    others = steering | _others(locals(), "size", "samples", "output", "out_dir")
     least, most = options.size_range(size)
     sampler = gramsample.Sampler(source, min_size=least, max_size=most, **others)
     note(f"guarantee: {sampler.guarantee or 'none, not uniform'}; seed: {sampler.seed}")
-    if distribution is None and (hint := sampler.hint):
+    if "distribution" not in steering and (hint := sampler.hint):
         note(f"hint: {advice.with_command(hint)}")
     sampler.write(samples, output=output, out_dir=out_dir)
     if check and not sampler.dropped:
@@ -239,12 +235,7 @@ def fuzz(
     samples: int = 1000,
     seed: int | None = None,
     invalid: bool = False,
-    distribution: str | None = None,
-    like: list[Path] | None = None,
-    weight: list[str] | None = None,
-    dictionary: list[Path] | None = None,
-    style: str | None = None,
-    hooks: Path | None = None,
+    steering: dict[str, Any],
     target: str | None = None,
     rejects: list[str] | None = None,
     crashes_only: bool = False,
@@ -266,7 +257,7 @@ def fuzz(
       gramsample fuzz examples/json.lark --invalid -- jq .
       gramsample fuzz examples/json.lark --target json:loads --guided
     """
-    others = options.steering(_others(locals(), "command", "target", "rejects", "size", "seed", "out_dir"))
+    others = steering | _others(locals(), "command", "target", "rejects", "size", "seed", "out_dir")
     least, most = options.size_range(size)
     run, exceptions = targets.chosen(command, target), targets.exceptions(rejects)
     seed = secrets.randbits(32) if seed is None else seed

@@ -125,6 +125,14 @@ _READING = {
     "variables": (int | None, None),
     "project": (str | None, None),
 }
+_STEERING = {
+    "distribution": (str | None, None),
+    "like": (list[Path] | None, None),
+    "weight": (list[str] | None, None),
+    "dictionary": (list[Path] | None, None),
+    "style": (str | None, None),
+    "hooks": (Path | None, None),
+}
 
 
 def _described(command: str, name: str) -> Any:
@@ -148,7 +156,10 @@ def _described(command: str, name: str) -> Any:
 
 
 def as_command(function: Callable[..., None]) -> Callable[..., None]:
-    """Describes a function's arguments for Typer. Its first is loaded from SOURCE and the reading flags."""
+    """Describes a function's arguments for Typer. Its first is loaded from SOURCE and the reading flags.
+
+    An argument named `steering` stands for the steering flags, and gets them as the library's keywords.
+    """
 
     @functools.wraps(function)
     def run(source: str, **values: Any) -> None:
@@ -161,10 +172,15 @@ def as_command(function: Callable[..., None]) -> Callable[..., None]:
             raise GramsampleError(f"{source}: no such file; for a regular expression, use --format regex")
         else:
             loaded = gramsample.load(sys.stdin.buffer if source == "-" else source, **options)
+        if "steering" in declared:
+            values["steering"] = _steering({name: values.pop(name) for name in _STEERING})
         with writing_results():
             function(loaded, **values)
 
-    own = {each.name: (each.annotation, each.default) for each in signature(function).parameters.values()}
+    declared = signature(function).parameters
+    own: dict[str, Any] = {}
+    for name, each in declared.items():
+        own |= _STEERING if name == "steering" else {name: (each.annotation, each.default)}
     parameters = []
     for name, (kind, default) in (own | {"source": (Path, Parameter.empty)} | _READING).items():
         run.__annotations__[name] = described = Annotated[
@@ -175,8 +191,7 @@ def as_command(function: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def steering(values: dict[str, Any]) -> dict[str, Any]:
-    """A command's flags, with those that steer samples in the library's types."""
+def _steering(values: dict[str, Any]) -> dict[str, Any]:
     paths = {name: [*map(Path, values[name])] if values[name] else None for name in ("like", "dictionary")}
     hooks = None if values["hooks"] is None else Path(values["hooks"])
     values = {name: value for name, value in values.items() if name != "distribution" or value is not None}

@@ -1,22 +1,19 @@
 """`Mutator`: mutation of texts, for the user's own loop and for other fuzzers."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, AnyStr, cast
+from typing import Any, AnyStr, Unpack, cast
 
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, ParseError
-from gramsample.formats.inputs import Inputs
 from gramsample.formats.sources import GrammarSource, as_grammar
 from gramsample.mutation.fragments import Derivation
 from gramsample.mutation.mutants import Mutants
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.drawer import Drawer, Drawn
 from gramsample.sampling.empty import drawer_for
-from gramsample.sampling.hooks import Hook
 from gramsample.sampling.request import Request, in_natural_unit
-from gramsample.sampling.steering import COVER, Steering
+from gramsample.sampling.steering import COVER, Steering, SteeringKeywords, steered
 
 _REMEMBERED = 200_000
 """Characters of recent texts that are not parsed again: a few thousand inputs, and about 100 MB."""
@@ -40,6 +37,7 @@ class Mutator:
         like, weight, dictionary, style, hooks: As for `Sampler`. Hooks run on every result.
     """
 
+    @steered
     def __init__(
         self,
         grammar: "GrammarSource[Any]",
@@ -50,22 +48,10 @@ class Mutator:
         max_size: int | None = None,
         seed: int | None = None,
         distribution: str = COVER,
-        like: Inputs | None = None,
-        weight: Mapping[str, float] | None = None,
-        dictionary: Inputs | None = None,
-        style: str | None = None,
-        hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
+        **options: Unpack[SteeringKeywords],
     ) -> None:
         grammar = as_grammar(grammar, "a Mutator")
-        steering = Steering.of(
-            grammar,
-            distribution=distribution,
-            weight=weight,
-            like=like,
-            dictionary=dictionary,
-            style=style,
-            hooks=hooks,
-        )
+        steering = Steering.of(grammar, distribution, options)
         sizes = SizeRange.of(size, min_size, max_size)
         grammar = in_natural_unit(grammar, steering)
         self._request = Request(grammar, sizes, chosen_seed(seed), steering=steering)

@@ -1,12 +1,9 @@
 """The keywords that the overloads of public functions share, for type checkers."""
 
-import os
-from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import TypedDict
 
-from gramsample.formats.inputs import Inputs
-from gramsample.sampling.hooks import Hook
+from gramsample.sampling.steering import SteeringKeywords
 
 
 class SizeKeywords(TypedDict, total=False):
@@ -15,16 +12,8 @@ class SizeKeywords(TypedDict, total=False):
     max_size: int | None
 
 
-class SteeringKeywords(SizeKeywords, total=False):
+class SamplerKeywords(SizeKeywords, SteeringKeywords, total=False):
     distribution: str
-    like: Inputs | None
-    weight: Mapping[str, float] | None
-    dictionary: Inputs | None
-    style: str | None
-    hooks: Mapping[str, Hook] | os.PathLike[str] | None
-
-
-class SamplerKeywords(SteeringKeywords, total=False):
     sizes: str
     seed: int | None
     epsilon: float

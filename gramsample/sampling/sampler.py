@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic, Self, Unpack, cast, overload
@@ -11,17 +10,16 @@ from gramsample import progress
 from gramsample.circuit.model import Circuit
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import OptionError, check_choice, check_integer, warn, worded
-from gramsample.formats.inputs import Inputs
 from gramsample.formats.sources import GrammarSource, as_source
 from gramsample.language.build import language_of
 from gramsample.program.keys import chosen_seed
 from gramsample.sampling.empty import drawer_for
 from gramsample.sampling.hints import hint_for
-from gramsample.sampling.hooks import OUTSIDE, Hook
+from gramsample.sampling.hooks import OUTSIDE
 from gramsample.sampling.loop import Batch, Drops
 from gramsample.sampling.output import Writer, records
 from gramsample.sampling.request import Request, in_natural_unit, paper_overrides
-from gramsample.sampling.steering import UNIFORM, Steering
+from gramsample.sampling.steering import UNIFORM, Steering, SteeringKeywords, steered
 from gramsample.sampling.workers import Batches, Workers
 from gramsample.text.coding import coding_of
 from gramsample.text.model import Grammar
@@ -78,6 +76,7 @@ class Sampler(Generic[Text]):
     def __init__(
         self: "Sampler[list[int]]", source: Circuit, /, **options: "Unpack[SamplerKeywords]"
     ) -> None: ...
+    @steered
     def __init__(
         self,
         source: "GrammarSource[Any] | Circuit",
@@ -91,11 +90,6 @@ class Sampler(Generic[Text]):
         epsilon: float = 0.1,
         method: str = "auto",
         distribution: str = UNIFORM,
-        like: Inputs | None = None,
-        weight: Mapping[str, float] | None = None,
-        dictionary: Inputs | None = None,
-        style: str | None = None,
-        hooks: Mapping[str, Hook] | os.PathLike[str] | None = None,
         distinct: bool = False,
         invalid: bool = False,
         check: bool = False,
@@ -105,17 +99,10 @@ class Sampler(Generic[Text]):
         n_s: int | None = None,
         n_t: int | None = None,
         threshold: int | None = None,
+        **options: Unpack[SteeringKeywords],
     ) -> None:
         source = as_source(source)
-        steering = Steering.of(
-            source,
-            distribution=distribution,
-            weight=weight,
-            like=like,
-            dictionary=dictionary,
-            style=style,
-            hooks=hooks,
-        )
+        steering = Steering.of(source, distribution, options)
         check_choice("sizes", sizes, ("even", "words"))
         self._request = Request(
             in_natural_unit(source, steering),

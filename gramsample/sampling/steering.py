@@ -1,10 +1,12 @@
-"""The options that steer samples, checked. `Sampler`, `fuzz` and `from_cfg` share them."""
+"""The options that steer samples, checked. `Sampler`, `Mutator`, `fuzz` and `from_cfg` share them."""
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import wraps
+from inspect import Parameter, signature
+from typing import Any, TypedDict, TypeVar, cast
 
 from gramsample.errors import OptionError, check_choice
 from gramsample.formats.inputs import Example, Inputs, read_dictionary, read_examples
@@ -16,6 +18,8 @@ from gramsample.text.style import STYLES
 
 DISTRIBUTIONS = ("uniform", "natural", "cover")
 
+Function = TypeVar("Function", bound=Callable[..., Any])
+
 _HEAVIEST = 1e100  # A letter of a million such members still weighs far less than the largest float.
 
 
@@ -24,6 +28,36 @@ class Unstated(str):
 
 
 UNIFORM, COVER = Unstated("uniform"), Unstated("cover")
+
+
+class SteeringKeywords(TypedDict, total=False):
+    """Each is None by default. A function declares `distribution` itself, since that default varies."""
+
+    like: Inputs | None
+    weight: Mapping[str, float] | None
+    dictionary: Inputs | None
+    style: str | None
+    hooks: Mapping[str, Hook] | os.PathLike[str] | None
+
+
+def steered(function: Function) -> Function:
+    """Makes `**options` stand for `SteeringKeywords`: `help` lists them, and any other is refused."""
+    declared, kinds = signature(function), SteeringKeywords.__annotations__
+    *parameters, _ = declared.parameters.values()
+    at = [*declared.parameters].index("distribution") + 1
+    parameters[at:at] = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind) for name, kind in kinds.items()
+    ]
+    known = {each.name for each in parameters if each.kind != each.POSITIONAL_ONLY}
+
+    @wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        if unknown := [name for name in keywords if name not in known]:
+            raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {unknown[0]!r}")
+        return function(*arguments, **keywords)
+
+    vars(checked)["__signature__"] = declared.replace(parameters=parameters)
+    return cast(Function, checked)
 
 
 @dataclass(frozen=True)
@@ -38,17 +72,8 @@ class Steering:
     hooks: Hooks | None = None
 
     @classmethod
-    def of(
-        cls,
-        source: object,
-        *,
-        distribution: str,
-        weight: Mapping[str, float] | None,
-        like: Inputs | None,
-        dictionary: Inputs | None,
-        style: str | None,
-        hooks: Mapping[str, Hook] | os.PathLike[str] | None,
-    ) -> "Steering":
+    def of(cls, source: object, distribution: str, options: SteeringKeywords) -> "Steering":
+        like, dictionary, style = options.get("like"), options.get("dictionary"), options.get("style")
         check_choice("distribution", distribution, DISTRIBUTIONS)
         if style is not None:
             check_choice("style", style, STYLES)
@@ -59,13 +84,13 @@ class Steering:
         limits, coding = getattr(source, "limits", Limits()), coding_of(source)
         return cls(
             f"{distribution}" if like is None else "natural",
-            _checked_weights(weight),
+            _checked_weights(options.get("weight")),
             () if like is None else read_examples(_listed("like", like, coding), limits, coding),
             ()
             if dictionary is None
             else read_dictionary(_listed("dictionary", dictionary, coding), limits, coding),
             style,
-            checked_hooks(hooks),
+            checked_hooks(options.get("hooks")),
         )
 
 

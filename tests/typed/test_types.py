@@ -91,3 +91,15 @@ def test_the_overloads_have_every_keyword(
         *keywords.__annotations__,
         *others,
     }
+
+
+def test_an_unknown_keyword_is_refused_by_the_type_checker_and_by_the_call() -> None:
+    grammar, refusal = gramsample.loads(SOURCE), r"\(\) got an unexpected keyword argument 'styles'"
+    with pytest.raises(TypeError, match=f"Sampler.__init__{refusal}"):
+        Sampler(grammar, styles="tidy")  # type: ignore[call-overload]
+    with pytest.raises(TypeError, match=f"Mutator.__init__{refusal}"):
+        gramsample.Mutator(grammar, styles="tidy")  # type: ignore[call-arg]
+    with pytest.raises(TypeError, match=f"fuzz{refusal}"):
+        gramsample.fuzz(grammar, len, styles="tidy")  # type: ignore[call-arg]
+    with pytest.raises(TypeError, match=f"from_cfg{refusal}"):
+        from_cfg(grammar, styles="tidy")  # type: ignore[call-overload]
