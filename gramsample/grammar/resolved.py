@@ -18,10 +18,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from gramsample.grammar.cfg import Cfg, Letter, Rule
+from gramsample.grammar.first_follow import First
 from gramsample.grammar.lr_table import END_OF_WORD, LrTable
 from gramsample.grammar.merging import merged
 from gramsample.grammar.product import Acceptor, restrict, work_limit
-from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import gathered
 from gramsample.limits import Limits
 
@@ -74,10 +74,7 @@ class Resolution:
         for letter, name in enumerate(terminals):
             if name is not None:
                 self._masks[name] = self._masks.get(name, 0) | 1 << letter
-        openers, self._nullable = edge_symbols(cfg, 1)
-        self._first = gathered(
-            openers, [(symbol < len(terminals)) << symbol for symbol in range(len(cfg.names))]
-        )
+        self._first = First(cfg)
         self._productions = {production: index for index, production in enumerate(table.productions)}
         self._letters: dict[tuple[int, int], int] = {}
         """For each letter with a tag, its number. In `_rules` it stands as the complement of that."""
@@ -116,9 +113,10 @@ class Resolution:
     def _copy_all(self) -> None:
         """Also finds what may follow each copy, by the relations of DeRemer and Pennello."""
         cfg, names, moves, letters = self._cfg, self._names, self._table.moves, len(self._cfg.letters)
-        options: list[list[tuple[int, list[tuple[int, int, bool]], bool]]] = [[] for _ in names]
+        options: list[list[tuple[int, list[tuple[int, tuple[int, bool]]], bool]]] = [[] for _ in names]
         for index, rule in enumerate(cfg.rules):
-            options[rule.head].append((index, self._with_rests(rule.body), self._production(index) is None))
+            steps = list(zip(rule.body, self._first.suffixes(rule.body)[1:], strict=True))
+            options[rule.head].append((index, steps, self._production(index) is None))
         # Several starts stand under a rule that is none of the table's.
         tops = [(index, steps[0][0]) for index, steps, _ in options[cfg.start] if steps]
         for index, start in [(-1, cfg.start)] if names[cfg.start] in self._table.starts else tops:
@@ -133,7 +131,7 @@ class Resolution:
                     self._copy_foreign(head, index)
                     continue
                 state, body = first, []
-                for part, rest, is_last in steps:
+                for part, (rest, is_last) in steps:
                     name = names[part]
                     after = state if name is None else moves[state][name]
                     if part < letters:
@@ -145,15 +143,6 @@ class Resolution:
                             self._includes[copy].append(head)
                     state = after
                 self._rules.append((head, body, index, (state,)))
-
-    def _with_rests(self, body: Sequence[int]) -> list[tuple[int, int, bool]]:
-        """Each symbol, with the letters that can begin the rest of the body, and if that may be empty."""
-        steps, rest, is_last = [], 0, True
-        for symbol in reversed(body):
-            steps.append((symbol, rest, is_last))
-            rest = self._first[symbol] | (rest if self._nullable[symbol] else 0)
-            is_last &= self._nullable[symbol]
-        return steps[::-1]
 
     def _production(self, index: int) -> int | None:
         head, body, _ = self._cfg.rules[index]
@@ -235,14 +224,14 @@ class _Bars(Acceptor[_State]):
             for letter in letters
         )
         self.start = end, 0, False
-        closers, self._nullable = edge_symbols(cfg, 1)
         own = [0] * len(cfg.names)
         for rule, bit in zip(cfg.rules, self._bits, strict=True):
             own[rule.head] |= bit
-        self._asks = gathered(closers, own)
+        closing = First(cfg, own)
+        self._nullable, self._asks = closing.nullable, closing.bits
         """For each symbol, the bars of the rules that can end where it ends."""
         held = [*self._holding, *[0] * (len(cfg.names) - len(self._holding))]
-        self._answers = gathered(edge_symbols(cfg, -1)[0], held)
+        self._answers = First(cfg, held, -1).bits
         """For each symbol, the bars that hold a letter with which it can begin."""
 
     def exits(self, symbol: int, state: _State) -> Iterable[_State]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from gramsample.automata import charset
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.shortest import edge_symbols
-from gramsample.graphs import components, gathered
+from gramsample.grammar.first_follow import First
+from gramsample.graphs import components
 from gramsample.language.model import Language
 from gramsample.text.model import Grammar
 from gramsample.text.speller import unspelled
@@ -69,10 +69,7 @@ class Lexical:
             is_recursive = len(group) > 1 or group[0] in self._uses[group[0]]
             self._endless.update(group if holds_endless or is_recursive else ())
             self.repeats.update(group if is_recursive and not holds_endless else ())
-        openers, self._nullable = edge_symbols(cfg, 1)
-        self._first = gathered(
-            openers, [(symbol < len(cfg.letters)) << symbol for symbol in range(len(cfg.names))]
-        )
+        self._first = First(cfg)
 
     def spelled(self, tree: Tree | None, text: str) -> Spelled:
         """The tree is needed only if some rule has a weight."""
@@ -89,7 +86,7 @@ class Lexical:
         parser.start = symbol
         for text in texts:
             word = list(map(self.letter_of, text))
-            if word[0] >= 0 and self._first[symbol] >> word[0] & 1 and parser.chart(word):
+            if word[0] >= 0 and self._first.bits[symbol] >> word[0] & 1 and parser.chart(word):
                 found.append(self.spelled(parser.tree(unspelled(word)) if self.cfg.weights else None, text))
         return found
 
@@ -165,7 +162,7 @@ class Lexical:
         able = {symbol for symbol in symbols if symbol in self._endless and self.derived(symbol, [probe])}
 
         def passes_on(head: int, body: Sequence[int]) -> bool:
-            solid = [symbol for symbol in body if not self._nullable[symbol]]
+            solid = [symbol for symbol in body if not self._first.nullable[symbol]]
             parts = body if not solid else solid if len(solid) == 1 else ()
             return any(part in able and part not in self.group[head] for part in parts)
 

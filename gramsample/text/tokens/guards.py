@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
 from gramsample.grammar.cfg import Cfg, Rule
+from gramsample.grammar.first_follow import First
 from gramsample.grammar.product import Acceptor, restrict, work_limit
-from gramsample.grammar.shortest import edge_symbols
 from gramsample.graphs import gathered
 from gramsample.limits import Limits
 
@@ -37,8 +37,8 @@ class _GuardAcceptor(Acceptor[int]):
         watched = [symbol < len(cfg.letters) and guard.watches(symbol) for symbol in range(len(cfg.names))]
         uses = [[symbol for rule in rules for symbol in rule.body] for rules in cfg.rules_by_head()]
         self._holds_watched = gathered(uses, watched)
-        openers, nullable = edge_symbols(cfg, 1)
-        self._state_matters = [bit or nullable[each] for each, bit in enumerate(gathered(openers, watched))]
+        first = First(cfg, watched)
+        self._state_matters = [bit or first.nullable[each] for each, bit in enumerate(first.bits)]
 
     def exits(self, symbol: int, state: int) -> Iterable[int]:
         readable = symbol < len(self._cfg.letters) and state != ENCLOSED
