@@ -12,7 +12,7 @@ from operator import or_
 from typing import Any, NamedTuple
 
 from gramsample.automata.dfa import Automaton, bits, explore, minimise
-from gramsample.automata.regular import initials, intersection
+from gramsample.automata.regular import initials
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.narrowing import Narrowing
 from gramsample.grammar.product import Copy, restrict
@@ -118,8 +118,7 @@ class _Boundaries:
         if not self._strict or rest == self._atoms.any_text:
             return rest
         harmless = sum(mask for mask, to in rest.edges[0] if self._after(rest, to) == self._atoms.any_text)
-        edges = (((harmless, 1),) if harmless else (), ((self._atoms.characters, 1),))
-        return minimise(Automaton(edges, (rest.accepting[0], True)))
+        return self._atoms.beginning_with(harmless, rest.accepting[0])
 
     def texts(self, symbol: int, boundary: int, upcoming: int) -> Iterator[tuple[int, Automaton]]:
         """For each boundary that can come after a terminal, the texts that lead to it."""
@@ -138,9 +137,7 @@ class _Boundaries:
         self, reading: Automaton, rest: Automaton, previous: int, is_watched: bool
     ) -> tuple[Any, list[tuple[int, Automaton] | None]]:
         """The edges of a token's texts. Where it may end: the class of its last character, and its demand."""
-        both = reading
-        if rest != self._atoms.any_text:
-            both = intersection(both, self._atoms.ignoring_mark(rest), self._spend)
+        both = self._atoms.within(reading, rest, self._spend)
         classes = dict(enumerate(self._classes)) if is_watched else {previous: self._atoms.characters}
         demand_at = cache(lambda state: self._demand(self._from_state(both, state)))
         ends: list[tuple[int, Automaton] | None] = []

@@ -6,6 +6,8 @@ from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
 from gramsample.automata.dfa import Automaton, Dfa, bits, minimise
 from gramsample.automata.patterns.automaton import MARK
+from gramsample.automata.regular import intersection
+from gramsample.limits import Spend
 
 NOTHING = Automaton((), ())
 
@@ -46,6 +48,15 @@ class Atoms:
     def ignoring_mark(self, automaton: Automaton) -> Automaton:
         edges = tuple((*row, (self.mark, state)) for state, row in enumerate(automaton.edges))
         return Automaton(edges, automaton.accepting)
+
+    def within(self, reading: Automaton, rest: Automaton, spend: Spend) -> Automaton:
+        """The words of a reading that are in `rest`, but for their mark."""
+        return reading if rest == self.any_text else intersection(reading, self.ignoring_mark(rest), spend)
+
+    def beginning_with(self, mask: int, or_empty: bool) -> Automaton:
+        """The texts that begin with one of these characters."""
+        edges = ((mask, 1),) if mask else (), ((self.characters, 1),)
+        return minimise(Automaton(edges, (or_empty, True)))
 
     def marked(self, automaton: Automaton) -> Automaton:
         """Each word, then `MARK`, then any text."""

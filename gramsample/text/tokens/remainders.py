@@ -5,11 +5,11 @@ remainder holds the empty text.
 """
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
-from gramsample.automata.dfa import Automaton, Dfa, bits, minimise
+from gramsample.automata.dfa import Automaton, Dfa, bits
 from gramsample.automata.patterns.packing import simplest
-from gramsample.automata.regular import Nfa, initials, intersection, union
+from gramsample.automata.regular import Nfa, initials, union
 from gramsample.text.readings.atoms import NOTHING
 from gramsample.text.readings.lexing import ByClass, Lexing
 
@@ -30,7 +30,8 @@ class Remainders:
         self._atoms, self._classes, self._spend = lexing.atoms, lexing.classes, lexing.spend
         self.first = ByClass([self._atoms.any_text, *[NOTHING] * (len(self._classes) - 1)])
         self.anything = ByClass([self._atoms.any_text] * len(self._classes))
-        self.after, self.gaps, self._fitted = cache(self._after), cache(self._gaps), cache(self._within)
+        self.after, self.gaps = cache(self._after), cache(self._gaps)
+        self._fitted = cache(partial(self._atoms.within, spend=self._spend))
         self._marked, self._plainest = cache(self._with_marks), cache(self._plainest_text)
         self._rests, self._union = (
             cache(self._after_mark),
@@ -46,11 +47,6 @@ class Remainders:
             return remainders[0]
         found = ([each[at] for each in remainders if each[at].edges] for at in range(len(self._classes)))
         return ByClass(self._union(tuple(dict.fromkeys(automata))) for automata in found)
-
-    def _within(self, reading: Automaton, rest: Automaton) -> Automaton:
-        if rest == self._atoms.any_text:
-            return reading
-        return intersection(reading, self._atoms.ignoring_mark(rest), self._spend)
 
     def _after(self, remainder: Remainder, token: ByClass) -> Remainder:
         pairs = dict.fromkeys(
@@ -81,8 +77,7 @@ class Remainders:
         if len(rest.edges) <= _MOST_STATES:
             return rest
         self.is_exact = False
-        edges = ((initials(rest), 1),), ((self._atoms.characters, 1),)
-        return minimise(Automaton(edges, (rest.accepting[0], True)))
+        return self._atoms.beginning_with(initials(rest), rest.accepting[0])
 
     def _gaps(self, remainder: Remainder, ignorable: ByClass) -> list[Remainder]:
         """After no ignored token, after at most one, and so on until there is no change."""
