@@ -25,6 +25,7 @@ _LOAD_KEYWORDS = (
     "indent",
     "token",
     "include",
+    "where",
     "limit",
 )
 _SWITCHES = ("indent", "check")
@@ -39,7 +40,7 @@ _FLAG = r"""(?x)
             (?: [ ] (?P<digits> \d[\d.]*\d|\d ) )?
       | (?P<mapping> limit|token )
             (?: [ ] (?!or\b|and\b) (?P<pair> (?:'[^']*'|"'")+ | [\w@%+:./-]+ (?:=\w+)? ) )?
-      | (?P<other> start|indent|include|check|corpus|out-dir|plot|target|json )
+      | (?P<other> start|indent|include|where|check|corpus|out-dir|plot|target|json )
     ) (?![\w-])
 """
 _names_flags = False  # Not a context variable, since it must hold in the threads that a count starts.

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import cycle, islice
 
 from gramsample.engine.sizes import SizeRange
-from gramsample.language.build import language_of
+from gramsample.grammar.normal import NormalForm, normal_form
 from gramsample.sampling.drawer import Rejection
 from gramsample.sampling.empty import drawer_for
 from gramsample.sampling.request import Request
@@ -13,7 +13,7 @@ from gramsample.sampling.steering import Steering
 from gramsample.text.model import Grammar
 from gramsample.text.speller import END, Token, text_of
 from gramsample.trees.edits import UNTOUCHED, Edits, respelled_gap, with_gaps
-from gramsample.trees.tree import tokens_of
+from gramsample.trees.tree import Tree, tokens_of
 
 from .choices import KEPT, MOST_LEVELS, RECENT_SAMPLES, stretched
 from .padding import Padding
@@ -21,6 +21,18 @@ from .pruning import pruned
 
 _SPELLING_LEVELS = 128
 """Characters take these in rotation. Few are left when it is their turn, so they seldom share one."""
+
+
+class _Pruner:
+    """Under conditions there are two: one that ignores them and shrinks better, and one that keeps them."""
+
+    def __init__(self, edits: Edits, form: NormalForm, least: int, most: int) -> None:
+        self.edits, start = edits, edits.cfg.start
+        self._simplest = edits.simplest(start) if least else edits.shortest_trees[start]
+        self._padded = Padding(edits, form, least, most).padded if self._simplest.size < least else tokens_of
+
+    def left_of(self, tree: Tree | None, levels: Sequence[int]) -> list[Token]:
+        return self._padded((tree and pruned(self.edits, tree, levels)) or self._simplest)
 
 
 class Examples:
@@ -31,16 +43,16 @@ class Examples:
     ) -> None:
         self._drawer = drawer = drawer_for(Request(grammar, sizes, seed=0, steering=steering), rejection)
         self.language, self._rejection = drawer.language, rejection
-        self._edits, form = Edits(grammar, drawer.language), language_of(grammar, steering.weights).as_written
+        self._edits, form = Edits(grammar, drawer.language), drawer.language.as_written
         self._most = sizes.top(form.program)
-        start, shortest = self.language.cfg.start, self._edits.shortest_trees
-        self._simplest_tree = self._edits.simplest(start) if sizes.least else shortest[start]
-        short = self._simplest_tree.size < sizes.least
-        self._padded = Padding(self._edits, form, sizes.least, self._most).padded if short else tokens_of
+        self._pruners = [_Pruner(self._edits.restricted, form, sizes.least, self._most)]
+        if self._edits.restricted is not self._edits:
+            free = normal_form(self._edits.cfg, grammar.limits)
+            self._pruners.insert(0, _Pruner(self._edits, free, sizes.least, self._most))
         # A seed is the number of a sample. All seeds share one set of pools.
         self.sample = lru_cache(RECENT_SAMPLES)(lambda seed: drawer.drawn(seed, epoch_of=0))
-        self._tree = lru_cache(RECENT_SAMPLES)(lambda seed: self._edits.tree(self.sample(seed).tokens))
-        self.simplest = self._arranged([*self._padded(self._simplest_tree), Token(END)])
+        self._tree = lru_cache(RECENT_SAMPLES)(lambda edits, seed: edits.tree(self.sample(seed).tokens))
+        self.simplest = self._arranged([*self._pruners[-1].left_of(None, ()), Token(END)])
         # The first sample builds the speller's tables, and tells if there is no hope of any.
         self.sample(0)
 
@@ -57,12 +69,15 @@ class Examples:
             return sample
         structure, size = stretched(structure, _parts(sample)), len(sample) - 1
         left = whole = [token._replace(place=place) for place, token in enumerate(sample[:-1])]
-        if min(structure[: 2 * size], default=KEPT) < KEPT and (tree := self._tree(seed)):
-            left = self._padded(pruned(self._edits, tree, structure) or self._simplest_tree)
-        if len(left) > self._most:
-            return None
         respelled = self._respelled(sample, structure[2 * size :], spelling)
-        return sample if left == whole and respelled == sample else self._arranged(with_gaps(respelled, left))
+        for pruner in self._pruners:
+            if min(structure[: 2 * size], default=KEPT) < KEPT and (tree := self._tree(pruner.edits, seed)):
+                left = pruner.left_of(tree, structure)
+            if left == whole and respelled == sample:
+                return sample
+            if len(left) <= self._most and (tokens := self._arranged(with_gaps(respelled, left))):
+                return tokens
+        return None
 
     def _respelled(self, sample: list[Token], gap_levels: list[int], levels: list[int]) -> list[Token]:
         tokens, gaps, rotation = [], iter(gap_levels), cycle(levels)
@@ -74,7 +89,7 @@ class Examples:
         return tokens
 
     def _arranged(self, wanted: Sequence[Token]) -> list[Token] | None:
-        tokens = self.language.speller.arrange(wanted)
+        tokens = self._edits.arranged(wanted)
         if tokens is None or (self._rejection and self._rejection(text_of(tokens)) is not None):
             return None
         return [token._replace(place=old.place) for token, old in zip(tokens, wanted, strict=True)]

@@ -54,7 +54,7 @@ class Explicit:
             if name in strategies and (pattern := grammar.terminals[name].pattern)
         }
 
-    def written(self, draw: st.DrawFn, sample: list[Token], left: list[Token]) -> tuple[str, bool]:
+    def written(self, draw: st.DrawFn, sample: list[Token], left: list[Token]) -> tuple[str | None, bool]:
         """What is left of a sample with the user's values in it, and whether that is known to lex back."""
         spares = {name: self._value(draw, name) for name in self._strategies}
         values: dict[int | None, str] = {
@@ -68,7 +68,7 @@ class Explicit:
             else token
             for place, token in enumerate(left)
         ]
-        arranged, tokens = self._speller.arrange(wanted), []
+        arranged, tokens = self._speller.unconditioned.arrange(wanted), []
         for token, own in zip(arranged or left, wanted, strict=True):
             # After a line end, the speller writes the indentation.
             if token.letter in self._names and self._speller.automaton(token.letter) is not None:
@@ -76,7 +76,8 @@ class Explicit:
             for name, pattern in self._ignored.items():
                 token = token._replace(gap=pattern.sub(spares[name].replace("\\", r"\\"), token.gap))
             tokens.append(token)
-        return text_of(tokens), tokens == arranged
+        mended = self._speller.mended(tokens)
+        return None if mended is None else text_of(mended), tokens == arranged
 
     def _value(self, draw: st.DrawFn, name: str) -> str:
         value: object = draw(self._strategies[name])

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from inspect import signature
@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from gramsample.engine.sizes import SizeRange
 from gramsample.errors import EmptyError, OptionError, warn
+from gramsample.formats.loading import listed_conditions
 from gramsample.formats.sources import GrammarSource, loaded
 from gramsample.limits import KEPT_GRAMMARS
 from gramsample.sampling.keywords import SizeKeywords
@@ -39,6 +40,7 @@ class StrategyKeywords(SizeKeywords, SteeringKeywords, total=False):
     distribution: str
     start: str | None
     unit: str | None
+    where: str | Sequence[str] | None
     explicit: Mapping[str, st.SearchStrategy[str | bytes]] | None
     check: bool | None
 
@@ -63,6 +65,7 @@ def from_cfg(
     max_size: int | None = None,
     start: str | None = None,
     unit: str | None = None,
+    where: str | Sequence[str] | None = None,
     alphabet: st.SearchStrategy[str] | Collection[str] | None = None,
     explicit: Mapping[str, st.SearchStrategy[str | bytes]] | None = None,
     distribution: str = UNIFORM,
@@ -81,10 +84,12 @@ def from_cfg(
             of that size. Without an upper end, the range is 50 long.
         start: The rule or terminal to start from.
         unit: What a size counts: `token` (the default for Lark and ANTLR) or `char`.
+        where: Conditions, as for `load`, which shrunk examples meet too. They add to those of the grammar.
         alphabet: The characters that may appear: a `characters()` or `sampled_from()` strategy, a union of
             them, a collection of characters, `"unicode"`, `"ascii"` or a class such as `"[a-z ]"`. With
             `"bytes"`, the examples are `bytes`.
-        explicit: Maps names of terminals to strategies for their text. Drawn values are used unchanged.
+        explicit: Maps names of terminals to strategies for their text. Drawn values are used unchanged,
+            unless a condition needs another text.
         distribution: `uniform`, `natural` or `cover`, as for `Sampler`. By default it is `uniform` in token
             unit, and in char unit `natural` with the style `mixed`.
         like, weight, dictionary, style, hooks: As for `Sampler`. Hooks also run on every shrunk example.
@@ -111,12 +116,15 @@ def _text_drawer(
     check: object,
     start: object,
     unit: object,
+    where: object,
     alphabet: object,
     distribution: str,
     **options: Unpack[SteeringKeywords],
 ) -> Callable[[st.DrawFn], Any]:
     sizes = SizeRange.of(size, min_size, max_size)
-    grammar = _grammar(source, start=start, unit=unit, alphabet=alphabet)
+    grammar = _grammar(
+        source, start=start, unit=unit, alphabet=alphabet, where=listed_conditions(where) or None
+    )
     steering = Steering.of(grammar, distribution, options)
     if not isinstance(distribution, Unstated) or steering.examples:
         grammar = in_natural_unit(grammar, steering)
@@ -155,7 +163,7 @@ def _text_drawer(
         if own is None and steering.hooks is None:
             return text_of(text)
         spelled, lexes = own.written(draw, sample, text) if own else (text_of(text), True)
-        written = examples.hooked(spelled, seed)
+        written = None if spelled is None else examples.hooked(spelled, seed)
         if written is None or (
             check and (check_spelled if lexes else full_check)(grammar)(written) is not None
         ):
@@ -202,6 +210,8 @@ def _grammar(source: object, alphabet: object = None, **options: Any) -> Grammar
     for name in ("start", "unit"):
         if not isinstance(options.get(name), str | None):
             raise OptionError(f"{name}={options[name]!r} must be a str")
+    if isinstance(source, Grammar) and options.get("where"):
+        options["where"] = (*(condition.text for condition in source.where), *options["where"])
     is_named = alphabet is None or (isinstance(alphabet, str) and alphabet == "bytes")
     grammar = loaded(source, "lark", alphabet=alphabet if is_named else characters_of(alphabet), **options)
     if not isinstance(grammar, Grammar):

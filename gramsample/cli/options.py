@@ -104,6 +104,10 @@ _FLAGS = {
             "The text to use for a terminal or a rule. Repeat a NAME to give it a choice of texts."
         ),
         "--include DIR": "For Lark and ANTLR: another folder to search for imports. May be repeated.",
+        "--where CONDITION": (
+            "Only words that meet it, as in 'count(pair) >= 2 and depth(array) <= 3'. Others are contains, "
+            "fits, matches, inside, outside, int and len. May be repeated."
+        ),
         "--variables N": "For a circuit: its number of variables.",
         "--project LIST": "For a circuit: the variables to keep, as in 1..40,57.",
         "--limit NAME=N": (
@@ -121,7 +125,7 @@ _ARGUMENTS = {
 _READING = {
     **dict.fromkeys(("format", "start", "unit", "alphabet", "parser", "lexer"), (str | None, None)),
     "indent": (bool, False),
-    **dict.fromkeys(("token", "include", "limit"), (list[str] | None, None)),
+    **dict.fromkeys(("token", "include", "where", "limit"), (list[str] | None, None)),
     "variables": (int | None, None),
     "project": (str | None, None),
 }

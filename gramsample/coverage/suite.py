@@ -17,7 +17,7 @@ from gramsample.coverage.purdom import Purdom
 from gramsample.engine.sizes import NO_WORD
 from gramsample.errors import EmptyError, OptionError, abridged, warn, worded
 from gramsample.inspection.productions import obstacles
-from gramsample.language.build import language_of
+from gramsample.language.build import language_of, why_none_meets
 from gramsample.program.keys import Keys, derive
 from gramsample.program.words import Words
 from gramsample.sampling.loop import Loop
@@ -42,6 +42,7 @@ _UNSPELLED = 30  # The most words without a text for one goal. The speller takes
 _RANDOMNESS = (0.05, 0.15, 0.3, 0.5)
 """Taken in turn: a small change to the shortest context is often enough, and at times only a large one."""
 _NO_TEXT = "no text was found that the lexer splits into the tokens that it needs"
+_NO_GOAL = -1  # That of a helper which conditions bring in.
 _SPOILED = 2  # A rule that was in so many words that failed it is no longer packed into others.
 
 
@@ -102,18 +103,19 @@ def _needed(entries: list[_Text]) -> list[_Text]:
 
 
 class _SuiteSearch:
-    """A goal is a production's index, or the complement of the index of a rule that spells a terminal."""
+    """A goal is a production's index, or below `_NO_GOAL` stands for a rule that spells a terminal."""
 
     def __init__(self, grammar: Grammar, most: int | None, seed: int, check: bool, style: str) -> None:
         self._grammar, self._most, self._seed = grammar, most, seed
         own = checking_parser(grammar) if check else grammar.frontend.own_parser
         language = language_of(grammar, ())
-        builder = TreeBuilder(language.cfg, grammar.productions)
+        builder = TreeBuilder(language.restricted, grammar.productions)
+        self._origins = language.origins
         self._speller, self._shortest = language.speller, builder.shortest
         plain = Vocabulary([*enumerate(LetterSpellings(grammar, language, (), words=True).usual)])
         self._styles = Style(STYLES.index(style), None if style == "rough" else plain), Style(ROUGH)
         self._check_size()
-        if doubt := language.doubt(most or self._shortest.length[language.cfg.start] + _ROOM):
+        if doubt := language.doubt(most or self._shortest.length[builder.cfg.start] + _ROOM):
             warn(f"{grammar.name}: {doubt}")
         # The parser knows nothing of the productions that stand for a rule's pool.
         self.lalr = own is not None and own.algorithm == "lalr" and grammar.unpooled is None
@@ -141,7 +143,11 @@ class _SuiteSearch:
     def _check_size(self) -> None:
         grammar, shortest = self._grammar, self._shortest.length.get(self._shortest.cfg.start)
         if shortest is None:
-            raise EmptyError(why_no_word(grammar) or f"{grammar.name}: {NO_WORD}; {SEE_WARNINGS}")
+            raise EmptyError(
+                why_no_word(grammar)
+                or why_none_meets(grammar)
+                or f"{grammar.name}: {NO_WORD}; {SEE_WARNINGS}"
+            )
         grammar.limits.check("size", max(shortest, self._most or 0), f"{grammar.name}: the size of a text")
         if self._most is not None and self._most < shortest:
             raise EmptyError(
@@ -150,7 +156,7 @@ class _SuiteSearch:
 
     def _goal(self, rule: int) -> int:
         source = self._shortest.cfg.rules[rule].source
-        return source if source >= 0 else ~rule
+        return source if source >= 0 else _NO_GOAL - self._origins[rule] - 1
 
     def _rules_by_goal(self) -> dict[int, list[int]]:
         """The rules that fit, the shortest first. Without a lexer, the parts of a pattern are goals too."""
@@ -163,7 +169,9 @@ class _SuiteSearch:
                 self.reasons.setdefault(
                     goal, f"its shortest word has size {size:,}; raise the bound with {option}"
                 )
-            elif goal not in hopeless and (goal >= 0 or not self._grammar.frontend.has_lexer):
+            elif goal not in hopeless and (
+                goal >= 0 or (goal != _NO_GOAL and not self._grammar.frontend.has_lexer)
+            ):
                 rules.setdefault(goal, []).append(rule)
         return rules
 

@@ -20,4 +20,5 @@ class GrammarKeywords(TypedDict, total=False):
     indent: bool
     token: Mapping[str, str | bytes | Sequence[str | bytes]] | None
     include: Folders | None
+    where: str | Sequence[str] | None
     limit: Mapping[str, int] | None

@@ -34,11 +34,11 @@ if TYPE_CHECKING:
 
 _DEFAULT_NESTING = Limits().nesting
 _FRAMES_A_LEVEL = 12  # Of brackets: more than any reader takes.
-_GRAMMAR_OPTIONS = ("start", "unit", "alphabet", "token")
+_GRAMMAR_OPTIONS = ("start", "unit", "alphabet", "token", "where")
 _OPTIONS = {
     "lark": (*_GRAMMAR_OPTIONS, "parser", "lexer", "indent", "include"),
     "antlr": (*_GRAMMAR_OPTIONS, "include"),
-    "regex": ("unit", "alphabet"),
+    "regex": ("unit", "alphabet", "where"),
     **dict.fromkeys(("nnf", "c2d", "d4", "dnf"), ("variables", "project")),
 }
 
@@ -81,6 +81,7 @@ def load(
     indent: bool = False,
     token: Mapping[str, str | bytes | Sequence[str | bytes]] | None = None,
     include: "Folders | None" = None,
+    where: str | Sequence[str] | None = None,
     variables: int | None = None,
     project: "Variables | None" = None,
     limit: Mapping[str, int] | None = None,
@@ -103,6 +104,8 @@ def load(
         indent: For Lark: treat `_NEWLINE`, `_INDENT` and `_DEDENT` as Python does. Implies `lalr`.
         token: The text, or the list of texts, to use for a terminal or a rule: `{"NAME": ["x", "y"]}`.
         include: For Lark and ANTLR: one or more extra folders to search for imports.
+        where: One or more conditions that every word must meet, such as `"count(pair) >= 2"`. They have
+            Python's syntax, and are never run.
         variables: For a circuit: its number of variables, where the file does not say.
         project: For a circuit: the variables to keep, as numbers or as in `"1..40,57"`.
         limit: New values for limits, such as `{"size": 10**7}`.
@@ -171,6 +174,7 @@ def loads(
     indent: bool = False,
     token: Mapping[str, str | bytes | Sequence[str | bytes]] | None = None,
     include: "Folders | None" = None,
+    where: str | Sequence[str] | None = None,
     variables: int | None = None,
     project: "Variables | None" = None,
     limit: Mapping[str, int] | None = None,
@@ -194,6 +198,8 @@ def loads(
 @collector_paused()
 def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar | Circuit":
     given = {name: value for name, value in given.items() if value is not None and value is not False}
+    if "where" in given:
+        given["where"] = listed_conditions(given["where"])
     source = grammar_in(origin) if isinstance(origin, Source) and not origin.verbatim else origin
     format = given.get("format")
     try:
@@ -225,8 +231,22 @@ def _read(origin: "Source | Snapshot | Dictionary", /, **given: Any) -> "Grammar
     if options.token and result.frontend.has_lexer:
         from gramsample.formats.pools import pooled
 
-        return pooled(result, options.token)
+        result = pooled(result, options.token)
+    if where := given.get("where"):
+        from gramsample.formats.conditions.reader import with_conditions
+
+        return with_conditions(result, where)
     return result
+
+
+def listed_conditions(where: object) -> tuple[str, ...]:
+    texts: Sequence[Any] = where if isinstance(where, list | tuple) else () if where is None else [where]
+    if not all(isinstance(text, str) for text in texts):
+        raise OptionError(
+            f"where={where!r} must be a condition in a str, or a list of them, as in "
+            "where='count(pair) >= 2'; a function belongs in hooks"
+        )
+    return tuple(texts)
 
 
 def _format_of(origin: object, given: str | None) -> str:

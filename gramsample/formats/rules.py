@@ -1,13 +1,12 @@
 """Questions about a grammar's rules that are the same in every format."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from gramsample.errors import OptionError, SourceError, listed, suggestion, warn
 from gramsample.grammar.shortest import shortest_lengths
 from gramsample.graphs import reachable
-from gramsample.text.model import Grammar, Production, Terminal
+from gramsample.text.model import Grammar, Terminal, uses_of
 
 Uses = Mapping[str, Collection[str]]
 """The names in each rule's bodies, with the rules in the order of the source."""
@@ -57,13 +56,6 @@ def _tops(uses: Uses) -> list[str]:
                     unseen.pop(reached, None)
         names = tops[::-1]
     return names
-
-
-def uses_of(productions: Iterable[Production]) -> dict[str, list[str]]:
-    uses: defaultdict[str, list[str]] = defaultdict(list)
-    for production in productions:
-        uses[production.head].extend(production.body)
-    return dict(uses)
 
 
 def without_unreachable(grammar: Grammar) -> Grammar:

@@ -9,6 +9,7 @@ import re
 import string
 from bisect import bisect_left
 from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
 from itertools import combinations, takewhile
 from operator import itemgetter
 from typing import TypeVar
@@ -48,9 +49,10 @@ def _order(tokens: Tokens) -> tuple[int, int, list[int]]:
 class Shrinker:
     def __init__(self, grammar: Grammar, language: Language, misses: NearMisses | None = None) -> None:
         self._edits, self._start = Edits(grammar, language), language.cfg.start
-        self._misses, self._arrange = misses, (misses or language.speller).arrange
+        self._misses, self._arrange = misses, misses.arrange if misses else self._edits.arranged
         self.reader = WordReader(grammar, language, self._edits)
-        spelled = [self._arrange(unspelled([letter])) for letter in range(len(language.cfg.letters))]
+        alone = (unspelled([letter]) for letter in range(len(language.cfg.letters)))
+        spelled = map(language.speller.unconditioned.arrange, alone)
         self._letters = [each[0].letter for each in sorted(filter(None, spelled), key=_order)[:_SHORT]]
         self._work = 0
         self._best: Tokens = []
@@ -59,7 +61,8 @@ class Shrinker:
 
     def simplest_text(self, word: list[int] | None = None) -> str | None:
         """The simplest text of a word, by default of the shortest that is not empty."""
-        if word is None and (tree := self._edits.simplest(self._start)).size <= _WORK // _SPELLING:
+        edits = self._edits.restricted
+        if word is None and (tree := edits.simplest(edits.cfg.start)).size <= _WORK // _SPELLING:
             word = [token.letter for token in tokens_of(tree)]
         tokens = self._arrange(unspelled(word)) if word else None
         return None if tokens is None else text_of(tokens)
@@ -70,6 +73,8 @@ class Shrinker:
         # The boldest come first.
         along_tree = [self._isolated, self._halved, self._pruned, self._hoisted, self._thinned]
         structure: list[Proposals] = [_emptied, *along_tree, _deleted]
+        if not self._misses and self._edits.restricted is not self._edits:
+            structure.append(partial(self._pruned, edits=self._edits.restricted))
         spelling: list[Proposals] = [_unspelled, self._trimmed, self._relettered]
         if self._misses is None:
             yield from self._repeat([structure, spelling], in_language=True)
@@ -122,10 +127,10 @@ class Shrinker:
         if self._work < 0:
             raise Exhausted
 
-    def _chains(self, tokens: Tokens) -> list[tuple[int, int, list[Tree]]]:
+    def _chains(self, tokens: Tokens, edits: Edits | None = None) -> list[tuple[int, int, list[Tree]]]:
         """Each span of the tree in preorder, with its nodes from the top down."""
         chains: dict[tuple[int, int], list[Tree]] = {}
-        tree = self._edits.tree(tokens)
+        tree = (edits or self._edits).tree(tokens)
         for node, begin in spans_of(tree) if tree else ():
             chains.setdefault((begin, begin + node.size), []).append(node)
         return [(*span, nodes) for span, nodes in chains.items()]
@@ -153,10 +158,10 @@ class Shrinker:
             for first in range(0, len(spans) - width, width):
                 yield spliced(tokens, spans[first][0], spans[first + width][0])
 
-    def _pruned(self, tokens: Tokens) -> Iterator[Tokens]:
+    def _pruned(self, tokens: Tokens, edits: Edits | None = None) -> Iterator[Tokens]:
         """A node replaced by the simplest of its symbol. The gap before it may be what the failure needs."""
-        for begin, end, nodes in sorted(self._chains(tokens), key=_width, reverse=True):
-            first, *rest = tokens_of(self._edits.simplest(nodes[0].label.symbol))
+        for begin, end, nodes in sorted(self._chains(tokens, edits), key=_width, reverse=True):
+            first, *rest = tokens_of((edits or self._edits).simplest(nodes[0].label.symbol))
             yield spliced(tokens, begin, end, [first._replace(gap=written(tokens[begin:])[0].gap), *rest])
 
     def _hoisted(self, tokens: Tokens) -> Iterator[Tokens]:

@@ -42,6 +42,14 @@ class Cfg:
             grouped[rule.head].append(rule)
         return grouped
 
+    def users(self) -> list[list[int]]:
+        """For each symbol, the heads of the rules that have it in their bodies."""
+        users: list[list[int]] = [[] for _ in self.names]
+        for head, body, _ in self.rules:
+            for symbol in body:
+                users[symbol].append(head)
+        return users
+
     def letter_weights(self) -> list[float]:
         """What each letter weighs in a sampler's table. One of weight 0 must be in no rule."""
         return [letter.members * (letter.weight or 1.0) for letter in self.letters]

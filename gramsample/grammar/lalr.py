@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.shortest import live_rules, shortest_lengths
+from gramsample.grammar.shortest import Shortest, cycles, live_rules, shortest_lengths
 from gramsample.graphs import gathered
 
 _ITEM_BUDGET = 1_500_000
@@ -23,6 +23,12 @@ class _State(NamedTuple):
     """A bit for each letter, and a last one for the end."""
     reductions: list[tuple[int, int]]
     """Each with its head and its length."""
+
+
+def proved_unambiguous(shortest: Shortest) -> bool:
+    """Where `is_lalr` allows repeated rules and `A -> A`, this does not."""
+    rules = [shortest.cfg.rules[rule][:2] for rule in shortest.growth]
+    return len(set(rules)) == len(rules) and not cycles(shortest) and is_lalr(shortest.cfg)
 
 
 def is_lalr(cfg: Cfg) -> bool:

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 
 from gramsample.grammar.cfg import Rule
-from gramsample.grammar.first_follow import upcoming_bits as upcoming_bits
+from gramsample.grammar.first_follow import upcoming_bits
 from gramsample.grammar.product import Acceptor
 
 

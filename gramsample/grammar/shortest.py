@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from gramsample.grammar.cfg import Cfg, Rule
+from gramsample.graphs import components
 from gramsample.program.model import UNBOUNDED
 
 _LETTER = 1 << 32  # The cost of a letter. A character costs 1, so characters only break ties.
@@ -149,3 +150,18 @@ class Shortest:
                 if symbol not in steps or total - self.cost[symbol] < steps[symbol][0]:
                     steps[symbol] = total - self.cost[symbol], Use(index, position)
         return steps
+
+
+def cycles(shortest: Shortest) -> list[list[int]]:
+    """Groups of symbols that can derive one another and nothing besides, and so go round for ever."""
+    return [group for group, cyclic in levels(shortest) if cyclic]
+
+
+def levels(shortest: Shortest) -> list[tuple[list[int], bool]]:
+    """Groups of symbols, each after those that it uses without growth, and whether each is a cycle."""
+    graph = [
+        [symbol for rule in rules if not shortest.growth[rule] for symbol in shortest.cfg.rules[rule].body]
+        for rules in shortest.options
+    ]
+    groups = (group for group in components(graph) if shortest.options[group[0]])
+    return [(group, len(group) > 1 or group[0] in graph[group[0]]) for group in groups]

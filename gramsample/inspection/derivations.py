@@ -9,8 +9,7 @@ from operator import mul
 
 from gramsample.grammar.cfg import Cfg
 from gramsample.grammar.normal import binarised
-from gramsample.grammar.shortest import Shortest
-from gramsample.graphs import components
+from gramsample.grammar.shortest import Shortest, cycles, levels
 
 
 def derivation_counts(cfg: Cfg, width: int) -> list[int | None]:
@@ -20,21 +19,6 @@ def derivation_counts(cfg: Cfg, width: int) -> list[int | None]:
     counts = _series(shortest, width, 1)
     again = _series(shortest, width, 2) if cycles(shortest) else counts
     return [count if count == other else None for count, other in zip(counts, again, strict=True)]
-
-
-def cycles(shortest: Shortest) -> list[list[int]]:
-    """Groups of symbols that can derive one another and nothing besides, and so go round for ever."""
-    return [group for group, cyclic in _levels(shortest) if cyclic]
-
-
-def _levels(shortest: Shortest) -> list[tuple[list[int], bool]]:
-    """Groups of symbols, each after those that it uses without growth, and whether each is a cycle."""
-    graph = [
-        [symbol for rule in rules if not shortest.growth[rule] for symbol in shortest.cfg.rules[rule].body]
-        for rules in shortest.options
-    ]
-    groups = (group for group in components(graph) if shortest.options[group[0]])
-    return [(group, len(group) > 1 or group[0] in graph[group[0]]) for group in groups]
 
 
 def _series(shortest: Shortest, width: int, endless: int) -> list[int]:
@@ -54,9 +38,9 @@ def _series(shortest: Shortest, width: int, endless: int) -> list[int]:
             return first[spare] * last[0]
         return sum(map(mul, first, last[spare::-1]))
 
-    levels = _levels(shortest)
+    groups = levels(shortest)
     for excess in range(width + 1):
-        for group, cyclic in levels:
+        for group, cyclic in groups:
             total = sum(term(rule, excess) for symbol in group for rule in shortest.options[symbol])
             for symbol in group:
                 series[symbol][excess] = endless * total if cyclic else total

@@ -13,11 +13,13 @@ from gramsample.engine.layout import layout_of
 from gramsample.engine.sizes import DEFAULT_WIDTH
 from gramsample.engine.walk import Walker
 from gramsample.errors import OptionError, SourceError
+from gramsample.grammar.lalr import proved_unambiguous
+from gramsample.grammar.shortest import Shortest
 from gramsample.inspection.counts import Record, quick_count, rows_of
 from gramsample.inspection.plot import check_plot, save_plot
 from gramsample.inspection.productions import obstacles
 from gramsample.inspection.report import circuit_report, grammar_report
-from gramsample.inspection.search import LONGEST, Search, ambiguous_word, proved_unambiguous
+from gramsample.inspection.search import LONGEST, Search, ambiguous_word
 from gramsample.inspection.witness import witness_of
 from gramsample.language.build import circuit_program, language_of
 from gramsample.listing.checks import check_spelled
@@ -59,7 +61,7 @@ class Inspection(dict[str, Any]):
 def grammar_facts(grammar: Grammar, seed: int) -> tuple[Record, list[Record], Search]:
     """With a row for each size that has words, counted or not, and the search for ambiguity."""
     language, program = language_of(grammar, ()), language_of(grammar, ()).as_written.program
-    cfg, parser = language.cfg, Earley(language.cfg, grammar)
+    cfg, parser = language.restricted, Earley(language.restricted, grammar)
     dead, names = obstacles(grammar, parser.shortest), Names(grammar)
     rules = list(dict.fromkeys(production.rule for production in grammar.productions))
     alive = {production.rule for index, production in enumerate(grammar.productions) if index not in dead}
@@ -67,9 +69,12 @@ def grammar_facts(grammar: Grammar, seed: int) -> tuple[Record, list[Record], Se
     longest = shortest if program.start is None else int(program.longest[program.start])
     longest = None if longest == UNBOUNDED else longest
     conflicts = has_conflicts(grammar)
+    is_known = language.unambiguous or proved_unambiguous(
+        Shortest(language.cfg) if grammar.where else parser.shortest
+    )
+    is_known = is_known and (not grammar.where or language.is_proved)
     proof = "its LALR parser reads each word in one way" if conflicts and language.unambiguous else None
-    if not proof and (language.unambiguous or proved_unambiguous(parser.shortest)):
-        proof = "it has no LALR(1) conflict"
+    proof = (proof or "it has no LALR(1) conflict") if is_known else None
     rows, top, search, witness = [], None, Search(), None
     if shortest is not None and shortest <= LONGEST:
         width = min(DEFAULT_WIDTH, math.isqrt(_STEPS // sum(len(rule.body) + 1 for rule in cfg.rules)))
@@ -101,6 +106,8 @@ def grammar_facts(grammar: Grammar, seed: int) -> tuple[Record, list[Record], Se
         "ambiguity": {"status": status, "proof": proof, "words_tried": search.tried, "witness": witness},
         "seed": seed,
     }
+    if grammar.where:
+        facts["conditions"] = [condition.text for condition in grammar.where]
     if conflicts:
         lost = lost_word(grammar)
         facts["lost_word"] = lost and asdict(lost)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from gramsample.grammar.shortest import Shortest
+from gramsample.language.build import language_of
 from gramsample.text.model import Grammar
 from gramsample.text.names import Names
 from gramsample.text.parsed import resolution
@@ -22,6 +23,10 @@ def obstacles(grammar: Grammar, shortest: Shortest) -> dict[int, str]:
         otherwise = "the lexer or the indentation rules exclude every text that would use it"
     else:
         otherwise = "the alphabet or the lexer excludes every text that would use it"
+    if grammar.where:
+        free = Shortest(language_of(grammar, ()).cfg)
+        unmet = (free.cfg.rules[rule].source for rule in free.growth)
+        reasons |= dict.fromkeys(unmet, "no word that uses it meets the conditions")
     if (found := resolution(grammar, plain := grammar.cfg(grammar.terminals))) and not found.changes_nothing:
         accepted = Shortest(found.accepted(grammar.limits, grammar.name).untagged(plain))
         reduced = {accepted.cfg.rules[rule].source for rule in accepted.growth}

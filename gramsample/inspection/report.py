@@ -19,6 +19,7 @@ def grammar_report(name: str, facts: Record, rows: list[Record], largest_tried: 
     parts = {"rule": rules, "production": facts["productions"], "terminal": terminals}
     yield _field("Grammar", f"{name}, from {facts['start']}")
     yield _field("", ", ".join(_counted(count, noun) for noun, count in parts.items()))
+    yield from (_field("Condition", text) for text in facts.get("conditions", ()))
     yield _field("Rules", _listed(facts["rules"]))
     yield _field("Unreachable", _listed(facts["unreachable_rules"]))
     dead = facts["dead_productions"]

@@ -9,9 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gramsample.engine.sizes import SizeRange
-from gramsample.grammar.lalr import is_lalr
-from gramsample.grammar.shortest import Shortest
-from gramsample.inspection.derivations import cycles
+from gramsample.grammar.shortest import cycles
 from gramsample.limits import Limits
 from gramsample.program.keys import derive, mixed
 from gramsample.sampling.cover.words import CoverWords
@@ -30,11 +28,6 @@ class Search:
     tried: int = 0
     """Distinct words."""
     largest: int = 0
-
-
-def proved_unambiguous(shortest: Shortest) -> bool:
-    rules = [shortest.cfg.rules[rule][:2] for rule in shortest.growth]
-    return len(set(rules)) == len(rules) and not cycles(shortest) and is_lalr(shortest.cfg)
 
 
 def ambiguous_word(parser: Earley, limits: Limits, top: int, seed: int) -> Search:

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from operator import or_
+from typing import NamedTuple
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
@@ -18,7 +19,8 @@ from gramsample.automata.patterns.automaton import compile_pattern, has_look_aro
 from gramsample.errors import OptionError, warn
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.from_automata import right_linear
-from gramsample.grammar.shortest import live_rules
+from gramsample.grammar.lalr import proved_unambiguous
+from gramsample.grammar.shortest import Shortest, live_rules
 from gramsample.graphs import reachable
 from gramsample.language.model import Language
 from gramsample.text.characters.lexed import Strings, lexed, warn_of_missing
@@ -33,6 +35,12 @@ from gramsample.text.weights import production_weights
 
 BIG_CLASS = 1000  # Characters: far more than ASCII has, so a class such as "any but a quote".
 _SWAMPING_SHARE = 0.9  # Past this share of the weight, a sample has little room for anything else.
+
+
+class _Lettered(NamedTuple):
+    cfg: Cfg
+    sets: list[CharSet]
+    tokens: dict[int, str]
 
 
 def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
@@ -51,7 +59,13 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
         if grammar.terminals[name].pattern:
             warn_of_misfits(grammar, name, texts)
     build = _side_by_side if _is_plain(grammar) else lexed
-    skeleton, atoms, unambiguous, doubts = build(grammar, list(weighted.values()))
+    on_texts = None
+    if grammar.where:
+        from gramsample.language.character_conditions import CharacterConditions
+
+        on_texts = CharacterConditions(grammar)
+    told_apart = [*dict.fromkeys(on_texts.sets())] if on_texts else []
+    skeleton, atoms, unambiguous, doubts = build(grammar, [*weighted.values(), *told_apart])
     _prune(skeleton)
 
     masks = dict.fromkeys(mask for texts in skeleton.texts.values() for row in texts.edges for mask, _ in row)
@@ -63,15 +77,29 @@ def char_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
                 f"{grammar.name}: weight {key!r} names characters that occur in no word of the grammar; "
                 "remove it"
             )
-    parts = refine(used, [*masks, *(mask for mask, _ in factors)])
-    sets = [atoms.chars(part) for part in parts]
-    letters = [
-        Letter(charset.size(chars), float(math.prod(factor for mask, factor in factors if mask & part)))
-        for part, chars in zip(parts, sets, strict=True)
-    ]
-    cfg = replace(_over_letters(skeleton, atoms, parts, letters), weights=productions)
-    grammar.limits.check("rules", len(cfg.rules), f"{grammar.name}: the grammar over characters")
-    return Language(cfg, CharacterSpeller(sets), grammar.limits, _hint(letters, sets), unambiguous, doubts)
+
+    def over_letters(others: Sequence[CharSet], marked: Mapping[str, str]) -> _Lettered:
+        parts = refine(used, [*masks, *(mask for mask, _ in factors), *map(atoms.masks.__getitem__, others)])
+        sets = [atoms.chars(part) for part in parts]
+        letters = [
+            Letter(charset.size(chars), float(math.prod(factor for mask, factor in factors if mask & part)))
+            for part, chars in zip(parts, sets, strict=True)
+        ]
+        cfg, tokens = _over_letters(skeleton, atoms, parts, letters, marked)
+        grammar.limits.check("rules", len(cfg.rules), f"{grammar.name}: the grammar over characters")
+        return _Lettered(replace(cfg, weights=productions), sets, tokens)
+
+    cfg, sets, _ = over_letters((), {})
+    conditions = None
+    if on_texts:
+        from gramsample.language.conditions import Conditions, node_names, watched_tokens
+
+        # Finer letters and symbols for tokens add no derivations, but they may spoil the proof.
+        unambiguous = unambiguous or proved_unambiguous(Shortest(cfg.without_weightless()))
+        cfg, sets, tokens = over_letters(told_apart, watched_tokens(grammar))
+        conditions = Conditions(grammar, cfg, node_names(grammar, cfg, tokens), on_texts.stages(sets))
+    hint = _hint(cfg.letters, sets)
+    return Language(cfg, CharacterSpeller(sets), grammar.limits, hint, unambiguous, doubts, True, conditions)
 
 
 def _warn_of_joined_words(grammar: Grammar) -> None:
@@ -125,7 +153,15 @@ def _prune(skeleton: Skeleton) -> None:
     skeleton.texts = {symbol: texts for symbol, texts in skeleton.texts.items() if symbol in reached}
 
 
-def _over_letters(skeleton: Skeleton, atoms: Atoms, parts: Sequence[int], letters: Sequence[Letter]) -> Cfg:
+def _over_letters(
+    skeleton: Skeleton,
+    atoms: Atoms,
+    parts: Sequence[int],
+    letters: Sequence[Letter],
+    marked: Mapping[str, str],
+) -> tuple[Cfg, dict[int, str]]:
+    """Each `marked` terminal gets symbols of its own, which are returned with its mark."""
+    tokens: dict[int, str] = {}
     result = Skeleton([charset.described(atoms.chars(part)) for part in parts])
     letter_of = {atom: letter for letter, part in enumerate(parts) for atom in bits(part)}
     classes = {part: [letter] for letter, part in enumerate(parts)}
@@ -152,11 +188,17 @@ def _over_letters(skeleton: Skeleton, atoms: Atoms, parts: Sequence[int], letter
         if texts not in spellings:
             spellings[texts] = spelled(texts, skeleton.names[symbol])
         parts_of[symbol] = spellings[texts]
+        if (name := skeleton.names[symbol]) in marked:
+            tokens[head := result.fresh(name)] = marked[name]
+            result.rules.append(Rule(head, spellings[texts]))
+            parts_of[symbol] = (head,)
     rules = [
         Rule(parts_of[head][0], tuple(part for symbol in body for part in parts_of[symbol]), source)
         for head, body, source in skeleton.rules
     ]
-    return Cfg(tuple(letters), tuple(result.names), (*rules, *result.rules), parts_of[skeleton.start][0])
+    return Cfg(
+        tuple(letters), tuple(result.names), (*rules, *result.rules), parts_of[skeleton.start][0]
+    ), tokens
 
 
 def _hint(letters: Sequence[Letter], sets: Sequence[CharSet]) -> str | None:

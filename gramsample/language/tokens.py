@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -45,9 +46,22 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
         grammar, replace(grammar.cfg(letters), letters=weighted), speller
     )
     doubts = tuple(grammar.frontend.doubts(grammar))
-    return Language(
-        replace(cfg, weights=productions), speller, grammar.limits, None, unambiguous, doubts, all_spelled
-    )
+    cfg = replace(cfg, weights=productions)
+    language = Language(cfg, speller, grammar.limits, None, unambiguous, doubts, all_spelled)
+    return _with_conditions(grammar, language) if grammar.where else language
+
+
+def _with_conditions(grammar: Grammar, language: Language) -> Language:
+    from gramsample.language.conditions import Conditions, node_names
+    from gramsample.language.respelling import ConditionedSpeller
+    from gramsample.language.token_conditions import TokenConditions
+
+    cfg, speller = language.cfg, language.speller
+    on_tokens = TokenConditions(grammar, cfg, speller)
+    conditions = Conditions(grammar, cfg, node_names(grammar, cfg, {}), on_tokens.stages)
+    if on_tokens.has_choice:
+        speller = ConditionedSpeller(speller, on_tokens, partial(conditions.has_tree, on_tokens.of_trees))
+    return replace(language, speller=speller, conditions=conditions)
 
 
 def _with_text(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> tuple[Cfg, bool, bool]:

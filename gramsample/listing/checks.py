@@ -23,19 +23,26 @@ def check_modelled(grammar: Grammar, size: int) -> None:
 def check_spelled(grammar: Grammar, least: int, most: int) -> None:
     """Where it is not proved that every word has a text, some are tried."""
     language = language_of(grammar, ())
-    if language.all_spelled:
+    if language.all_spelled and language.speller is language.speller.unconditioned:
         return
     from gramsample.sampling.cover.words import CoverWords
 
     if most > _PROBED_SIZE:
-        shortest = Shortest(language.cfg).length[language.cfg.start]
+        shortest = Shortest(language.restricted).length[language.restricted.start]
         least, most = 0, min(most, shortest + _PROBED_SIZE)
     keys = mixed(np.arange(_PROBES, dtype=np.uint64), derive(0, "spelled"))
-    words = CoverWords(language.cfg, grammar.limits, SizeRange(least, most), 0).draw(0, keys, mixed(keys, 1))
+    words = CoverWords(language.restricted, grammar.limits, SizeRange(least, most), 0).draw(
+        0, keys, mixed(keys, 1)
+    )
     texts = language.speller.spell(words, mixed(keys, 2))
     failed = [word for word, text in zip(words, texts, strict=True) if text is None]
-    if len(failed) > _MOST_UNSPELLED:
+    if len(failed) > (0 if language.all_spelled else _MOST_UNSPELLED):
         labels = [grammar.terminals[language.cfg.names[letter]].label for letter in min(failed, key=len)]
+        if language.all_spelled:
+            raise SourceError(
+                f"{grammar.name}: its words cannot be counted in tokens: the lexer does not always allow the "
+                f"texts that the conditions ask for, as in {listed(labels, 12, str)}; use --unit char"
+            )
         raise SourceError(
             f"{grammar.name}: its words cannot be counted: gramsample cannot model its lexer exactly, and "
             f"found no text for some sequences of tokens, such as {listed(labels, 12, str)}; make the "

@@ -118,9 +118,7 @@ class Mutants:
         changed = (_applied(word.tokens, changes(growth)) for _ in range(proposals if word.chains else 0))
         sized = (new for new in changed if new is not word.tokens and len(new) - 1 in sizes)
         for tokens in islice(sized, _SPELLED):
-            if (arranged := self._drawer.speller.arrange(tokens)) and (
-                text := text_of(arranged)
-            ) != word.text:
+            if (arranged := self._edits.arranged(tokens)) and (text := text_of(arranged)) != word.text:
                 hooked = self._drawer.hooked(text, key := self.random.getrandbits(64), sizes)
                 if hooked is not None and (fits is None or fits(hooked)):
                     return Drawn(arranged, key, hooked)

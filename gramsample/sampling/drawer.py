@@ -219,7 +219,7 @@ def _word_source(request: Request) -> WordSource:
         if steering.distribution == "cover":
             from gramsample.sampling.cover.words import CoverWords
 
-            return CoverWords(cfg, source.limits, sizes, seed)
+            return CoverWords(language.restricted, source.limits, sizes, seed)
         if steering.distribution == "natural":
             from gramsample.sampling.natural.words import natural_words
 

@@ -15,12 +15,17 @@ def drawer_for(request: Request, rejection: Rejection | None = None) -> Drawer:
 
 
 def _explained(error: NoWordError, request: Request) -> str:
+    from gramsample.language.build import why_none_meets
     from gramsample.text.missing import SEE_WARNINGS, why_no_word
     from gramsample.trees.conflicts import lost_word
 
     grammar = request.source
     assert isinstance(grammar, Grammar)  # For a circuit, `Drawer` raises another error.
     if message := why_no_word(grammar):
+        return message
+    if isinstance(error, NoWordOfSizeError) and grammar.where:
+        return f"{error} (sizes are in {grammar.unit_name}, and only words that meet the conditions count)"
+    if message := why_none_meets(grammar, request.steering.weights):
         return message
     conflict = f"\n{lost}" if (lost := lost_word(grammar)) else ""
     if isinstance(error, NoWordOfSizeError):

@@ -6,8 +6,9 @@ bring in a character that no rule uses. The result depends only on the word and 
 As tokens, a near miss is the word itself, in which each edited token says what is written instead. So
 it still has a tree, and the edit goes along when the word around it is cut down.
 
-The proof is about the grammar as its parser has it: weights, the alphabet and fixed tokens narrow only
-what is sampled. Every way to cut the text into terminals is followed at once. In doubt, nothing is proved.
+The proof is about the grammar as its parser has it: weights, the alphabet, fixed tokens and conditions
+narrow only what is sampled. Every way to cut the text into terminals is followed at once. In doubt, nothing
+is proved.
 """
 
 import warnings
@@ -44,7 +45,8 @@ class NearMisses:
     """A speller of near misses. Safe across threads."""
 
     def __init__(self, grammar: Grammar, language: Language) -> None:
-        self._speller, self._parser = language.speller, Edits(grammar, language)
+        self._speller, self._parser = language.speller.unconditioned, Edits(grammar, language)
+        self._conditioned = None if language.speller is self._speller else language.speller
         letters = language.cfg.letters
         self._letters = [index for index, letter in enumerate(letters) if letter.weight]
         self._shares = list(accumulate(letters[index].weight for index in self._letters))
@@ -70,6 +72,11 @@ class NearMisses:
             if self._parser.chart(edited):
                 continue
             tokens = self._speller.tokens([each for each in edited if each != FOREIGN], key, style=style)
+            if tokens and self._conditioned:
+                valid = self._conditioned.tokens(word, key, style=style)
+                tokens = valid and self._speller.arrange(
+                    spliced(valid, begin, end, tokens[begin:][: len(letters)])
+                )
             if tokens and FOREIGN in letters:
                 tokens.insert(begin, Token(FOREIGN, self._foreign_character(chance), ""))
             return _marked(word, begin, end, tokens) if tokens and self.is_invalid(text_of(tokens)) else None

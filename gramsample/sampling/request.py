@@ -106,7 +106,12 @@ def in_natural_unit(source: Source, steering: Steering) -> Source:
 
 @lru_cache(KEPT_GRAMMARS)
 def _in_tokens(grammar: Grammar) -> Grammar:
-    return replace(grammar, unit="token", stated_unit=True)
+    in_tokens = replace(grammar, unit="token", stated_unit=True)
+    if not grammar.where:
+        return in_tokens
+    from gramsample.formats.conditions.reader import with_conditions
+
+    return with_conditions(in_tokens, [condition.text for condition in grammar.where])
 
 
 def paper_overrides(method: str, **given: int | None) -> dict[str, int]:

@@ -35,7 +35,7 @@ def exactly_weighted(grammar: Grammar, language: Language, sizes: SizeRange, met
             "word may use a rule a different number of times; a weight for a rule, other than 0, needs "
             "--distribution natural"
         )
-    cfg = language.cfg.without_weightless()
+    cfg = language.restricted.without_weightless()
     program, factors = weighted_form(cfg, cfg.rule_weights(), grammar.limits)
     words = WeightedWords(program, cfg.letter_weights(), factors, sizes)
     words.guarantee = "exact"

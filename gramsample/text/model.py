@@ -5,6 +5,7 @@ a production or a key of `terminals`, never both.
 """
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, Literal
@@ -12,6 +13,7 @@ from typing import Generic, Literal
 from gramsample.automata.charset import UNICODE, CharSet
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Library, Texts
+from gramsample.conditions.model import Condition
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.lr_table import LrTable
 from gramsample.limits import Limits
@@ -51,6 +53,13 @@ class Production:
         """The head as the user knows it, with a template's arguments; None for a group, option or repeat."""
         head = self.head if self.copied is None else self.copied
         return head if head == self.rule or head.startswith(self.rule + "{") else None
+
+
+def uses_of(productions: Iterable[Production]) -> dict[str, list[str]]:
+    uses: defaultdict[str, list[str]] = defaultdict(list)
+    for production in productions:
+        uses[production.head].extend(production.body)
+    return dict(uses)
 
 
 @dataclass(frozen=True)
@@ -174,6 +183,8 @@ class Grammar(Generic[Text]):
     """Whether the user chose the unit."""
     unused: tuple[str, ...] = ()
     """Rules that the reader dropped because the start rule cannot reach them."""
+    where: tuple[Condition, ...] = ()
+    """Those that every word must meet."""
     limits: Limits = field(default_factory=Limits)
     reread: "Callable[..., Grammar] | None" = None
     """Reads the same source again, with some of `load`'s options changed."""

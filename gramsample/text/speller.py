@@ -73,9 +73,18 @@ class Speller(ABC):
     def arrange(self, tokens: Sequence[Token]) -> list[Token] | None:
         """Keeps each text and gap that lexes back in its place, and makes the others as simple as can be."""
 
-    def reads(self, letter: int, text: str) -> bool:
-        """Whether, in some place, the lexer takes a text of the letter's pattern for that letter."""
+    def reads(self, letter: int, texts: str | Dfa) -> bool:
+        """Whether, in some place, the lexer takes one of these texts of the letter for that letter."""
         return True
+
+    @property
+    def unconditioned(self) -> "Speller":
+        """One that heeds no conditions."""
+        return self
+
+    def mended(self, tokens: list[Token]) -> list[Token] | None:
+        """A spelled word, with the fewest changes by which its texts meet the conditions."""
+        return tokens
 
     @abstractmethod
     def automaton(self, letter: int) -> Dfa | None:

@@ -14,7 +14,7 @@ from gramsample.trees.building import TreeBuilder
 from gramsample.trees.chart import Chart
 from gramsample.trees.tree import Tree
 
-_SHIFT, _SKIP, _REDUCE = range(3)
+SHIFT, SKIP, REDUCE = range(3)
 _KEPT_PREDICTIONS = 4096  # About as many as a large grammar has LR states, which is what they amount to.
 
 
@@ -88,19 +88,24 @@ class Earley(TreeBuilder):
         first, second = (self.decoded(each or codes, leaves.__getitem__) for each in (codes, other))
         if other is None:
             empties = self._other_empties
-            place = next(at for at, code in enumerate(codes) if code & 3 == _SKIP and code >> 2 in empties)
+            place = next(at for at, code in enumerate(codes) if code & 3 == SKIP and code >> 2 in empties)
             second[place] = empties[codes[place] >> 2]
         shared: dict[object, Tree] = {}
         return self.build(first, shared), self.build(second, shared)
 
+    def is_ambiguous(self, chart: Chart) -> bool:
+        """Whether the word of a complete chart, which was made with `ambiguity`, has another derivation."""
+        skipped = (code >> 2 for code in chart.actions() or () if code & 3 == SKIP)
+        return chart.actions(other=True) is not None or any(map(self._other_empties.__contains__, skipped))
+
     def shifted(self, chart: Chart, edges: Sequence[Token]) -> list[Token]:
         """Those of a complete chart's edges that one derivation takes."""
-        return [edges[code >> 2] for code in chart.actions() or () if code & 3 == _SHIFT]
+        return [edges[code >> 2] for code in chart.actions() or () if code & 3 == SHIFT]
 
     def decoded(self, codes: list[int] | None, shifted: Callable[[int], Tree]) -> list[Tree | int]:
         """A chart's actions, for the builder. `shifted` gives the leaf of an edge."""
-        readers = {_SHIFT: shifted, _SKIP: self.shortest_trees.__getitem__}
-        return [code >> 2 if code & 3 == _REDUCE else readers[code & 3](code >> 2) for code in codes or ()]
+        readers = {SHIFT: shifted, SKIP: self.shortest_trees.__getitem__}
+        return [code >> 2 if code & 3 == REDUCE else readers[code & 3](code >> 2) for code in codes or ()]
 
     @cached_property
     def _other_empties(self) -> dict[int, Tree]:

@@ -6,7 +6,7 @@ hierarchical delta debugging with hoisting. A token that an edit brings in has n
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
@@ -14,7 +14,7 @@ from gramsample.automata.dfa import Dfa
 from gramsample.automata.patterns.packing import simplest
 from gramsample.language.model import Language
 from gramsample.text.model import Grammar
-from gramsample.text.speller import Token
+from gramsample.text.speller import Token, word_of
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Tree
 
@@ -29,15 +29,34 @@ _KEPT_CHOICES = 4096  # Shrinking asks again and again about the few productions
 
 
 class Edits(Earley):
-    """For the trees of a language's words. Safe across threads."""
+    """For the trees of a language's words. Safe across threads.
 
-    def __init__(self, grammar: Grammar, language: Language) -> None:
-        cfg = language.cfg.without_weightless()
+    Conditions split each symbol into copies, between which few edits are possible. So edits are made
+    without them, and `arranged` checks the result. Those of `restricted` never need that check.
+    """
+
+    def __init__(self, grammar: Grammar, language: Language, is_restricted: bool = False) -> None:
+        self._grammar, self._language, self._is_restricted = grammar, language, is_restricted
+        cfg = (language.restricted if is_restricted else language.cfg).without_weightless()
         self._automata = dict(enumerate(map(language.speller.automaton, range(len(cfg.letters)))))
         self.widths = list(map(_width, self._automata.values()))
         super().__init__(cfg, grammar, self.widths)
         self.simplest = cache(self._simplest)
         self._shorter_rule = lru_cache(_KEPT_CHOICES)(self._cheapest_rule)
+
+    @cached_property
+    def restricted(self) -> "Edits":
+        """For the trees that meet the conditions."""
+        is_same = self._is_restricted or self._language.restricted is self._language.cfg
+        return self if is_same else Edits(self._grammar, self._language, True)
+
+    def meets_conditions(self, word: Sequence[int]) -> bool:
+        """Of a word of the grammar. Its texts are left to the speller."""
+        return self.restricted is self or self.restricted.chart(word) is not None
+
+    def arranged(self, tokens: Sequence[Token]) -> list[Token] | None:
+        """As `Speller.arrange`, and None also if the word breaks a condition."""
+        return self._language.speller.arrange(tokens) if self.meets_conditions(word_of(tokens)) else None
 
     def _simplest(self, symbol: int) -> Tree:
         """The shortest tree of a symbol that has a token, if any has."""

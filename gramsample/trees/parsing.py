@@ -10,7 +10,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from typing import Any
+from itertools import starmap
+from typing import TYPE_CHECKING, Any
 
 from gramsample.automata.dfa import bits
 from gramsample.collector import collector_paused
@@ -22,6 +23,9 @@ from gramsample.text.tokeniser import NEVER, PatternTokeniser, Shift, Step, Toke
 from gramsample.trees.chart import Chart
 from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Label, Tree
+
+if TYPE_CHECKING:
+    from gramsample.trees.conditions import Checker
 
 _EMPTY_TOKENS = 200
 """The most tokens without text at one place. A lexer that matches the empty text may go on for ever."""
@@ -48,6 +52,16 @@ class Reading:
     expected: int = 0
     may_end: bool = False
     indented: bool = False
+    lattice: list[tuple[int, int, int]] | None = None
+    """If it is wanted: each edge that was taken, with the columns before and after it."""
+    last: int = 0
+    """The column in which an accepted text ends."""
+
+    def column(self, edges: list[tuple[int, int, int]]) -> int:
+        column = self.chart.column(edges)
+        if self.lattice is not None:
+            self.lattice += [(edge, before, column) for _, before, edge in edges]
+        return column
 
     def reach(self, offset: int, expected: int, may_end: bool) -> None:
         if offset > self.offset:
@@ -82,6 +96,7 @@ class TextParser:
         """What the `rule` of a label refers to."""
         if end:
             self.builder.letter_labels[self._letters[end]] = _HIDDEN
+        self._empty_tokens = {head: name for name, head in optional.items()}
         self._fixed = [
             (name, text) for name, pool in grammar.tokens.items() for text in dict.fromkeys(pool) if text
         ]
@@ -116,18 +131,49 @@ class TextParser:
         readings = (self._read(text, tokeniser) for tokeniser in self._tokenisers)
         return any(reading.accepted or reading.gave_up for reading in readings)
 
-    def tree(self, text: str, name: str = "<text>") -> Tree:
-        """`name` stands for the text in the error."""
+    def tree(self, text: str, name: str = "<text>", *, heeds_conditions: bool = True) -> Tree:
+        """One that meets the conditions. `name` stands for the text in the error."""
+        checker = self._checker if heeds_conditions and self._grammar.where else None
+        breaches, failures = [], []
         with collector_paused():
-            for tree, last in self.own_trees(text):
-                return self._rooted(tree, last)
-            failures = []
-            for tokeniser in self._tokenisers:
-                reading = self._read(text, tokeniser)
-                if reading.accepted:
-                    return self._from_chart(text, reading)
-                failures.append((reading, tokeniser))
+            for tree in starmap(self._rooted, self.own_trees(text)):
+                if not (breach := checker and checker.breach(tree, text)):
+                    return tree
+                breaches.append(breach)
+            for tokeniser in () if breaches else self._tokenisers:
+                if not (reading := self._read(text, tokeniser, whole=bool(checker))).accepted:
+                    failures.append((reading, tokeniser))
+                    continue
+                tree = self._from_chart(text, reading)
+                if not (breach := checker and checker.breach(tree, text)):
+                    return tree
+                breaches.append(breach)
+                if not breach.is_final and (codes := self._other_derivation(text, reading)):
+                    return self._from_chart(text, reading, codes)
+        if breaches:
+            message = f"this breaks the condition {breaches[0].condition.text}"
+            raise ParseError.at(name, text, breaches[0].offset, message, ())
         raise self._error(text, name, *max(failures[::-1], key=lambda failure: failure[0].offset))
+
+    @cached_property
+    def _checker(self) -> "Checker":
+        from gramsample.trees.conditions import Checker
+
+        # A token that has no text leaves no leaf in a tree, but it counts as one.
+        empty = (None if each.body else self._empty_tokens.get(each.head) for each in self.productions)
+        names = [label.name or name for label, name in zip(self.builder.rule_labels, empty, strict=True)]
+        return Checker(self._grammar, self.builder, names)
+
+    def _other_derivation(self, text: str, reading: Reading) -> list[int] | None:
+        """One that meets the conditions."""
+        from gramsample.trees.conditions import Edge
+
+        if not self.builder.is_ambiguous(reading.chart):
+            return None
+        edges = [
+            Edge(at, *reading.edges[at][:3], before, after) for at, before, after in reading.lattice or ()
+        ]
+        return self._checker.search(text, edges, reading.last)
 
     def own_trees(self, text: str) -> Iterator[tuple[Tree, Tree]]:
         """For each start from which its own LALR parser accepts: the tree, and the leaf of the last gap."""
@@ -149,7 +195,8 @@ class TextParser:
         token = Token(letter, text[shift.begin : shift.end], gap, shift.ignored)
         return Tree(_HIDDEN if letter == END else self.builder.letter_labels[letter], (), token)
 
-    def _from_chart(self, text: str, reading: Reading) -> Tree:
+    def _from_chart(self, text: str, reading: Reading, codes: list[int] | None = None) -> Tree:
+        """By default, by the chart's own derivation."""
         unplaced: list[tuple[str, str]] = []
 
         def leaf(terminal: str, begin: int, end: int, gap: _Ignored) -> Tree:
@@ -168,7 +215,7 @@ class TextParser:
             letter, begin, end, gap = reading.edges[edge]
             return leaf(self._terminals[letter].name, begin, end, gap)
 
-        tree = self.builder.build(self.builder.decoded(reading.chart.actions(), shifted))
+        tree = self.builder.build(self.builder.decoded(codes or reading.chart.actions(), shifted))
         return self._rooted(tree, leaf("", 0, 0, reading.gap))
 
     def _rooted(self, tree: Tree, last: Tree) -> Tree:
@@ -177,14 +224,15 @@ class TextParser:
         label = tree.label._replace(parse=partial(parse_text, self._grammar))
         return Tree(label, (), tree.token) if tree.token else Tree(label, [*tree.parts, last])
 
-    def _read(self, text: str, tokeniser: Tokeniser) -> Reading:
-        reading = Reading(chart := Chart(self.builder))
+    def _read(self, text: str, tokeniser: Tokeniser, whole: bool = False) -> Reading:
+        reading = Reading(chart := Chart(self.builder, ambiguity=whole), lattice=[] if whole else None)
         # A node of the lattice is a position and a state of the tokeniser. The end lies past the text.
         arrivals: dict[tuple[int, Any], list[tuple[int, int, int]]] = {}
         queue: list[tuple[int, int, Any]] = []
         stops_early = self._lenient and self._grammar.frontend.end_terminal is not None
         column, position, state, empty_tokens = 0, 0, tokeniser.start(text), 0
         while True:
+            reading.last = column
             if chart.complete and (stops_early or position > len(text)):
                 reading.accepted = True
                 return reading
@@ -203,7 +251,7 @@ class TextParser:
                 reading.gave_up = True
                 return reading
             position, _, state = heapq.heappop(queue)
-            column = chart.column(arrivals.pop((position, state)))
+            column = reading.column(arrivals.pop((position, state)))
 
     def _steps(
         self, text: str, position: int, state: Any, tokeniser: Tokeniser, reading: Reading
@@ -243,7 +291,7 @@ class TextParser:
         chart, edges, end = reading.chart, reading.edges, min(step.end, size)
         edges.append((step.letters[0], begin, end, gap))
         for letter in step.letters[1:]:
-            column = chart.column([(edges[-1][0], column, len(edges) - 1)])
+            column = reading.column([(edges[-1][0], column, len(edges) - 1)])
             if letter == NEVER or not chart.expected >> letter & 1:
                 reading.reach(end, chart.expected, False)
                 reading.indented |= end == reading.offset < size

@@ -54,8 +54,9 @@ class WordReader:
         if self.letter_of is None:
             return self._lexed(text, name)
         word = list(map(self.letter_of, text))
-        if not self._parser.chart(word):
+        if not (is_word := self._parser.chart(word)) or self._grammar.where:
             parse_text(self._grammar, text, name)
+        if not is_word:
             raise ParseError.at(name, text, word.index(-1) if -1 in word else 0, EXCLUDED, ())
         return [
             *(Token(letter, char, "") for letter, char in zip(word, text, strict=True)),

@@ -5,6 +5,7 @@ r"""Terminals as minimal deterministic automata.
   reaches outside the token, as in `break(?=\s)`, is taken to pass. It takes any valid pattern.
 - `is_loose` says when the candidates are mostly not matches, because the pattern consumes text through
   a back-reference or recursion, or because its automaton is too large. Draw from `generate` then.
+- `nfa_of` gives the texts of `compile_pattern` by an automaton that stays small where that one does not.
 - `in_context` gives exactly where a match ends, given the character before it and the text after it.
 
 `name` is what messages call the terminal.
@@ -14,10 +15,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from gramsample.automata import charset
 from gramsample.automata.charset import CharSet
-from gramsample.automata.dfa import Dfa, explore
+from gramsample.automata.dfa import Dfa, bits, explore
 from gramsample.automata.patterns.code import Code, Op, StateBudget
 from gramsample.automata.patterns.generator import generate
 from gramsample.automata.patterns.parser import parse
@@ -29,6 +31,7 @@ from gramsample.limits import Limits
 
 __all__ = [
     "MARK",
+    "PatternNfa",
     "candidates",
     "compile_pattern",
     "fixed_sets",
@@ -36,7 +39,9 @@ __all__ = [
     "has_look_around",
     "in_context",
     "is_loose",
+    "is_regular",
     "looking_ahead",
+    "nfa_of",
 ]
 
 MARK: CharSet = ((0x110001, 0x110001),)
@@ -54,6 +59,38 @@ def compile_pattern(pattern: Pattern, alphabet: CharSet, limits: Limits, name: s
     code = Code(parse(pattern, limits, name), limits, budget)
     matcher, atoms = _matcher(code, alphabet, budget, pattern.extent)
     return Dfa.of(explore(matcher.start(alone=True), matcher.moves, matcher.accepts), atoms)
+
+
+class PatternNfa(NamedTuple):
+    """As a `Dfa`, but the sets of a state's edges may overlap."""
+
+    edges: tuple[tuple[tuple[CharSet, int], ...], ...]
+    accepting: tuple[bool, ...]
+
+
+def nfa_of(pattern: Pattern, alphabet: CharSet, limits: Limits) -> PatternNfa | None:
+    """For all that `fullmatch` accepts; None if even this is past the limit. Each thread moves alone."""
+    budget = StateBudget(limits.states, "")
+    with suppress(LimitError):
+        matcher, atoms = _matcher(Code(parse(pattern, limits, ""), limits, budget), alphabet, budget, "any")
+
+        def moves(state: Configuration) -> Iterator[tuple[int, Configuration]]:
+            for thread in state.threads:
+                yield from matcher.moves(state._replace(threads=(thread,)))
+
+        edges, accepting = explore(matcher.start(alone=True), moves, matcher.accepts)
+        sets = {mask: charset.union(*(atoms[at] for at in bits(mask))) for row in edges for mask, _ in row}
+        return PatternNfa(tuple(tuple((sets[mask], to) for mask, to in row) for row in edges), accepting)
+    return None
+
+
+def is_regular(pattern: Pattern, limits: Limits) -> bool:
+    """Whether it has an automaton, however large."""
+    try:
+        Code(parse(pattern, limits, ""), limits, StateBudget(limits.states, ""))
+    except (SourceError, LimitError) as error:
+        return isinstance(error, LimitError)
+    return True
 
 
 def candidates(pattern: Pattern, alphabet: CharSet, limits: Limits, name: str) -> Dfa:

@@ -78,7 +78,7 @@ def _from_file(source: Source) -> str:
 
 
 def dialect_of(
-    regex: str, limits: Limits, where: Callable[[], str], error_at: Callable[[int, str], SourceError]
+    regex: str, limits: Limits, where: Callable[[], str], error_at: Callable[[int, str], Exception]
 ) -> Dialect:
     """The module that compiles a pattern: `re` if it can, else `regex`."""
     check_limits(regex, limits, where)

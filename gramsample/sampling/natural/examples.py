@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from gramsample import progress
 from gramsample.errors import GramsampleError, OptionError, ParseError, abridged, warn
@@ -9,20 +10,21 @@ from gramsample.formats.inputs import Example, parsed_example
 from gramsample.sampling.natural.lexical import Lexical
 from gramsample.text.model import Grammar
 from gramsample.text.speller import END, Token
-from gramsample.trees.parsing import parse_text
+from gramsample.trees.parsing import parser_of
 from gramsample.trees.tree import Tree
 from gramsample.trees.words import EXCLUDED
 
 
 def example_trees(grammar: Grammar, examples: Sequence[Example], lexical: Lexical | None) -> Iterator[Tree]:
     """In char unit the trees are over letters, and otherwise they are those of `parse`."""
+    parse = partial(parser_of(grammar).tree, heeds_conditions=False)
 
     def parsed(text: str, name: str) -> Tree:
         if lexical is None:
-            return parse_text(grammar, text, name)
+            return parse(text, name)
         if tree := lexical.parser.tree([*map(Token, map(lexical.letter_of, text), text), Token(END)]):
             return tree
-        parse_text(grammar, text, name)
+        parse(text, name)
         offset = next((at for at, char in enumerate(text) if lexical.letter_of(char) < 0), 0)
         raise ParseError.at(name, text, offset, EXCLUDED, ())
 

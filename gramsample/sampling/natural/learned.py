@@ -129,11 +129,13 @@ class LearnedWriter(RuleWriter):
         for event, count in events.items():
             probability = (1 - unseen - shorter) * count / total
             if isinstance(event, Spelled):
-                model.add(head, model.characters(event.word, event.text), probability, event.weight)
+                if symbol not in model.above_watched:
+                    spelled = model.characters(event.word, event.text)
+                    model.add(head, spelled, probability, event.weight, opened=[symbol])
                 continue
-            for last, index, weight in self._ends(symbol, event.rules):
-                body = [model.symbol(Unlearned(last))] if index < 0 else self._body(index, own, event)
-                model.add(head, body, probability, weight, index)
+            for heads, index, weight in self._ends(symbol, event.rules):
+                body = [model.symbol(Unlearned(heads[-1]))] if index < 0 else self._body(index, own, event)
+                model.add(head, body, probability, weight, index, heads[:-1] if index < 0 else heads)
 
     def _body(self, index: int, state: State, event: Chain) -> list[int]:
         (head, body, _), symbols = self._cfg.rules[index], self._keys.symbols
@@ -148,16 +150,18 @@ class LearnedWriter(RuleWriter):
             )
         return copies
 
-    def _chain_ends(self, symbol: int, chain: tuple[int, ...]) -> Iterator[tuple[int, int, float]]:
-        """Each way to follow a chain: the last head, its rule or -1 for a pool, and the user's weight."""
-        pending = [(symbol, 0, 1.0)]
-        for symbol, done, weight in pending:
-            if symbol in self._pooled:
-                yield symbol, -1, weight
+    def _chain_ends(
+        self, symbol: int, chain: tuple[int, ...]
+    ) -> Iterator[tuple[tuple[int, ...], int, float]]:
+        """Each way to follow a chain: its heads, the last rule or -1 for a pool, and the user's weight."""
+        pending: list[tuple[tuple[int, ...], int, float]] = [((symbol,), 0, 1.0)]
+        for heads, done, weight in pending:
+            if (symbol := heads[-1]) in self._pooled:
+                yield heads, -1, weight
                 continue
             for index in self._rules[symbol]:
                 key, body = self._keys.rules[index], self._cfg.rules[index].body
                 if key == chain[done] and done + 1 == len(chain):
-                    yield symbol, index, weight * self._weights[index]
+                    yield heads, index, weight * self._weights[index]
                 elif key in (chain[done], -1) and len(body) == 1 and (key >= 0 or body[0] != symbol):
-                    pending.append((body[0], done + (key >= 0), weight * self._weights[index]))
+                    pending.append(((*heads, body[0]), done + (key >= 0), weight * self._weights[index]))

@@ -72,14 +72,18 @@ class RuleWriter:
     def _write(self, head: int, state: Hashable) -> None:
         model = self._model
         match state:
-            case Unlearned(symbol, True) if self._spaces and (space := self._spaces.of(symbol)):
-                model.add(head, model.characters(space.word, space.text), _PARTED, space.weight)
+            case Unlearned(symbol, True) if (
+                self._spaces and symbol not in model.above_watched and (space := self._spaces.of(symbol))
+            ):
+                model.add(
+                    head, model.characters(space.word, space.text), _PARTED, space.weight, opened=[symbol]
+                )
                 model.add(head, [self._anywhere(symbol)], 1 - _PARTED)
             case Unlearned(symbol, before_word):
                 for index in self._rules[symbol]:
                     self._copy_rule(head, index, 1, before_word)
             case _WordOr(symbol, otherwise):
-                model.add(head, [model.symbol(_Word(symbol))], self._words[symbol].share)
+                model.add(head, [model.symbol(_Word(symbol))], self._words[symbol].share, opened=[symbol])
                 model.add(head, [otherwise], 1 - self._words[symbol].share)
             case _Word(symbol):
                 texts, _, _, space = self._words[symbol]
@@ -113,7 +117,7 @@ class RuleWriter:
             )
             for each, is_parted in zip(body, parting, strict=True)
         ]
-        self._model.add(head, copies, self._prior[index] / total, self._weights[index], index)
+        self._model.add(head, copies, self._prior[index] / total, self._weights[index], index, [parent])
 
     def _anywhere(self, symbol: int) -> int:
         """The model's symbol for one of the language's, where nothing is known of its context."""
@@ -121,4 +125,5 @@ class RuleWriter:
 
     def _entered(self, parent: int, symbol: int, copy: int) -> int:
         has_words = symbol in self._words and parent not in self._words[symbol].group
+        has_words = has_words and symbol not in self._model.above_watched
         return self._model.symbol(_WordOr(symbol, copy)) if has_words else copy

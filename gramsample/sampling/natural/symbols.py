@@ -8,7 +8,8 @@ from operator import or_
 from gramsample.automata import charset
 from gramsample.automata.patterns.packing import packed
 from gramsample.grammar.cfg import Rule
-from gramsample.grammar.shortest import edge_symbols, live_rules, shortest_lengths
+from gramsample.grammar.first_follow import First
+from gramsample.grammar.shortest import live_rules, shortest_lengths
 from gramsample.graphs import components, gathered, reachable
 from gramsample.language.model import Language
 from gramsample.sampling.natural.spellings import frequency
@@ -70,7 +71,7 @@ class Symbols:
             marks[letter] = (
                 _OTHER if dfa is None or charset.difference(dfa.first_chars(), _ANNOTATING) else _MARKED
             )
-        self._beginnings = gathered(edge_symbols(cfg, 1)[0], marks)
+        self._beginnings = First(cfg, marks).bits
         self._find_fillers(grammar)
         self._find_plain()
         self._follow_groups()
@@ -148,10 +149,7 @@ class Symbols:
         }
 
     def _find_fillers(self, grammar: Grammar) -> None:
-        cfg, users = self._cfg, [list[int]() for _ in self._cfg.names]
-        for head, symbols in enumerate(self._uses):
-            for symbol in symbols:
-                users[symbol].append(head)
+        cfg, users = self._cfg, self._cfg.users()
         self.named = {
             head for head, _, source in cfg.rules if source < 0 or grammar.productions[source].own_name
         }

@@ -3,7 +3,8 @@
 It is a weighted grammar on the usual table and walk. The weights are the grammar's own probabilities, or
 are learned from examples, or else are a prior that is tuned for the sizes. The user's weights multiply
 them. A word with several derivations has the weight of them all. Every word has some chance, unless a
-weight or a probability of 0 bans it.
+weight or a probability of 0 bans it. Conditions are built in last, so they leave the odds between the words
+that meet them as they were.
 """
 
 from collections.abc import Sequence
@@ -46,7 +47,7 @@ _LETTERS_A_TOKEN = {"char": 2.5, "token": 1}
 @lru_cache(_KEPT_MODELS)
 def natural_words(grammar: Grammar, steering: Steering, sizes: SizeRange) -> WeightedWords:
     language = language_of(grammar, steering.weights)
-    size = _usual_size(language.cfg, sizes)
+    size = _usual_size(language.restricted, sizes)
     with collector_paused():
         model, roles = (_of_characters if grammar.unit == "char" else _of_tokens)(
             grammar, language, steering, size
@@ -57,7 +58,13 @@ def natural_words(grammar: Grammar, steering: Steering, sizes: SizeRange) -> Wei
             own = [Role.CHOICE if origin < 0 else roles[origin] for origin in model.origins]
             tuner = Tuner(cfg, model.probabilities, own, size, _LETTERS_A_TOKEN[grammar.unit])
             probabilities = tuner.stretched() if steering.examples else tuner.even()
-        program, factors = weighted_form(cfg, (probabilities * model.weights).tolist(), grammar.limits)
+        weights = (probabilities * model.weights).tolist()
+        if language.conditions:
+            cfg, origins, _ = language.conditions.built_into_model(
+                cfg, model.opened, vocabulary.letters.tolist()
+            )
+            weights = [weights[at] if at >= 0 else 1 for at in origins]
+        program, factors = weighted_form(cfg, weights, grammar.limits)
     words = WeightedWords(program, cfg.letter_weights(), factors, sizes)
     words.vocabulary = vocabulary
     return words
@@ -80,7 +87,7 @@ def _of_tokens(
         own = Tuner(written.cfg, own, prior.roles, size, 1).even().tolist()
     probabilities = [1 if key < 0 else own[key] for key in written.keys.rules]
     spellings = LetterSpellings(grammar, language, steering.dictionary, words=True)
-    model = Model(language.cfg, spellings.usual)
+    model = Model(language.cfg, spellings.usual, language.conditions.nodes if language.conditions else ())
     if steering.examples:
         parser = parser_of(grammar)
         keys = written.keys_of(parser.productions, parser.builder.cfg.names)
@@ -99,7 +106,7 @@ def _of_characters(
     prior, lexical = Prior(grammar, language), Lexical(grammar, language)
     probabilities, words = prior.probabilities(steering.style), whole_words(grammar, lexical, steering)
     spellings = LetterSpellings(grammar, language, ())
-    model = Model(cfg, spellings.usual)
+    model = Model(cfg, spellings.usual, language.conditions.nodes if language.conditions else ())
     if steering.examples:
         keys = Keys(range(len(cfg.rules)), range(len(cfg.names)))
         counts = Counts(

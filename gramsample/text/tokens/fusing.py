@@ -15,7 +15,8 @@ from functools import cache
 from gramsample.automata.dfa import bits
 from gramsample.errors import LimitError
 from gramsample.grammar.cfg import Cfg
-from gramsample.grammar.narrowing import Narrowing, upcoming_bits
+from gramsample.grammar.first_follow import upcoming_bits
+from gramsample.grammar.narrowing import Narrowing
 from gramsample.grammar.resolved import BEGINNING, Tagged
 from gramsample.text.lexer import Slot
 from gramsample.text.speller import END

@@ -148,8 +148,8 @@ class TokenSpeller(Speller):
             return self._library.written(Pattern.of_texts(self._grammar.tokens[name])).dfa
         return None if pattern is None else self._library.written(pattern).dfa
 
-    def reads(self, letter: int, text: str) -> bool:
-        fixed = [self._library.written(Pattern.of_text(text))]
+    def reads(self, letter: int, texts: str | Dfa) -> bool:
+        fixed = [self._library.written(Pattern.of_text(texts) if isinstance(texts, str) else texts)]
         return any(Candidates(slot, self._library, fixed).texts for slot in self._lexer.homes(letter))
 
     def has_text(self, letter: int) -> bool:
