@@ -19,6 +19,7 @@ from gramsample.grammar.product import Acceptor, restrict
 from gramsample.limits import Limits
 
 _STEPS_PER_RULE = 3  # About what the product takes for each rule that it writes.
+_MOST_MERGED = 20_000  # Rules. Larger products come from counters and long texts, whose copies all differ.
 _FIRST_SHARE = 5  # Where an NFA can stand in, the product with a DFA gets one part in so many of the limit.
 
 
@@ -36,26 +37,26 @@ class Restriction(NamedTuple):
     cfg: Cfg
     origins: Sequence[int]
     """For each rule, the index of the one of which it is a copy, or -1 for a helper."""
-    is_deterministic: bool = True
+    adds_ambiguity: bool = False
+    """Whether it may. It does not if it has one copy of a tree, and none differ only by a rule `A -> A`."""
 
 
 def restricted(labelled: Labelled, stages: Sequence[Stage], limits: Limits, name: str) -> Restriction:
     """`name` is that of the grammar. Rules keep their sources."""
-    given, is_deterministic = labelled.cfg, True
+    given = labelled.cfg
     if not (stages := [stage for stage in stages if stage.formula != TRUE]):
         return Restriction(given, range(len(given.rules)))
     cfg = _folded(labelled)
+    adds_ambiguity = any(body == (head,) for head, body, _ in cfg.rules)
     for stage in stages:
         nodes = [labelled.nodes[source] if source >= 0 else () for _, _, source in cfg.rules]
         cfg, formula = _product(labelled._replace(cfg=cfg, nodes=nodes), stage, limits, name)
-        is_deterministic &= all(
-            not isinstance(atom, Reads) or atom.is_deterministic for atom, _ in atoms_of(formula)
-        )
+        adds_ambiguity |= any(isinstance(a, Reads) and not a.is_deterministic for a, _ in atoms_of(formula))
     origins = [rule.source for rule in cfg.rules]
     rules = tuple(
         [Rule(head, body, given.rules[at].source if at >= 0 else -1) for head, body, at in cfg.rules]
     )
-    return Restriction(replace(cfg, rules=rules, weights=given.weights), origins, is_deterministic)
+    return Restriction(replace(cfg, rules=rules, weights=given.weights), origins, adds_ambiguity)
 
 
 def _folded(labelled: Labelled) -> Cfg:
@@ -97,7 +98,7 @@ def _product(labelled: Labelled, stage: Stage, limits: Limits, name: str) -> tup
         if stage.fallback is None:
             raise
     else:
-        return merged(cfg), stage.formula
+        return merged(cfg) if len(cfg.rules) <= _MOST_MERGED else cfg, stage.formula
     return _product(labelled, Stage(stage.text, stage.fallback), limits, name)
 
 

@@ -13,12 +13,13 @@ symbol that takes too many keeps its rules.
 """
 
 from collections import Counter
+from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 
 from gramsample.automata.dfa import Automaton, bits
 from gramsample.automata.regular import Nfa, labels, substituted
-from gramsample.grammar.cfg import Cfg
+from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.flatten_brackets import Bodies, uses, with_brackets
 from gramsample.grammar.from_automata import quadratic_rules, written_out
 from gramsample.grammar.lalr import is_lalr
@@ -67,6 +68,30 @@ def flatten(cfg: Cfg) -> Cfg:
     automata = _Solver(bodies, len(cfg.letters), len(plain), free=False).solve(cfg.start)
     flat = written_out(cfg, names, bodies, automata, classes=True)
     return flat if quadratic_rules(flat) <= 1.5 * quadratic_rules(cfg) + 20 else cfg
+
+
+def flatten_between(cfg: Cfg, kept: Collection[int]) -> tuple[Cfg, dict[int, int]]:
+    """Trees keep their nodes of some symbols, whose new numbers are also given.
+
+    Each use of such a symbol becomes a letter. One start leads to all their rules, each after a mark.
+    """
+    letters, heads = len(cfg.letters), [*dict.fromkeys([*kept, cfg.start])]
+    added, top = 2 * len(heads), len(cfg.names) + 2 * len(heads)
+    used = {symbol: letters + at for at, symbol in enumerate(heads) if symbol in kept}
+    rules = [
+        Rule(head + added, tuple(used.get(each, each + added * (each >= letters)) for each in body))
+        for head, body, _ in cfg.rules
+    ]
+    rules += [Rule(top, (letters + len(heads) + at, head + added)) for at, head in enumerate(heads)]
+    own_names = tuple(cfg.names[head] for head in heads)
+    names = (*cfg.names[:letters], *own_names, *own_names, *cfg.names[letters:], "")
+    flat = flatten(Cfg((*cfg.letters, *[Letter()] * added), names, tuple(rules), top))
+    # Those letters become the symbols again. An edge with several marks is a symbol that derives them.
+    options, rules = flat.rules_by_head(), [rule for rule in flat.rules if rule.head != flat.start]
+    for _, (first, *rest), _ in options[flat.start]:
+        marks = [rule.body[0] for rule in options[first]] or [first]
+        rules += [Rule(mark - len(heads), tuple(rest)) for mark in marks]
+    return Cfg(cfg.letters, flat.names, tuple(rules), letters + heads.index(cfg.start)), used
 
 
 def _useful_bodies(cfg: Cfg) -> Bodies:

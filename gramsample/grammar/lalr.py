@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.grammar.shortest import Shortest, cycles, live_rules, shortest_lengths
+from gramsample.grammar.shortest import Shortest, cycles, finishing, live_rules
 from gramsample.graphs import gathered
 
 _ITEM_BUDGET = 1_500_000
@@ -44,7 +44,7 @@ def is_lalr(cfg: Cfg) -> bool:
     if states is None:
         return False
 
-    nullable = [length == 0 for length in shortest_lengths(symbols + 1, letters, rules)]
+    nullable = finishing(symbols + 1, 0, rules)
     moves, shifts = [state.moves for state in states], [state.shifts for state in states]
     gotos = [(state, symbol) for state, row in enumerate(moves) for symbol in row if letters <= symbol < end]
     number = {goto: index for index, goto in enumerate(gotos)}

@@ -12,7 +12,7 @@ import numpy as np
 
 from gramsample.grammar.cfg import Cfg, Letter, Rule
 from gramsample.grammar.oracles import oracle_for
-from gramsample.grammar.shortest import live_rules, shortest_lengths
+from gramsample.grammar.shortest import finishing, live_rules, shortest_lengths
 from gramsample.graphs import components, reachable
 from gramsample.limits import Limits
 from gramsample.program.model import UNBOUNDED, UNIT, Program, Rules
@@ -28,9 +28,8 @@ class NormalForm:
 
 
 def normal_form(cfg: Cfg, limits: Limits, *, unambiguous: bool = False) -> NormalForm:
-    letters = len(cfg.letters)
     symbols, rules = binarised(cfg)
-    nullable = [length == 0 for length in shortest_lengths(symbols, letters, rules)]
+    nullable = finishing(symbols, 0, rules)
     return assembled(
         cfg, symbols, list(_without_empty_words(rules, nullable)), nullable[cfg.start], limits, unambiguous
     )
@@ -48,7 +47,7 @@ def assembled(
     bodies: list[dict[tuple[int, ...], int]] = [{} for _ in range(count)]
     for rule in rules:
         if rule.head in number:
-            body = tuple(number[symbol] for symbol in rule.body)
+            body = tuple(map(number.__getitem__, rule.body))
             if body != (number[rule.head],):
                 bodies[number[rule.head]].setdefault(body, rule.source)
     final = [Rule(head, body, origin) for head in range(count) for body, origin in bodies[head].items()]

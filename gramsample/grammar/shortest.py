@@ -57,15 +57,33 @@ def shortest_lengths(symbols: int, letters: int, rules: Sequence[Rule]) -> list[
     return [found[symbol][0] if symbol in found else None for symbol in range(symbols)]
 
 
+def finishing(symbols: int, letters: int, rules: Sequence[Rule]) -> list[bool]:
+    """Whether each symbol derives a word. With no letters, that is whether it is nullable."""
+    uses: list[list[int]] = [[] for _ in range(symbols)]
+    for index, rule in enumerate(rules):
+        for symbol in rule.body:
+            uses[symbol].append(index)
+    missing, found = [len(rule.body) for rule in rules], [False] * symbols
+    pending = [*range(letters), *(rule.head for rule in rules if not rule.body)]
+    for symbol in pending:
+        if not found[symbol]:
+            found[symbol] = True
+            for index in uses[symbol]:
+                missing[index] -= 1
+                if not missing[index]:
+                    pending.append(rules[index].head)
+    return found
+
+
 def live_rules(symbols: int, letters: int, rules: Sequence[Rule]) -> list[Rule]:
     """The rules that can finish."""
-    found = _cheapest(symbols, [0] * letters, rules, 0)
-    return [rule for rule in rules if all(symbol in found for symbol in rule.body)]
+    found = finishing(symbols, letters, rules)
+    return list(rules) if all(found) else [rule for rule in rules if all(map(found.__getitem__, rule.body))]
 
 
 def edge_symbols(cfg: Cfg, direction: int) -> tuple[list[list[int]], list[bool]]:
     """For each symbol, those that may open its rules (with -1, close them), and whether it is nullable."""
-    nullable = [length == 0 for length in shortest_lengths(len(cfg.names), len(cfg.letters), cfg.rules)]
+    nullable = finishing(len(cfg.names), 0, cfg.rules)
     graph: list[list[int]] = [[] for _ in cfg.names]
     for rule in cfg.rules:
         for symbol in rule.body[::direction]:

@@ -8,6 +8,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from gramsample import progress
+from gramsample.collector import collector_paused
 from gramsample.conditions.model import (
     TRUE,
     Ancestry,
@@ -69,21 +71,14 @@ class Conditions:
             if stage.formula != TRUE and all(self._is_of_word(a) for a, _ in atoms_of(stage.formula))
         ]
         self.of_tree = [stage for stage in stages if stage.formula != TRUE and stage not in self.of_word]
-        self.has_loops = any(body == (head,) and head in nodes for head, body, _ in cfg.rules)
-        """Whether a rule `A -> A` makes trees that the conditions tell apart."""
 
     def _is_of_word(self, atom: Formula) -> bool:
         if isinstance(atom, Count | Depth):
             return self._grammar.unit == "token" and atom.names.isdisjoint(self.nodes.values())
         return isinstance(atom, Reads) and atom.names is None
 
-    def built_into(self, cfg: Cfg, stages: Sequence[Stage]) -> Restriction:
-        """The language's own grammar, or for conditions on the word any other over its letters."""
-        nodes = (
-            {}
-            if all(self._is_of_word(atom) for stage in stages for atom, _ in atoms_of(stage.formula))
-            else self.nodes
-        )
+    def built_into(self, cfg: Cfg, nodes: Mapping[int, str], stages: Sequence[Stage]) -> Restriction:
+        """For any grammar of the language. Conditions on the word need no `nodes`."""
         opened = [(nodes[head],) if head in nodes else () for head, _, _ in cfg.rules]
         return self._restricted(Labelled(cfg, opened, range(len(cfg.letters)), self._leaves), stages)
 
@@ -98,12 +93,14 @@ class Conditions:
         """Whether the word has one that meets those stages and the guard."""
         if guard not in self._guarded:
             text = " and ".join(condition.text for condition in self._grammar.where)
-            cfg = self.built_into(self._cfg, [*stages, Stage(text, guard)]).cfg
+            cfg = self.built_into(self._cfg, self.nodes, [*stages, Stage(text, guard)]).cfg
             self._guarded[guard] = normal_form(cfg, self._grammar.limits).program
         program = self._guarded[guard]
         if not len(word) or program.start is None:
             return not len(word) and program.has_empty_word
         return earley_for(program, len(word)).accepts(program.start, np.array(word, np.int32))
 
+    @collector_paused()
+    @progress.waiting("Building in the conditions")
     def _restricted(self, labelled: Labelled, stages: Sequence[Stage]) -> Restriction:
         return restricted(labelled, stages, self._grammar.limits, self._grammar.name)

@@ -57,32 +57,21 @@ class Language:
         return [first[at] for at in self._restriction.origins]
 
     @cached_property
-    @collector_paused()
-    @progress.waiting("Building in the conditions")
     def _by_trees(self) -> "Restriction":
         assert self.conditions
-        return self.conditions.built_into(self.cfg, self.conditions.of_tree)
+        return self.conditions.built_into(self.cfg, self.conditions.nodes, self.conditions.of_tree)
 
     @cached_property
     def _restriction(self) -> "Restriction":
-        return self._by_word(self._by_trees.cfg)
-
-    @collector_paused()
-    @progress.waiting("Building in the conditions")
-    def _by_word(self, cfg: Cfg) -> "Restriction":
         assert self.conditions
-        return self.conditions.built_into(cfg, self.conditions.of_word)
+        return self.conditions.built_into(self._by_trees.cfg, {}, self.conditions.of_word)
 
     @cached_property
     def is_proved(self) -> bool:
         """Whether it is proved that no word has two derivations in the normal form of `restricted`."""
         if not (self.unambiguous or is_lalr(self.cfg.without_weightless())):
             return False
-        return not self.conditions or (
-            not self.conditions.has_loops
-            and self._by_trees.is_deterministic
-            and self._restriction.is_deterministic
-        )
+        return not self.conditions or not (self._by_trees.adds_ambiguity or self._restriction.adds_ambiguity)
 
     @cached_property
     @collector_paused()
@@ -99,21 +88,36 @@ class Language:
             return replace(self.as_written.program, unambiguous=True)
         from gramsample.grammar.flatten import flatten
 
-        of_word = self.conditions and self.conditions.of_word
-        cfg = (self._by_trees.cfg if self.conditions else self.cfg).without_weightless()
-        flattened = flatten(cfg)
-        if flattened is cfg:
-            return self.as_written.program
-        flat = normal_form(flattened, self.limits, unambiguous=is_lalr(flattened)).program
-        if not flat.unambiguous:
-            written = normal_form(cfg, self.limits) if of_word else self.as_written
-            # Where flattening removes no ambiguity, it only makes walks longer and passes noisier.
-            if _log_derivations(flat) >= _log_derivations(written.program) - 1e-6:
-                return self.as_written.program
-        if not of_word:
-            return flat
-        cfg, _, is_deterministic = self._by_word(flattened)
-        return normal_form(cfg, self.limits, unambiguous=flat.unambiguous and is_deterministic).program
+        if self.conditions:
+            return self._least_ambiguous_under(self.conditions)
+        cfg = self.cfg.without_weightless()
+        return self._if_better(flatten(cfg), cfg, self.as_written) or self.as_written.program
+
+    def _least_ambiguous_under(self, conditions: "Conditions") -> Program:
+        """A product is too large to rewrite well, so each comes as late as it can."""
+        from gramsample.grammar.flatten import flatten, flatten_between
+
+        cfg, nodes, is_proved = self.cfg.without_weightless(), conditions.nodes, False
+        if conditions.of_tree:
+            flat, numbers = flatten_between(cfg, nodes)
+            if better := self._if_better(flat, cfg):
+                cfg, nodes, is_proved = flat, {numbers[old]: nodes[old] for old in nodes}, better.unambiguous
+            cfg, _, adds_ambiguity = conditions.built_into(cfg, nodes, conditions.of_tree)
+            is_proved &= not adds_ambiguity
+        if not is_proved and (better := self._if_better(flat := flatten(cfg), cfg)):
+            cfg, is_proved = flat, better.unambiguous
+        cfg, _, adds_ambiguity = conditions.built_into(cfg, {}, conditions.of_word)
+        return normal_form(cfg, self.limits, unambiguous=is_proved and not adds_ambiguity).program
+
+    def _if_better(self, flat: Cfg, cfg: Cfg, form: NormalForm | None = None) -> Program | None:
+        """Where flattening removes no ambiguity, it only makes walks longer and passes noisier."""
+        if flat is cfg:
+            return None
+        program = normal_form(flat, self.limits, unambiguous=is_lalr(flat)).program
+        if program.unambiguous:
+            return program
+        before = _log_derivations((form or normal_form(cfg, self.limits)).program)
+        return program if _log_derivations(program) < before - 1e-6 else None
 
 
 def _log_derivations(program: Program) -> float:
