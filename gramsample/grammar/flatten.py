@@ -43,7 +43,7 @@ class _SpentError(Exception):
     pass
 
 
-def flatten(cfg: Cfg) -> Cfg:
+def flatten(cfg: Cfg, *, sparingly: bool = False) -> Cfg:
     """The same letters and words. Unless it is LALR(1), the result is about as cheap to count as `cfg`."""
     size = sum(len(rule.body) + 1 for rule in cfg.rules)
     if size > _LARGEST:
@@ -56,8 +56,9 @@ def flatten(cfg: Cfg) -> Cfg:
         return cfg
     names = (*cfg.names, *(cfg.names[owner] for owner in owners))
     with suppress(_SpentError):
-        automata = _Solver(bodies, len(cfg.letters), len(plain), free=True).solve(cfg.start)
-        for classes in (True, False):
+        solver = _Solver(bodies, len(cfg.letters), len(plain), free=True)
+        automata = {} if sparingly else solver.solve(cfg.start)
+        for classes in () if sparingly else (True, False):
             flat = written_out(cfg, names, bodies, automata, classes=classes)
             if not labels(automata[cfg.start]) >> len(cfg.letters):
                 return flat
@@ -85,13 +86,19 @@ def flatten_between(cfg: Cfg, kept: Collection[int]) -> tuple[Cfg, dict[int, int
     rules += [Rule(top, (letters + len(heads) + at, head + added)) for at, head in enumerate(heads)]
     own_names = tuple(cfg.names[head] for head in heads)
     names = (*cfg.names[:letters], *own_names, *own_names, *cfg.names[letters:], "")
-    flat = flatten(Cfg((*cfg.letters, *[Letter()] * added), names, tuple(rules), top))
-    # Those letters become the symbols again. An edge with several marks is a symbol that derives them.
-    options, rules = flat.rules_by_head(), [rule for rule in flat.rules if rule.head != flat.start]
-    for _, (first, *rest), _ in options[flat.start]:
-        marks = [rule.body[0] for rule in options[first]] or [first]
-        rules += [Rule(mark - len(heads), tuple(rest)) for mark in marks]
-    return Cfg(cfg.letters, flat.names, tuple(rules), letters + heads.index(cfg.start)), used
+    marked = Cfg((*cfg.letters, *[Letter()] * added), names, tuple(rules), top)
+
+    def unmarked(flat: Cfg) -> Cfg:
+        """Those letters become the symbols again. An edge of several marks is a symbol of its own."""
+        options, rules = flat.rules_by_head(), [rule for rule in flat.rules if rule.head != flat.start]
+        for _, (first, *rest), _ in options[flat.start]:
+            marks = [rule.body[0] for rule in options[first]] or [first]
+            rules += [Rule(mark - len(heads), tuple(rest)) for mark in marks]
+        return Cfg(cfg.letters, flat.names, tuple(rules), letters + heads.index(cfg.start))
+
+    # Inlining everything makes many times the rules, which only a proof is worth.
+    small = unmarked(flatten(marked, sparingly=True))
+    return small if is_lalr(small) or not is_lalr(large := unmarked(flatten(marked))) else large, used
 
 
 def _useful_bodies(cfg: Cfg) -> Bodies:

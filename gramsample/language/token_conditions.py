@@ -9,8 +9,10 @@ ambiguity is added.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from gramsample.automata import charset
-from gramsample.automata.dfa import Automaton, Dfa, bits, minimise
+from gramsample.automata.dfa import Automaton, Dfa, bits, explore, minimise
 from gramsample.automata.patterns.syntax import Pattern
 from gramsample.automata.patterns.texts import Texts
 from gramsample.automata.regular import Nfa, difference, intersection, union
@@ -78,6 +80,10 @@ class TokenConditions:
             options = Or(tuple(And((guard, self._over_letters(each))) for guard, each in self.cases))
         except LimitError:
             raise too_many_states(grammar, whole.text) from None
+        self.first = np.searchsorted(
+            [kind.letter for kind in self.kinds], range(len(self._names) + 1)
+        ).astype(np.int32)
+        """The kinds of letter i are those from `first[i]` up to `first[i + 1]`."""
         self.stages = [*self.of_trees, Stage(whole.text, mapped(options, lambda atom: atom))]
 
     @property
@@ -92,6 +98,24 @@ class TokenConditions:
             if isinstance(atom, Fits)
             else int(terminal in atom.names and not predicate(atom.test)(text))
             for atom in self._atoms
+        )
+
+    def with_any_text(self, automaton: Automaton) -> Automaton:
+        """After the kinds it has a symbol for each letter, which it accepts where every kind would do."""
+        rows = [{kind: to for mask, to in row for kind in bits(mask)} for row in automaton.edges]
+        symbols = [*([kind] for kind in range(len(self.kinds))), *map(range, self.first, self.first[1:])]
+        spend = self._grammar.limits.allowance("states", "", steps_a_unit=_STEPS_PER_STATE)
+
+        def moves(states: frozenset[int]) -> Iterator[tuple[int, frozenset[int]]]:
+            spend(len(symbols) * len(states))
+            for symbol, kinds in enumerate(symbols):
+                if -1 not in (
+                    targets := frozenset([rows[at].get(kind, -1) for at in states for kind in kinds] or [-1])
+                ):
+                    yield 1 << symbol, targets
+
+        return minimise(
+            explore(frozenset([0]), moves, lambda states: all(automaton.accepting[at] for at in states))
         )
 
     def _kinds_of(self, letter: int) -> Iterator[Kind]:

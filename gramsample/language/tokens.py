@@ -48,20 +48,21 @@ def token_language(grammar: Grammar, weight: Mapping[str, float]) -> Language:
     doubts = tuple(grammar.frontend.doubts(grammar))
     cfg = replace(cfg, weights=productions)
     language = Language(cfg, speller, grammar.limits, None, unambiguous, doubts, all_spelled)
-    return _with_conditions(grammar, language) if grammar.where else language
+    return _with_conditions(grammar, language, speller) if grammar.where else language
 
 
-def _with_conditions(grammar: Grammar, language: Language) -> Language:
+def _with_conditions(grammar: Grammar, language: Language, speller: TokenSpeller) -> Language:
     from gramsample.language.conditions import Conditions, node_names
     from gramsample.language.respelling import ConditionedSpeller
     from gramsample.language.token_conditions import TokenConditions
 
-    cfg, speller = language.cfg, language.speller
+    cfg = language.cfg
     on_tokens = TokenConditions(grammar, cfg, speller)
     conditions = Conditions(grammar, cfg, node_names(grammar, cfg, {}), on_tokens.stages)
-    if on_tokens.has_choice:
-        speller = ConditionedSpeller(speller, on_tokens, partial(conditions.has_tree, on_tokens.of_trees))
-    return replace(language, speller=speller, conditions=conditions)
+    if not on_tokens.has_choice:
+        return replace(language, conditions=conditions)
+    conditioned = ConditionedSpeller(speller, on_tokens, partial(conditions.has_tree, on_tokens.of_trees))
+    return replace(language, speller=conditioned, conditions=conditions)
 
 
 def _with_text(grammar: Grammar, cfg: Cfg, speller: TokenSpeller) -> tuple[Cfg, bool, bool]:

@@ -1,12 +1,7 @@
-"""Random pairs of a grammar and a condition, against every tree in every spelling.
-
-python -m tests.conditions.brute_force FIRST COUNT
-"""
+"""Random pairs of a grammar and a condition, against every tree in every spelling."""
 
 import operator
 import re
-import sys
-import warnings
 from functools import cache
 from itertools import product
 from random import Random
@@ -325,8 +320,7 @@ class Pair:
         assert all(self.meets(mutator.mutate(text)) for text in texts[:10] + self.others[:3])
 
 
-def main(first, count):
-    warnings.simplefilter("ignore")
+def tally(first, count):
     pairs = dict.fromkeys(("right", "wrong", "ambiguous", "with some words left out and some kept"), 0)
     for seed in range(first, first + count):
         pair = Pair(seed)
@@ -338,9 +332,4 @@ def main(first, count):
             print(f"seed {seed}, {pair.unit}: {error!r}\n{pair.source}\n{pair.where}\n", flush=True)
         pairs["ambiguous"] += pair.is_ambiguous
         pairs["with some words left out and some kept"] += bool(pair.texts and pair.others)
-    print(", ".join(f"{number} {kind}" for kind, number in pairs.items()))
-    sys.exit(bool(pairs["wrong"]))
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    return pairs

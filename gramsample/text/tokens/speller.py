@@ -5,7 +5,7 @@ rest, and if one objects, a search mends the draft. If that finds nothing, autom
 Each step depends only on the word and its key.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from itertools import accumulate, chain, islice
 from typing import Any, NamedTuple
@@ -65,9 +65,16 @@ class _Draft(NamedTuple):
 
 
 class TokenSpeller(Speller):
-    def __init__(self, grammar: Grammar, letters: Sequence[str], library: Library | None = None) -> None:
+    def __init__(
+        self,
+        grammar: Grammar,
+        letters: Sequence[str],
+        library: Library | None = None,
+        narrowed: Mapping[int, Texts] | None = None,
+    ) -> None:
+        """`narrowed` has, for some letters, the only texts to draw."""
         self._grammar = grammar
-        self._letters = tuple(letters)
+        self._letters, self._narrowed = tuple(letters), narrowed or {}
         self._library = library or grammar.library()
         self._lexer = grammar.frontend.lexer_model(grammar, grammar.lexed_as(letters), self._library)
         self.indenter = Indenter.of(grammar, letters, self._library)
@@ -77,6 +84,14 @@ class TokenSpeller(Speller):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TokenSpeller, (self._grammar, self._letters)
+
+    def with_variants(self, variants: Sequence[tuple[int, Texts | None]]) -> "TokenSpeller":
+        """With more letters after its own: each is one of those, with only some of its texts."""
+        letters = [*self._letters, *(self._letters[letter] for letter, _ in variants)]
+        narrowed = {
+            at: texts for at, (_, texts) in enumerate(variants, len(self._letters)) if texts is not None
+        }
+        return TokenSpeller(self._grammar, letters, self._library, narrowed)
 
     def spell(self, words: Words, keys: Keys, *, style: Style = DEFAULT_STYLE) -> list[str | None]:
         if self._grammar.separator or self._gaps:
@@ -171,6 +186,8 @@ class TokenSpeller(Speller):
         return SlotTexts(self._grammar, self._letters, self._lexer, self._library, self.unchecked)
 
     def _fixed(self, letter: int) -> list[Texts] | None:
+        if letter in self._narrowed:
+            return [self._narrowed[letter]]
         pool = self._grammar.tokens.get(self._letters[letter])
         return None if pool is None else [self._library.written(Pattern.of_text(text)) for text in pool]
 
@@ -278,7 +295,7 @@ class TokenSpeller(Speller):
         slots = self._lexer.slots(word := word_of(draft), key)
         if slots is None or levels or self._gaps or not self._grammar.frontend.has_lexer:
             return None
-        if (spellings := self.slot_texts.spelled(word, slots)) is None:
+        if self._narrowed or (spellings := self.slot_texts.spelled(word, slots)) is None:
             return None
         positions = [
             Position(self._candidates(slot, token.letter)) for slot, token in zip(slots, draft, strict=True)
