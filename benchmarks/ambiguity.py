@@ -26,7 +26,7 @@ COMMIT = "c003540"
 PATIENCE = 60
 CASES_A_FAMILY, SAMPLED_A_FAMILY = 20, 3
 REQUEST = """
-import json, sys, time, warnings, gramsample
+import json, sys, time, warnings, gramsample, lark, numpy, regex
 warnings.simplefilter("ignore")
 path, reading, options, samples = json.loads(sys.argv[1])
 began = time.process_time()
@@ -47,7 +47,7 @@ class Answer(NamedTuple):
 
 
 def answer(python, path, reading, options, samples=0, patience=PATIENCE):
-    """From a fresh process. The time includes reading the file."""
+    """From a fresh process. The time includes reading the file, but not importing other packages."""
     request = json.dumps([str(path), reading, options, samples])
     try:
         return Answer(*script(python, REQUEST, request, patience=patience))

@@ -4,10 +4,12 @@ The variance of log W grows about linearly with the length. Lengths are cut into
 little of it, and the checkpoints are the nodes at which walks enter a band from above. Overlap elsewhere
 is corrected by the weight of the next checkpoint up.
 
-A checkpoint that a uniform word enters v times on average needs walks for two reasons.
+A checkpoint that a uniform word enters v times on average needs walks for three reasons.
 
 - Its noise. M walks of relative variance r add v^2 r / M to the variance of the log count. For a given cost,
   the sum over the checkpoints is least with M in proportion to v sqrt(r / cost).
+- Its part. A noisy estimate is nearly always too low. A small part would so get fewer walks, seem smaller
+  still, and vanish. So each recursion of the grammar is also to be about right by itself, whatever its share.
 - What they may not see. No weight at a node is above K, one over the least factor. So if the weights sum
   to S, words that no walk met may add 3 v K / S to the log count, but for one time in e^3.
 """
@@ -31,6 +33,9 @@ _MEMORY_A_LETTER = 64  # Pools get a small share of the memory limit, since seve
 _LEAST_PASSES = 16  # That the limit on trials is to allow.
 # The table's value counts as so many walks of a group, and the group's mean as so many of a checkpoint.
 _TABLE_WALKS, _GROUP_WALKS = 2, 4
+_PART_VARIANCE = 0.3  # The most for the log count of one part. With more, its usual estimate is far too low.
+_SMALL_PART = 0.2  # Down to this share of the letters, a part may be noisier the smaller it is.
+_LEAST_PART = 0.01  # Below this one, it matters less than the noise of the rest.
 _ALL = slice(None)
 
 
@@ -71,6 +76,8 @@ class Plan:
     """The width of a band of lengths."""
     nodes: NDArray[np.int32]
     """A symbol and a length. The roots are given as the longest."""
+    parts: Indexes
+    """A number for each recursion of the grammar, one for all other symbols, and one for the roots."""
     visits: Floats
     means: Floats
     """Of the weights of its walks."""
@@ -95,6 +102,13 @@ class Plan:
     def bands(self) -> int:
         return math.ceil(self.roots[-1][1] / self.band) if self.has_pools else 1
 
+    @cached_property
+    def ambiguous_share(self) -> float:
+        """About how many of the walks from the roots enter the parts whose weights vary."""
+        noises = np.bincount(self.parts[:-1], self._noise[:-1], len(self._shares))
+        shares = np.maximum(self._shares, _LEAST_PART)
+        return min(2 * float((noises / shares).sum() / (noises / shares**2).sum()), 1) if noises.any() else 1
+
     def walks(self, aim: Aim) -> Indexes:
         """Those that are wanted, or as many as the work and the limits allow."""
         limits, walks = self.layout.program.limits, self.wanted(aim)
@@ -109,9 +123,13 @@ class Plan:
 
     def wanted(self, aim: Aim) -> Floats:
         noise, cost = self._noise, self.nodes[:, 1] + float(_START)
-        for_noise = np.sqrt(noise / cost) * np.sqrt(noise * cost).sum() / aim.variance
+        efforts, shares = np.sqrt(noise * cost), np.maximum(self._shares, _LEAST_PART)
+        for_noise = efforts / cost * efforts.sum() / aim.variance
+        own = np.minimum(2 * aim.variance / np.maximum(shares, _SMALL_PART), _PART_VARIANCE) * shares**2
+        for_part = efforts / cost * (np.bincount(self.parts, efforts) / own)[self.parts]
+        for_part[-1] = 0
         for_unseen = 3 * self.visits * self.learned.heaviest / (self.means * aim.unseen)
-        return np.asarray(np.max([for_noise, for_unseen, self.least], axis=0), np.float64)
+        return np.asarray(np.max([for_noise, for_part, for_unseen, self.least], axis=0), np.float64)
 
     def work(self, walks: Floats | Indexes) -> float:
         return float((walks * (self.nodes[:, 1] + float(_START))).sum() * self.effort)
@@ -146,11 +164,22 @@ class Plan:
         return np.unique(np.append(keys, -1), return_inverse=True)[1]
 
     @cached_property
+    def _shares(self) -> Floats:
+        """For each part, the most of a word's letters that enter one band through it."""
+        shares, bands = np.zeros(self.parts.max() + 1), (self.nodes[:, 1] - 1) // self.band
+        keys, places = np.unique(self.parts * (bands[-1] + 1) + bands, return_inverse=True)
+        letters = np.bincount(places, self.visits * self.nodes[:, 1])
+        np.maximum.at(shares, keys // (bands[-1] + 1), letters / np.mean([size for _, size in self.roots]))
+        return shares.clip(max=1)
+
+    @cached_property
     def _noise(self) -> Floats:
         """With one walk each. A pooled word that is heavy in one band tends to be so in the next ones too.
 
         So the sum is multiplied by half the number of bands that add to it, as measured on textbook grammars.
         """
         noise = self.visits**2 * self.spreads
-        by_band = np.bincount((self.nodes[:, 1] - 1) // self.band, self.visits * np.sqrt(self.spreads))
-        return noise * max(float(by_band.sum() ** 2 / (by_band**2).sum() - 1) / 2, 1)
+        bands, spreads = (self.nodes[:-1, 1] - 1) // self.band, (self.visits * np.sqrt(self.spreads))[:-1]
+        by_band = np.bincount(bands, spreads)
+        noise[:-1] *= max(float(by_band.sum() ** 2 / ((by_band**2).sum() or 1)) / 2, 1)
+        return noise

@@ -38,7 +38,7 @@ _HASTE = 4  # The first epoch has pools so many times smaller than that. It is a
 _MOST_DEVIATION = 10  # Past this many epsilons in the log count of the first pass, the user is warned.
 _MOST_UNSEEN = 30  # So too if words that no walk has met may add this many. The survey aims at far less.
 _EXCESS = 0.05  # Epsilons: the share of the trial walks' weight that lies above the ceiling.
-_LEAST_TRIALS = 200  # To set a ceiling.
+_LEAST_TRIALS, _LEAST_SHARE = 200, 0.1  # To set a ceiling.
 _SPARE_TRIALS = 15  # A sample is to take one part in so many of the limit on trials, on average.
 _MOVE_VARIANCE = 3  # Of log W over the widest move. Wider ones are too seldom accepted.
 _OCTAVES = 2  # Moves are down to a quarter as wide, for the places where wide ones are rejected.
@@ -76,6 +76,8 @@ class PooledWords:
         )
         self._lock, self._local = threading.Lock(), threading.local()
         self._closest = plan.learned.closest or plan.learned
+        # The ceiling must also suit a small part, whose heavy walks are few among those from the root.
+        self._share = max(plan.ambiguous_share, _LEAST_SHARE)
         walks = self._walks(epoch_of(0))
         done = self._run(epoch_of(0), walks, oracle)
         self._warn_if_poor(
@@ -154,14 +156,12 @@ class PooledWords:
     def _walks(self, samples: range) -> Indexes:
         plan, aim = self._plan, self._aim(samples)
         if plan.has_pools:
-            # A small ambiguous part adds little to the variance of the count, but its share is to be right.
-            share = (plan.visits * plan.nodes[:, 1]).sum() / (self._sizes.mean() * (plan.bands + 1) / 2)
-            walks = plan.walks(aim._replace(variance=aim.variance * min(float(share), 1)))
+            walks = plan.walks(aim)
         else:
             # This one pass serves all samples, so it may take as long as a later epoch's would.
             enough = Aim(math.inf, aim.unseen / 4, self._aim(epoch_of(_LONGEST_EPOCH)).work)
             walks = np.maximum(plan.walks(aim._replace(unseen=self._epsilon / 2)), plan.walks(enough))
-        walks[-1] = max(walks[-1], _LEAST_TRIALS)
+        walks[-1] = max(walks[-1], _LEAST_TRIALS / self._share)
         return walks
 
     def _run(self, samples: range, walks: Indexes, oracle: Oracle) -> Pass:
@@ -170,7 +170,7 @@ class PooledWords:
 
     def _words(self, done: Pass, walks: Indexes, sizes: NDArray[np.int64]) -> IndependentWords:
         weights, trials = done.weights[-walks[-1] :], self._plan.layout.program.limits.trials
-        ceiling = _ceiling(weights, _EXCESS * self._epsilon)
+        ceiling = _ceiling(weights, _EXCESS * self._epsilon * self._share)
         if ceiling > (reachable := float(weights.mean()) * trials / _SPARE_TRIALS):
             ceiling = reachable
             if _ceiling(weights, self._epsilon) > reachable:

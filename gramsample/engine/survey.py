@@ -29,7 +29,7 @@ from gramsample.engine.overlaps import Floats, Indexes
 from gramsample.engine.plan import Aim, Plan, Tuning
 from gramsample.engine.pools import Pass, run_pass
 from gramsample.engine.table import Table
-from gramsample.graphs import gathered
+from gramsample.graphs import components, gathered
 from gramsample.program.keys import derive
 from gramsample.program.model import UNIT
 from gramsample.program.oracle import Oracle
@@ -93,14 +93,20 @@ def _first_plan(learned: Learned, roots: Sequence[Node], width: int, disorder: f
     """From the learned table, in which so many letters have that disorder."""
     layout, size = learned.table.layout, roots[-1][1]
     band = math.ceil(width / max(math.ceil(disorder / tuning.band_variance), 1))
-    indexes = np.zeros(0, np.int64)
+    indexes = parts = np.zeros(0, np.int64)
     if band < size:
         layout.program.limits.check(
             "steps", layout.steps, f"the table of estimates for size {size:,}", "ask for a smaller size"
         )
-        chosen = _above_overlap(learned)[layout.symbols] & np.isfinite(learned.table.logs())
+        uses = [
+            [part for rule in own for part in rule if part != UNIT]
+            for own in layout.program.rules.by_symbol()
+        ]
+        above_overlap = np.array(gathered(uses, learned.may_overlap.tolist()), np.bool_)
+        chosen = above_overlap[layout.symbols] & np.isfinite(learned.table.logs())
         chosen[[layout.index(node) for node in learned.table.lists]] = False
         indexes = layout.in_order(chosen & (layout.lengths <= (size - 1) // band * band))
+        parts = _recursions(uses)[layout.symbols[indexes]]
     nodes = np.column_stack([layout.symbols[indexes], layout.lengths[indexes]])
     nodes = np.concatenate([nodes, [roots[-1]]], dtype=np.int32)
     spread = max(math.expm1(min(learned.variance * band / size, 2 * tuning.band_variance) / 2), _LEAST_SPREAD)
@@ -109,6 +115,7 @@ def _first_plan(learned: Learned, roots: Sequence[Node], width: int, disorder: f
         roots,
         band,
         nodes,
+        parts=np.unique(np.append(parts, -1), return_inverse=True)[1],
         visits=_visits(learned.table, roots, band, nodes),
         means=np.ones(len(nodes)),
         spreads=np.minimum(nodes[:, 1] / band, 1) * spread,
@@ -117,11 +124,13 @@ def _first_plan(learned: Learned, roots: Sequence[Node], width: int, disorder: f
     )
 
 
-def _above_overlap(learned: Learned) -> NDArray[np.bool_]:
-    """The symbols whose walks can reach one that may overlap."""
-    rules = learned.table.layout.program.rules
-    parts = [[part for rule in group for part in rule if part != UNIT] for group in rules.by_symbol()]
-    return np.array(gathered(parts, learned.may_overlap.tolist()), np.bool_)
+def _recursions(uses: Sequence[Sequence[int]]) -> Indexes:
+    """By symbol: a number for those that lead to one another, or 0."""
+    numbers = np.zeros(len(uses), np.int64)
+    for number, group in enumerate(components(uses), 1):
+        if len(group) > 1 or group[0] in uses[group[0]]:
+            numbers[group] = number
+    return numbers
 
 
 def _visits(table: Table, roots: Sequence[Node], band: int, nodes: NDArray[np.int32]) -> Floats:

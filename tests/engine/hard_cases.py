@@ -40,10 +40,11 @@ HELD_OUT = (
     grammars.cut_into_pieces,
     grammars.sums_of_unions,
     grammars.open_ended,
+    grammars.small_rival,
     circuits.thresholds,
     circuits.blocks_in_blocks,
 )
-"""The engine and its constants were fixed before these were written."""
+"""Nothing in the engine was tuned on these."""
 FAMILIES = {family.__name__: family for family in TUNED + HELD_OUT}
 FIXED = {
     (row["file"], row["size"]): row

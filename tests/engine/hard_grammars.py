@@ -151,3 +151,10 @@ def sums_of_unions(build):
 def open_ended(build):
     """The ambiguity lies in a prefix of any length."""
     return build.rival(build.balanced_prefix(), build.size), build.size
+
+
+def small_rival(build):
+    """Both sides are ambiguous, and the marked one has about a twentieth of the words."""
+    size, words = build.size, 2 ** (build.size + 6)
+    small = build.product(build.mark(), build.padded(build.ambiguous(), size - 1, words // 20))
+    return build.union(small, build.padded(build.ambiguous(), size, words)), size

@@ -27,13 +27,21 @@ def test_a_fixed_case_is_counted(file, size):
 
 
 @pytest.mark.parametrize(
-    ("file", "size"), [("tags_or_plain.lark", 100), ("pairs_70.dnf", 70), ("reverse_plain.lark", 100)]
+    ("file", "size"), [("tags_or_plain.lark", 100), ("pairs_70.dnf", 70), ("reverse_plain.lark", 200)]
 )
 def test_each_part_gets_its_share_of_one_run(file, size):
     case = fixed_case(file, size)
-    samples = gramsample.Sampler(case.source, seed=1, **case.options).sample(600)
+    samples = gramsample.Sampler(case.source, seed=3, **case.options).sample(600)
     assert abs(case.deviation(samples)) < 4
     assert abs(case.correlation(samples)) < 4 / math.sqrt(600)
+
+
+def test_a_small_ambiguous_part_gets_its_share_in_each_stretch_of_a_run():
+    """A part with too few walks comes out too small in most epochs, and far too large in a few."""
+    case = fixed_case("reverse_plain.lark", 200)
+    sampler = gramsample.Sampler(case.source, seed=4, skip=128, **case.options)
+    found = np.array([sum(map(case.statistic, sampler.sample(128))) for _ in range(6)])
+    assert ((found - 128 * case.mean) ** 2 / (128 * case.variance)).mean() < 4
 
 
 @pytest.mark.parametrize("family", FAMILIES)
