@@ -62,7 +62,11 @@ class Passes:
         self._surety = -math.log(delta / 2) / 3  # A plan's `unseen` holds but for one time in e^3.
         radius = math.log1p(epsilon)
         deviation = _NOISE * radius * math.sqrt(least) / student_quantile(least - 1, delta / _CAUTION)
-        aim = Aim(min(deviation, _WIDEST_PASS / 2) ** 2, _UNSEEN * radius * least / self._surety)
+        aim = Aim(
+            min(deviation, _WIDEST_PASS / 2) ** 2,
+            _UNSEEN * radius * least / self._surety,
+            least_part=radius / 2,
+        )
         self._plan = plan = make_plan(derivations, [root], derive(key, "plan"), oracle, tuning, aim, least)
         self.work = least * plan.work(plan.wanted(aim))
         """The oracle's, as foreseen."""
@@ -71,7 +75,7 @@ class Passes:
         scale = min(
             max(self.work * epsilon**2 / _AMPLE_WORK, 1 / _LEEWAY), 2 * _LEEWAY if plan.has_pools else 1
         )
-        self._aim = Aim(aim.variance * scale, aim.unseen * min(scale, 1))
+        self._aim = aim._replace(variance=aim.variance * scale, unseen=aim.unseen * min(scale, 1))
         self._local, self._abandoned = threading.local(), threading.Event()
         self._shares: dict[int, float] = {}
 
@@ -101,7 +105,7 @@ class Passes:
                     due = min(spent * min(shortfall, 1) / 2, limits.trials - spent)
                     growth = min((deviation / _WIDEST_PASS) ** 2, due / plan.trials(walks) / 4)
                     if growth > 1.5:
-                        aim = Aim(aim.variance / growth, aim.unseen / growth)
+                        aim = aim._replace(variance=aim.variance / growth, unseen=aim.unseen / growth)
                         walks = plan.walks(aim)
                     more = min(
                         2 * math.ceil(due / plan.trials(walks) / 2),

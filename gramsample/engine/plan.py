@@ -34,7 +34,7 @@ _LEAST_PASSES = 16  # That the limit on trials is to allow.
 # The table's value counts as so many walks of a group, and the group's mean as so many of a checkpoint.
 _TABLE_WALKS, _GROUP_WALKS = 2, 4
 _PART_VARIANCE = 0.3  # The most for the log count of one part. With more, its usual estimate is far too low.
-_SMALL_PART = 0.2  # Down to this share of the letters, a part may be noisier the smaller it is.
+_SMALL_PART = 0.2  # Down to this share of the words, a part may be noisier the smaller it is.
 _LEAST_PART = 0.01  # Below this one, it matters less than the noise of the rest.
 _ALL = slice(None)
 
@@ -64,6 +64,8 @@ class Aim(NamedTuple):
     unseen: float
     """The most that words which it does not meet may add to that."""
     work: float = math.inf
+    least_part: float = _LEAST_PART
+    """A part with a smaller share of the words gets fewer walks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +108,7 @@ class Plan:
     def ambiguous_share(self) -> float:
         """About how many of the walks from the roots enter the parts whose weights vary."""
         noises = np.bincount(self.parts[:-1], self._noise[:-1], len(self._shares))
-        shares = np.maximum(self._shares, _LEAST_PART)
+        shares = self._shares
         return min(2 * float((noises / shares).sum() / (noises / shares**2).sum()), 1) if noises.any() else 1
 
     def walks(self, aim: Aim) -> Indexes:
@@ -123,7 +125,7 @@ class Plan:
 
     def wanted(self, aim: Aim) -> Floats:
         noise, cost = self._noise, self.nodes[:, 1] + float(_START)
-        efforts, shares = np.sqrt(noise * cost), np.maximum(self._shares, _LEAST_PART)
+        efforts, shares = np.sqrt(noise * cost), self._shares.clip(aim.least_part)
         for_noise = efforts / cost * efforts.sum() / aim.variance
         own = np.minimum(2 * aim.variance / np.maximum(shares, _SMALL_PART), _PART_VARIANCE) * shares**2
         for_part = efforts / cost * (np.bincount(self.parts, efforts) / own)[self.parts]
@@ -165,12 +167,16 @@ class Plan:
 
     @cached_property
     def _shares(self) -> Floats:
-        """For each part, the most of a word's letters that enter one band through it."""
-        shares, bands = np.zeros(self.parts.max() + 1), (self.nodes[:, 1] - 1) // self.band
+        """For each part, about the share of the words that have it: its letters in a word, over its length.
+
+        Those letters nearly all enter some one band. Its entries are spread evenly up to its length.
+        """
+        lengths, count = self.nodes[:, 1], self.parts.max() + 1
+        bands, letters, most = (lengths - 1) // self.band, self.visits * lengths, np.zeros(count)
         keys, places = np.unique(self.parts * (bands[-1] + 1) + bands, return_inverse=True)
-        letters = np.bincount(places, self.visits * self.nodes[:, 1])
-        np.maximum.at(shares, keys // (bands[-1] + 1), letters / np.mean([size for _, size in self.roots]))
-        return shares.clip(max=1)
+        np.maximum.at(most, keys // (bands[-1] + 1), np.bincount(places, letters))
+        usual = 1.5 * np.bincount(self.parts, letters * lengths) / (np.bincount(self.parts, letters) + 1e-300)
+        return np.asarray((most / usual.clip(1, lengths[-1])).clip(_LEAST_PART, 1))
 
     @cached_property
     def _noise(self) -> Floats:
