@@ -22,7 +22,7 @@ from tests.cli.running import COMMAND, run
 REQUIRED = inspect.Parameter.empty
 READING = {
     **dict.fromkeys(["format", "start", "unit", "alphabet", "parser", "lexer"]),
-    **dict.fromkeys(["token", "variables", "project", "limit", "include"]),
+    **dict.fromkeys(["token", "variables", "project", "limit", "include", "where"]),
     "indent": False,
 }
 SIZES = dict.fromkeys(["size", "min_size", "max_size"])
@@ -57,7 +57,7 @@ SIGNATURES = {
     ),
     "strategies.from_cfg": (
         ["grammar"],
-        dict.fromkeys(["start", "unit", "alphabet", "explicit", "check", *SIZES])
+        dict.fromkeys(["start", "unit", "alphabet", "explicit", "check", "where", *SIZES])
         | {"distribution": "uniform"},
     ),
     "strategies.from_dnnf": (["circuit"], {}),
@@ -240,7 +240,7 @@ def test_the_strategies_take_each_kind_of_source(folder):
 def test_every_command_takes_the_reading_flags(folder, command):
     own = {"count": ["-n", 2], "fuzz": ["-k", 2, "--out-dir", "found", "--", *ACCEPTS]}.get(command, [])
     flags = "--format lark --start line --unit token --alphabet ascii --parser lalr --lexer basic --indent"
-    repeated = "--token WORD=x --token WORD=y --limit size=99 --limit rules=999"
+    repeated = "--token WORD=x --token WORD=y --limit size=99 --limit rules=999 --where depth(line)<9"
     succeeds(folder, f"{command} blocks.lark {flags} {repeated}", *own)
     done = run(command, "formula.dnf", "--variables", 2, "--project", "1..1", *own[2:] and own, cwd=folder)
     assert done.returncode == (2 if command in ("cover", "fuzz") else 0)

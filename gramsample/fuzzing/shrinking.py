@@ -10,7 +10,7 @@ import string
 from bisect import bisect_left
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
-from itertools import combinations, takewhile
+from itertools import chain, combinations, takewhile
 from operator import itemgetter
 from typing import TypeVar
 
@@ -74,7 +74,7 @@ class Shrinker:
         along_tree = [self._isolated, self._halved, self._pruned, self._hoisted, self._thinned]
         structure: list[Proposals] = [_emptied, *along_tree, _deleted]
         if not self._misses and self._edits.restricted is not self._edits:
-            structure.append(partial(self._pruned, edits=self._edits.restricted))
+            structure += partial(self._pruned, edits=self._edits.restricted), self._twice
         spelling: list[Proposals] = [_unspelled, self._trimmed, self._relettered]
         if self._misses is None:
             yield from self._repeat([structure, spelling], in_language=True)
@@ -170,9 +170,9 @@ class Shrinker:
         for place, (begin, end, nodes) in sorted(enumerate(chains), key=lambda each: -_width(each[1])):
             inner = sorted(chains[place + 1 : bisect_left(chains, end, key=itemgetter(0))], key=_width)
             symbols = {node.label.symbol for node in nodes}
-            alike = [chain for chain in inner if any(node.label.symbol in symbols for node in chain[2])]
+            alike = [each for each in inner if any(node.label.symbol in symbols for node in each[2])]
             chosen = [*_spread(alike, _SHORT), *inner[-_SHORT:]]
-            for first, stop in dict.fromkeys(chain[:2] for chain in chosen):
+            for first, stop in dict.fromkeys(each[:2] for each in chosen):
                 yield spliced(tokens, begin, end, tokens[first:stop])
 
     def _thinned(self, tokens: Tokens) -> Iterator[Tokens]:
@@ -184,6 +184,13 @@ class Shrinker:
                 node = self._edits.with_parts(nodes[-1], kept)
                 if node.size < end - begin:
                     yield spliced(tokens, begin, end, tokens_of(node))
+
+    def _twice(self, tokens: Tokens) -> Iterator[Tokens]:
+        """Two steps at once where the first alone breaks a condition, as it may one on an even count."""
+        steps = self._hoisted, self._thinned
+        for first in chain.from_iterable(step(tokens) for step in steps if len(tokens) <= _SHORT):
+            if self._edits.chart(word := word_of(first)) and not self._edits.meets_conditions(word):
+                yield from chain.from_iterable(step(first) for step in steps)
 
     def _relettered(self, tokens: Tokens) -> Iterator[Tokens]:
         """A letter replaced by a simpler one, so that like failures end alike."""
@@ -268,5 +275,5 @@ def _spread(items: Sequence[Item], most: int) -> Sequence[Item]:
     return items[:: len(items) // most + 1]
 
 
-def _width(chain: tuple[int, int, list[Tree]]) -> int:
-    return chain[1] - chain[0]
+def _width(span: tuple[int, int, list[Tree]]) -> int:
+    return span[1] - span[0]

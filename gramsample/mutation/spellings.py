@@ -44,7 +44,8 @@ class Respeller:
         is_gap = not self._letter_of and self._grammar.ignored and self._random.random() < _GAP_SHARE
         at = self._random.randrange(word.size) if is_gap or not places else self._random.choice(places)
         old = word.tokens[at]
-        if not (new := drawer.speller.tokens([old.letter], self._random.getrandbits(64), style=drawer.style)):
+        speller = drawer.language.speller.unconditioned
+        if not (new := speller.tokens([old.letter], self._random.getrandbits(64), style=drawer.style)):
             return None
         return Change(
             at, at + 1, [old._replace(gap=new[1].gap) if is_gap else old._replace(text=new[0].text)]

@@ -169,7 +169,7 @@ def _versions(grammar: Grammar) -> list[Grammar]:
             # A rule that is undefined, or is prose, cannot do without its text.
             with suppress(GramsampleError):
                 rest = {other: text for other, text in given.items() if other != name}
-                widest, given = grammar.reread(token=rest), rest
+                widest, given = grammar.reread(token=rest, where=None), rest
     return [grammar] if widest is grammar else [grammar, widest]
 
 

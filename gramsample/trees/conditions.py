@@ -77,10 +77,17 @@ class Checker:
         for condition in self._grammar.where:
             faults = {atom: self._fault(atom, nodes, text) for atom, _ in atoms_of(condition.formula)}
             if not holds(condition.formula, lambda atom: faults[atom] is None):  # noqa: B023
-                is_one_row = self._grammar.unit == "char" or self._grammar.frontend.competing
-                is_final = is_one_row and all(isinstance(atom, Fits | Matches) for atom in faults)
-                return Breach(condition, faults.get(condition.formula) or 0, is_final)
+                return Breach(
+                    condition, faults.get(condition.formula) or 0, all(map(self._is_of_text, faults))
+                )
         return None
+
+    def _is_of_text(self, atom: Formula) -> bool:
+        """Whether it is the same for every tree. Under a competing lexer they have the same tokens."""
+        grammar = self._grammar
+        if isinstance(atom, Count | Every):
+            return grammar.frontend.competing and atom.names <= grammar.terminals.keys()
+        return isinstance(atom, Fits | Matches) and (grammar.unit == "char" or grammar.frontend.competing)
 
     def _nodes(self, tree: Tree) -> list[_Node]:
         """In preorder."""
@@ -146,10 +153,12 @@ class Checker:
             masks[item.text] |= 1 << at
         return (masks.get(char, 0) for char in text)
 
-    def search(self, text: str, edges: Sequence[Edge], last: int) -> list[int] | None:
+    def search(
+        self, text: str, name: str, broken: Condition, edges: Sequence[Edge], last: int
+    ) -> list[int] | None:
         """As a chart's actions, a tree that meets them all and ends in that column, if there is one."""
         grammar, lattice = self._grammar, _Lattice(edges, last, self._beginnings)
-        what = f"{grammar.name}: the search for a tree of this text that meets the conditions"
+        what = f"{name}: one of its trees breaks the condition {broken.text}, and the search for another"
         spend = grammar.limits.allowance("rules", what, steps_a_unit=_STEPS_PER_RULE)
         forest, copies = restrict(self._cfg, lattice, spend, tag=lambda copy: copy[1:])
         letters = [
@@ -157,8 +166,8 @@ class Checker:
             for symbol, before, after in copies[: len(forest.letters)]
         ]
         terminals = [self._cfg.names[edge.letter] for edge in letters]
-        nodes = [(name,) if at >= 0 and (name := self._names[at]) else () for _, _, at in forest.rules]
-        labelled = Labelled(forest, nodes, range(len(letters)), [(name,) for name in terminals])
+        nodes = [(own,) if at >= 0 and (own := self._names[at]) else () for _, _, at in forest.rules]
+        labelled = Labelled(forest, nodes, range(len(letters)), [(each,) for each in terminals])
 
         def over_edges(atom: Formula) -> Formula | bool:
             if isinstance(atom, Every):
@@ -173,7 +182,7 @@ class Checker:
             return self._fault(atom, (), text) is None if isinstance(atom, Fits | Matches) else atom
 
         stages = [Stage(each.text, mapped(each.formula, over_edges)) for each in grammar.where]
-        shortest = Shortest(cfg := restricted(labelled, stages, grammar.limits, grammar.name).cfg)
+        shortest = Shortest(cfg := restricted(labelled, stages, grammar.limits, name).cfg)
         if cfg.start not in shortest.rule:
             return None
         actions: list[int] = []

@@ -25,7 +25,7 @@ from gramsample.trees.earley import Earley
 from gramsample.trees.tree import Label, Tree
 
 if TYPE_CHECKING:
-    from gramsample.trees.conditions import Checker
+    from gramsample.trees.conditions import Breach, Checker
 
 _EMPTY_TOKENS = 200
 """The most tokens without text at one place. A lexer that matches the empty text may go on for ever."""
@@ -148,7 +148,7 @@ class TextParser:
                 if not (breach := checker and checker.breach(tree, text)):
                     return tree
                 breaches.append(breach)
-                if not breach.is_final and (codes := self._other_derivation(text, reading)):
+                if not breach.is_final and (codes := self._other_derivation(text, name, breach, reading)):
                     return self._from_chart(text, reading, codes)
         if breaches:
             message = f"this breaks the condition {breaches[0].condition.text}"
@@ -164,7 +164,7 @@ class TextParser:
         names = [label.name or name for label, name in zip(self.builder.rule_labels, empty, strict=True)]
         return Checker(self._grammar, self.builder, names)
 
-    def _other_derivation(self, text: str, reading: Reading) -> list[int] | None:
+    def _other_derivation(self, text: str, name: str, breach: "Breach", reading: Reading) -> list[int] | None:
         """One that meets the conditions."""
         from gramsample.trees.conditions import Edge
 
@@ -173,7 +173,7 @@ class TextParser:
         edges = [
             Edge(at, *reading.edges[at][:3], before, after) for at, before, after in reading.lattice or ()
         ]
-        return self._checker.search(text, edges, reading.last)
+        return self._checker.search(text, name, breach.condition, edges, reading.last)
 
     def own_trees(self, text: str) -> Iterator[tuple[Tree, Tree]]:
         """For each start from which its own LALR parser accepts: the tree, and the leaf of the last gap."""

@@ -3,7 +3,7 @@
 import operator
 import re
 from functools import cache
-from itertools import product
+from itertools import islice, product
 from random import Random
 from typing import NamedTuple
 
@@ -39,7 +39,7 @@ PATTERNS = [
     r"1.*|[ab ]*",
 ]
 MOST = 4
-MOST_TREES = 1500
+MOST_TREES = 150
 
 
 class Node(NamedTuple):
@@ -72,6 +72,11 @@ class TooMany(Exception):
     """Trees of one size, perhaps endlessly many."""
 
 
+@cache
+def splits(parts, total):
+    return [each for each in product(range(total + 1), repeat=parts) if sum(each) == total]
+
+
 def trees_of(rules):
     """Of up to `MOST` tokens, as nested tuples."""
     found = {
@@ -83,14 +88,14 @@ def trees_of(rules):
         for _ in range(12):
             before = [len(found[name, size]) for name in rules]
             for name, bodies in rules.items():
-                trees = found[name, size] = [
+                trees = (
                     (name, *parts)
                     for body in bodies
-                    for sizes in product(range(size + 1), repeat=len(body))
-                    if sum(sizes) == size
+                    for sizes in splits(len(body), size)
                     for parts in product(*(found[each] for each in zip(body, sizes, strict=True)))
-                ]
-                if len(trees) > MOST_TREES // 10:
+                )
+                found[name, size] = list(islice(trees, MOST_TREES))
+                if len(found[name, size]) == MOST_TREES:
                     raise TooMany
             if before == [len(found[name, size]) for name in rules]:
                 break
@@ -229,8 +234,7 @@ def random_condition(rng, symbols, unit, depth=2):
 
 @cache
 def gap_choices(places, spare):
-    lengths = (each for each in product(range(spare + 1), repeat=places) if sum(each) <= spare)
-    return [tuple(" " * length for length in each) for each in lengths]
+    return [tuple(" " * length for length in each[1:]) for each in splits(places + 1, spare)]
 
 
 def spellings(trees, unit, has_gaps):

@@ -20,6 +20,7 @@ _UNSEEN = 0.3  # Over the 3/4 power of a symbol's count: 4% after ten uses, and 
 _UNSEEN_RULE = 8  # Or a keyword that the prior thinks rare would hardly ever come.
 _MOST_STATES, _LEAST_STATES = 4000, 300  # Contexts. Between these, the table takes under a second.
 _STATES_BY_AREA = 1e8  # Contexts times the square of the size.
+_MOST_COPIES = 30_000  # Of contexts, once conditions are built in: some seconds.
 _LEAST_COUNT = 2  # A context that was seen once would only repeat its example.
 _LEAST_TEXTS = 1, 4  # The same for spellings, by the number of steps. A key must not become a value.
 _OTHER_TEXTS, _NEW_TEXTS = 0.03, 0.005  # The shares of spellings from other contexts, and of unseen ones.
@@ -37,8 +38,12 @@ class LearnedWriter(RuleWriter):
         keys: Keys,
         spellings: LetterSpellings,
         size: float,
+        copies: float,
     ) -> None:
-        """`keys` are those of the language. The larger the size, the fewer contexts are kept."""
+        """`keys` are those of the language. Conditions will make about so many copies of each rule.
+
+        The larger those and the size, the fewer contexts are kept.
+        """
         super().__init__(model, prior, words)
         self._counts, self._keys, self._spellings = counts, keys, spellings
         self._names = [
@@ -52,7 +57,9 @@ class LearnedWriter(RuleWriter):
         }
         self._prior = self._favouring_unseen()
         self._totals = {state: sum(events.values()) for state, events in counts.events.items()}
-        most_states = min(max(int(_STATES_BY_AREA / size**2), _LEAST_STATES), _MOST_STATES)
+        most_states = max(
+            int(min(_STATES_BY_AREA / size**2, _MOST_STATES, _MOST_COPIES / copies)), _LEAST_STATES
+        )
         ranked = sorted((total for state, total in self._totals.items() if state.steps), reverse=True)
         self._least = max([_LEAST_COUNT, *(total + 1e-9 for total in ranked[most_states:][:1])])
         by_count = sorted(

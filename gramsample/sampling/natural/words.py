@@ -76,6 +76,10 @@ def _usual_size(cfg: Cfg, sizes: SizeRange) -> float:
     return max((least + 2 * (least + DEFAULT_WIDTH if sizes.most is None else sizes.most)) / 3, 1)
 
 
+def _copies(language: Language) -> float:
+    return max(len(language.restricted.rules) / (len(language.cfg.rules) or 1), 1)
+
+
 def _of_tokens(
     grammar: Grammar, language: Language, steering: Steering, size: float
 ) -> tuple[Model, Sequence[Role]]:
@@ -92,7 +96,9 @@ def _of_tokens(
         parser = parser_of(grammar)
         keys = written.keys_of(parser.productions, parser.builder.cfg.names)
         counts = Counts(example_trees(grammar, steering.examples, None), keys, parser.builder, set(), None)
-        LearnedWriter(model, probabilities, {}, grammar, counts, written.keys, spellings, size).run()
+        LearnedWriter(
+            model, probabilities, {}, grammar, counts, written.keys, spellings, size, _copies(language)
+        ).run()
     else:
         RuleWriter(model, probabilities, {}).run()
     return model, [Role.CHOICE if key < 0 else prior.roles[key] for key in written.keys.rules]
@@ -102,7 +108,7 @@ def _of_characters(
     grammar: Grammar, language: Language, steering: Steering, size: float
 ) -> tuple[Model, Sequence[Role]]:
     """The model, which is still to be tuned with its whole words, and the roles."""
-    language = replace(language, cfg=(cfg := with_all_states(language.cfg)))
+    copies, language = _copies(language), replace(language, cfg=(cfg := with_all_states(language.cfg)))
     prior, lexical = Prior(grammar, language), Lexical(grammar, language)
     probabilities, words = prior.probabilities(steering.style), whole_words(grammar, lexical, steering)
     spellings = LetterSpellings(grammar, language, ())
@@ -112,7 +118,7 @@ def _of_characters(
         counts = Counts(
             example_trees(grammar, steering.examples, lexical), keys, lexical.parser, set(words), lexical
         )
-        LearnedWriter(model, probabilities, words, grammar, counts, keys, spellings, size).run()
+        LearnedWriter(model, probabilities, words, grammar, counts, keys, spellings, size, copies).run()
     else:
         RuleWriter(
             model, probabilities, words, None if grammar.probabilities else Spaces(lexical, prior.symbols)
