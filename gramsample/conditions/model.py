@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from gramsample.automata.dfa import bits
 from gramsample.automata.patterns.syntax import Pattern
 
 Names = frozenset[str]
@@ -113,10 +114,13 @@ class Matches(Formula):
 
 
 class Item(NamedTuple):
-    """A character, or in token unit a token of one of some terminals."""
+    """A character, or a token of one of some terminals, between two places in a condition's text."""
 
     text: str | None
     """None for the end of a line under indentation, which may have any text."""
+    before: int
+    after: int
+    """The places, as bits. There are several where ignored text stands between them."""
     terminals: Names = frozenset()
 
     def is_token(self, terminal: str, text: str) -> bool:
@@ -125,9 +129,9 @@ class Item(NamedTuple):
 
 @dataclass(frozen=True)
 class Fits(Formula):
-    """The text is these items in a row. Tokens that have no text, such as indents, are passed over.
+    """Items lead from the first place to the last. Tokens without text, such as indents, are passed over.
 
-    It is matched with a bit for each number of items that may have been passed. For `fits("ab", ..., "c")`:
+    A state has a bit for each place that may have been reached. For `fits("ab", ..., "c")`:
 
         after    nothing   a      b      c      c      x
         state    0001      0010   0100   1100   1100   0100
@@ -135,17 +139,20 @@ class Fits(Formula):
 
     items: tuple[Item, ...]
     gaps: int
-    """Bit i is set if anything may stand after i items."""
+    """The places at which anything may stand."""
+    last: int
 
     def step(self, state: int, matching: int) -> int:
         """`matching` has a bit for each item that the next character or token is. The first state is 1."""
-        state = (state & matching) << 1 | state & self.gaps
+        after = state & self.gaps
+        for at in bits(matching):
+            after |= self.items[at].after if self.items[at].before & state else 0
         # Whatever can follow an earlier place can also follow the last gap reached.
-        earlier = max((state & self.gaps).bit_length() - 1, 0)
-        return state >> earlier << earlier
+        earlier = max((after & self.gaps).bit_length() - 1, 0)
+        return after >> earlier << earlier
 
     def accepts(self, state: int) -> bool:
-        return bool(state >> len(self.items))
+        return bool(state >> self.last)
 
     def matching(self, terminal: str, text: str) -> int:
         return sum(item.is_token(terminal, text) << at for at, item in enumerate(self.items))

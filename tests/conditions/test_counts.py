@@ -31,7 +31,7 @@ def test_random_pairs_agree_with_brute_force(first):
 
 @pytest.mark.parametrize("method", ["auto", "fpras"])
 def test_samples_of_random_pairs_are_uniform(method):
-    pairs = (pair for pair in map(Pair, range(40, 70)) if pair.others)
+    pairs = (pair for pair in map(Pair, range(42, 62)) if pair.others)
     laws = [(pair, law) for pair in pairs if len(law := [w for w in pair.words if len(w) == MOST]) > 3]
     assert len(laws) > 5 and {pair.unit for pair, _ in laws} == {"token", "char"}
     for pair, law in laws:

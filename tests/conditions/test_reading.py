@@ -171,6 +171,19 @@ def test_a_text_is_cut_as_the_lexer_would(text, size):
     assert gramsample.count(grammar).value == gramsample.count(grammar, size=size).value == 1
 
 
+def test_a_text_may_be_cut_in_each_way_that_the_parser_may_ask_for():
+    source = 'start: NAME "=" NAME | "<" ANY ">"\nNAME: /[a-z]+/\nANY: /[^<>]+/'
+    assert set(gramsample.words(gramsample.loads(source, parser="lalr", where='contains("a=b")'))) == {
+        "a=b",
+        "<a=b>",
+    }
+    source = '<start> ::= "a" "b" | "ab" "b" | "b" "a"'
+    assert (
+        gramsample.count(gramsample.loads(source, format="bnf", unit="token", where='contains("ab")')).value
+        == 2
+    )
+
+
 def test_a_keyword_is_not_taken_for_a_name():
     assert gramsample.count(gramsample.loads(WORDS, where='fits("if")')).value == 1
 

@@ -153,15 +153,15 @@ def test_guided_runs_and_a_corpus_meet_them(tmp_path):
     assert ["ValueError" in each.summary for each in failures] == [True]
 
 
-@pytest.mark.parametrize("unit", ["token", "char"])
-def test_hypothesis_shrinks_within_them(unit):
+@pytest.mark.parametrize(("unit", "least"), [("token", '[7,null,""]'), ("char", '"7,null"')])
+def test_hypothesis_shrinks_within_them(unit, least):
     def has_string(text):
-        assert meets(text)
+        assert meets(f"[{text}]") or meets(f"[[{text}]]")
         return '"' in text
 
-    strategy = from_cfg(load(unit, WHERE[:1]), where=[each.replace(", ", ",") for each in WHERE[1:]])
-    assert len(find(strategy, has_string, settings=SETTINGS)) == len('[[7,null,""]]')
-    assert find(strategy, meets, settings=SETTINGS) == "[[7,null]]"
+    strategy = from_cfg(load(unit, WHERE[2:]), where="contains('7,null')", max_size=20)
+    assert sorted(find(strategy, has_string, settings=SETTINGS)) == sorted(least)
+    assert len(find(strategy, bool, settings=SETTINGS)) == len("[7,null]")
 
 
 @SETTINGS

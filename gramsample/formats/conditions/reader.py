@@ -189,18 +189,23 @@ class _Reader:
         return model.Matches(pattern)
 
     def _fits(self, parts: Sequence[ast.expr | None], has_gaps: bool) -> Formula:
-        items, gaps = list[Item](), 0
+        items, gaps, place = list[Item](), 0, 0
         for part in parts:
             if part is None or (has_gaps and isinstance(part, ast.Constant) and part.value is ...):
-                gaps |= 1 << len(items)
-            elif self._grammar.unit == "char":
-                items += map(Item, self._string(part))
+                gaps |= 1 << place
+                continue
+            text = self._string(part)
+            self._grammar.limits.check("states", len(text), "the text of a condition")
+            if self._grammar.unit == "char":
+                own = [Item(char, 1 << at, 2 << at) for at, char in enumerate(text)]
             else:
                 try:
-                    items += self._cutter.items(self._string(part))
+                    own = self._cutter.items(text)
                 except NoTokenError as error:
                     raise self._error(part, str(error)) from None
-        return model.Fits(tuple(items), gaps)
+            items += (item._replace(before=item.before << place, after=item.after << place) for item in own)
+            place += len(text) if own else 0
+        return model.Fits(tuple(items), gaps, place)
 
     def _string(self, node: ast.expr) -> str:
         value = node.value if isinstance(node, ast.Constant) else None
