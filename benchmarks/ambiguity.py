@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import gramsample
 from benchmarks.processes import installed, script
+from benchmarks.tables import row, table
 from tests.corpus import CASES, entries, real_grammars
 from tests.engine import twins as twin_grammars
 from tests.engine.hard_cases import FAMILIES, FIXED, HELD_OUT, fixed_case, hard_case
@@ -77,14 +78,6 @@ def sampled(case, seed, number):
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
         return gramsample.Sampler(case.source, seed=seed, jobs=1, **case.options).sample(number), bool(said)
-
-
-def table(*heads):
-    print(f"\n| {' | '.join(heads)} |\n{'|---' * len(heads)}|")
-
-
-def row(*cells):
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def labels(runs):

@@ -14,6 +14,7 @@ from collections import Counter
 import gramsample
 from benchmarks.processes import GRAMSAMPLE, timed
 from benchmarks.speed import rates
+from benchmarks.tables import row, table
 from tests.conditions import brute_force, closed_forms, real_tasks
 from tests.corpus import EXAMPLES, ROOT
 
@@ -80,14 +81,6 @@ TASKS = {
         lambda text: bool(re.fullmatch(r"([a-z]{1,8},(1[89]|[2-9][0-9]);)+", text)),
     ),
 }
-
-
-def table(*heads):
-    print(f"\n| {' | '.join(heads)} |\n{'|---' * len(heads)}|")
-
-
-def row(*cells):
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def pairs():

@@ -52,6 +52,11 @@ def components(graph: Graph) -> list[list[int]]:
     return found
 
 
+def is_cyclic(graph: Graph, component: Sequence[int]) -> bool:
+    """Whether the nodes of a strongly connected component lead back to themselves."""
+    return len(component) > 1 or component[0] in graph[component[0]]
+
+
 def gathered(graph: Graph, bits: Sequence[int]) -> list[int]:
     """For each node, the union of the bit sets of all nodes that it reaches, itself included."""
     unions = list(bits)

@@ -100,10 +100,6 @@ class Plan:
     def has_pools(self) -> bool:
         return bool(self.visits[:-1].any() or self.least[:-1].any())
 
-    @property
-    def bands(self) -> int:
-        return math.ceil(self.roots[-1][1] / self.band) if self.has_pools else 1
-
     @cached_property
     def ambiguous_share(self) -> float:
         """About how many of the walks from the roots enter the parts whose weights vary."""

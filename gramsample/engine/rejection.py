@@ -11,7 +11,7 @@ and Ramdas ("Estimating means of bounded random variables by betting"), which ho
 import math
 from collections.abc import Iterator, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,6 +50,11 @@ class Yield(NamedTuple):
     work: float
     """The oracle's, for one walk."""
 
+    @classmethod
+    def of(cls, walks: int, total: float, squares: float, work: float) -> Self:
+        """From the sums of W and of its square."""
+        return cls(total / walks, max(squares / walks - (total / walks) ** 2, 0), work)
+
     def bet(self, radius: float) -> float:
         """The one that reaches this radius soonest."""
         return min(radius / (radius + self.variance), _MOST_BET)
@@ -82,7 +87,7 @@ def ample_yield(table: Table, oracle: Oracle, roots: Sequence[Node], key: int) -
             if total < least * done * math.exp(-_HOPELESS / done):
                 break
             if total >= _PROBE_MASS or is_glance:
-                return Yield(total / done, max(squares / done - (total / done) ** 2, 0), work)
+                return Yield.of(done, total, squares, work)
             if least * done >= _PROBE_MASS:
                 break
         return None
@@ -124,7 +129,7 @@ def count_by_weights(
             )
             if estimate.error <= _MARGIN * epsilon or walks >= budget:
                 return estimate
-            seen = Yield(total / walks, max(squares / walks - (total / walks) ** 2, 0), seen.work)
+            seen = Yield.of(walks, total, squares, seen.work)
 
 
 def weights_of(

@@ -29,7 +29,7 @@ from gramsample.engine.overlaps import Floats, Indexes
 from gramsample.engine.plan import Aim, Plan, Tuning
 from gramsample.engine.pools import Pass, run_pass
 from gramsample.engine.table import Table
-from gramsample.graphs import components, gathered
+from gramsample.graphs import components, gathered, is_cyclic
 from gramsample.program.keys import derive
 from gramsample.program.model import UNIT
 from gramsample.program.oracle import Oracle
@@ -128,7 +128,7 @@ def _recursions(uses: Sequence[Sequence[int]]) -> Indexes:
     """By symbol: a number for those that lead to one another, or 0."""
     numbers = np.zeros(len(uses), np.int64)
     for number, group in enumerate(components(uses), 1):
-        if len(group) > 1 or group[0] in uses[group[0]]:
+        if is_cyclic(uses, group):
             numbers[group] = number
     return numbers
 

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from gramsample.grammar.cfg import Cfg, Rule
-from gramsample.graphs import components
+from gramsample.graphs import components, is_cyclic
 from gramsample.program.model import UNBOUNDED
 
 _LETTER = 1 << 32  # The cost of a letter. A character costs 1, so characters only break ties.
@@ -182,4 +182,4 @@ def levels(shortest: Shortest) -> list[tuple[list[int], bool]]:
         for rules in shortest.options
     ]
     groups = (group for group in components(graph) if shortest.options[group[0]])
-    return [(group, len(group) > 1 or group[0] in graph[group[0]]) for group in groups]
+    return [(group, is_cyclic(graph, group)) for group in groups]

@@ -36,8 +36,11 @@ def _watched(conditions: Sequence[Condition]) -> Names:
     names: set[str] = set()
     for atom, _ in (each for condition in conditions for each in atoms_of(condition.formula)):
         if isinstance(atom, Count | Depth | Ancestry | Every):
-            names |= atom.names | (atom.above if isinstance(atom, Ancestry) else {*()})
-            names |= {GAP} if isinstance(atom, Every) else {*()}
+            names |= atom.names
+        if isinstance(atom, Ancestry):
+            names |= atom.above
+        if isinstance(atom, Every):
+            names.add(GAP)
     return frozenset(names)
 
 

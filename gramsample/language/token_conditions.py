@@ -7,7 +7,7 @@ ambiguity is added.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -71,7 +71,7 @@ class TokenConditions:
         whole = Condition(
             " and ".join(map(_bracketed, of_texts)), And(tuple(each.formula for each in of_texts))
         )
-        self._atoms = [*dict.fromkeys(a for a, _ in atoms_of(whole.formula) if isinstance(a, Fits | Every))]
+        self._atoms = [*dict.fromkeys(a for a, _ in atoms_of(whole.formula) if _is_of_texts(a))]
         self._spend: Spend = grammar.limits.allowance("states", "", steps_a_unit=_STEPS_PER_STATE)
         self.of_trees = [Stage(*each) for each in grammar.where if each not in of_texts]
         try:
@@ -203,7 +203,7 @@ class TokenConditions:
         return TRUE if found.edges == ((((1 << len(self._names)) - 1, 0),),) else Reads(found)
 
 
-def _is_of_texts(atom: Formula) -> bool:
+def _is_of_texts(atom: Formula) -> TypeGuard[Fits | Every]:
     return isinstance(atom, Fits | Every)
 
 

@@ -129,10 +129,8 @@ class Checker:
                 )
                 return next((node.begin for node in wrong), None)
             case Every(names, test):
-                own = (node for node in nodes if node.name in names)
-                return next(
-                    (node.begin for node in own if not predicate(test)(text[node.begin : node.end])), None
-                )
+                own, passes = (node for node in nodes if node.name in names), predicate(test)
+                return next((node.begin for node in own if not passes(text[node.begin : node.end])), None)
             case Matches(pattern):
                 return None if predicate(pattern)(text) else 0
         assert isinstance(atom, Fits)

@@ -7,7 +7,7 @@ from itertools import accumulate, chain
 import numpy as np
 
 from gramsample.grammar.cfg import Cfg
-from gramsample.graphs import components, reachable
+from gramsample.graphs import components, is_cyclic, reachable
 from gramsample.text.model import Grammar
 from gramsample.text.speller import Token, word_of
 from gramsample.trees.building import TreeBuilder
@@ -50,7 +50,7 @@ class Earley(TreeBuilder):
         self.recursive = np.zeros(len(symbols), np.uint8)
         """Whether a symbol can end with itself."""
         for group in components(closers):
-            self.recursive[group] = len(group) > 1 or group[0] in closers[group[0]]
+            self.recursive[group] = is_cyclic(closers, group)
         self.predict = lru_cache(_KEPT_PREDICTIONS)(self._predict)
 
     def _predict(self, awaited: frozenset[int]) -> tuple[bytes, int]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gramsample.automata import charset
 from gramsample.grammar.cfg import Cfg, Rule
 from gramsample.grammar.first_follow import First
-from gramsample.graphs import components
+from gramsample.graphs import components, is_cyclic
 from gramsample.language.model import Language
 from gramsample.text.model import Grammar
 from gramsample.text.speller import unspelled
@@ -66,7 +66,7 @@ class Lexical:
         for group in components(self._uses):
             self.group |= dict.fromkeys(group, frozenset(group))
             holds_endless = any(each in self._endless for member in group for each in self._uses[member])
-            is_recursive = len(group) > 1 or group[0] in self._uses[group[0]]
+            is_recursive = is_cyclic(self._uses, group)
             self._endless.update(group if holds_endless or is_recursive else ())
             self.repeats.update(group if is_recursive and not holds_endless else ())
         self._first = First(cfg)
